@@ -1,0 +1,6 @@
+//! The trusted kernel of excert.
+#![forbid(unsafe_code)]
+
+mod number;
+
+pub use number::Rational;

@@ -1,0 +1,172 @@
+//! Exact rational numbers that allocate only when they outgrow a machine word.
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive};
+use std::{cmp::Ordering, fmt, ops, sync::Arc};
+
+/// An exact rational number.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Rational(Repr);
+
+/// In lowest terms with a positive denominator, and `Small` whenever it fits, so that each number
+/// has one form and the derived equality is right.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Repr {
+    Small(i64, i64),
+    Big(Arc<BigRational>),
+}
+use Repr::{Big, Small};
+
+impl Rational {
+    /// The number 0.
+    pub const ZERO: Self = Self(Small(0, 1));
+    /// The number 1.
+    pub const ONE: Self = Self(Small(1, 1));
+
+    /// `top / bottom`, for a positive `bottom`.
+    fn reduced(top: i128, bottom: i128) -> Self {
+        let (Ok(a), Ok(b)) = (i64::try_from(top), i64::try_from(bottom)) else {
+            return BigRational::new(top.into(), bottom.into()).into();
+        };
+        let common = if b == 1 { 1 } else { a.gcd(&b) };
+        Self(if common == 1 { Small(a, b) } else { Small(a / common, b / common) })
+    }
+
+    /// The same number as `num-rational` has it.
+    pub fn to_big(&self) -> BigRational {
+        match &self.0 {
+            Small(a, b) => BigRational::new_raw((*a).into(), (*b).into()),
+            Big(big) => (**big).clone(),
+        }
+    }
+
+    /// The number, if it is an integer that fits.
+    pub fn to_i64(&self) -> Option<i64> {
+        if let Small(a, 1) = self.0 { Some(a) } else { None }
+    }
+
+    /// How the number compares with 0.
+    pub fn sign(&self) -> Ordering {
+        match &self.0 {
+            Small(a, _) => a.cmp(&0),
+            Big(big) if big.is_negative() => Ordering::Less,
+            Big(_) => Ordering::Greater,
+        }
+    }
+
+    /// Whether the number is 0.
+    pub fn is_zero(&self) -> bool {
+        matches!(self.0, Small(0, _))
+    }
+
+    /// Whether the number is whole.
+    pub fn is_integer(&self) -> bool {
+        match &self.0 {
+            Small(_, b) => *b == 1,
+            Big(big) => big.is_integer(),
+        }
+    }
+
+    /// The greatest integer that is not above the number.
+    pub fn floor(&self) -> Self {
+        match &self.0 {
+            Small(a, b) => Self(Small(a.div_euclid(*b), 1)),
+            Big(big) => big.floor().into(),
+        }
+    }
+
+    /// `1 / self`, unless the number is 0.
+    pub fn inverse(&self) -> Option<Self> {
+        match &self.0 {
+            Small(0, _) => None,
+            Small(a, b) => Some(Self::reduced((b * a.signum()).into(), i128::from(*a).abs())),
+            Big(big) => Some(big.recip().into()),
+        }
+    }
+
+    /// A bound on the binary digits of the numerator and of the denominator.
+    pub fn bits(&self) -> u64 {
+        match &self.0 {
+            Small(..) => 64,
+            Big(big) => big.numer().bits().max(big.denom().bits()),
+        }
+    }
+}
+
+impl From<i64> for Rational {
+    fn from(whole: i64) -> Self {
+        Self(Small(whole, 1))
+    }
+}
+
+impl From<BigInt> for Rational {
+    fn from(whole: BigInt) -> Self {
+        BigRational::from_integer(whole).into()
+    }
+}
+
+/// The argument is in lowest terms, as everything but `BigRational::new_raw` makes it. The kernel
+/// reduces each literal again before it believes that.
+impl From<BigRational> for Rational {
+    fn from(big: BigRational) -> Self {
+        match (big.numer().to_i64(), big.denom().to_i64()) {
+            (Some(a), Some(b)) => Self(Small(a, b)),
+            _ => Self(Big(Arc::new(big))),
+        }
+    }
+}
+
+/// Products of two words, and sums of two such products, fit in an `i128`.
+macro_rules! operator {
+    ($name:ident, $method:ident, |$a:ident, $b:ident, $c:ident, $d:ident| $top:expr) => {
+        impl ops::$name for &Rational {
+            type Output = Rational;
+            fn $method(self, other: Self) -> Rational {
+                let (Small(a, b), Small(c, d)) = (&self.0, &other.0) else {
+                    return ops::$name::$method(self.to_big(), other.to_big()).into();
+                };
+                let [$a, $b, $c, $d] = [*a, *b, *c, *d].map(i128::from);
+                Rational::reduced($top, $b * $d)
+            }
+        }
+    };
+}
+operator!(Add, add, |a, b, c, d| a * d + c * b);
+operator!(Sub, sub, |a, b, c, d| a * d - c * b);
+operator!(Mul, mul, |a, b, c, d| a * c);
+
+impl ops::Neg for &Rational {
+    type Output = Rational;
+    fn neg(self) -> Rational {
+        &Rational::ZERO - self
+    }
+}
+
+impl Ord for Rational {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let (Small(a, b), Small(c, d)) = (&self.0, &other.0) else {
+            return self.to_big().cmp(&other.to_big());
+        };
+        (i128::from(*a) * i128::from(*d)).cmp(&(i128::from(*c) * i128::from(*b)))
+    }
+}
+
+impl PartialOrd for Rational {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Display for Rational {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_big().fmt(out)
+    }
+}
+
+impl fmt::Debug for Rational {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}

@@ -1,0 +1,331 @@
+//! The typed tree: every name resolved, every type known, every widening of a number explicit.
+//! The prover and the evaluator both start from it, and share nothing else.
+
+use crate::syntax::{FileId, Source, Span};
+use excert_kernel::Rational;
+use std::sync::Arc;
+
+pub(crate) type Name = Arc<str>;
+
+/// An index into [`Program::datas`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct DataId(pub usize);
+/// An index into [`Program::defs`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct DefId(pub usize);
+/// An index into [`Program::theorems`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct TheoremId(pub usize);
+/// An index into the `locals` of the enclosing declaration. Each binder has its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct LocalId(pub usize);
+
+/// The prelude is the first module.
+pub(crate) const PRELUDE: FileId = FileId(0);
+/// `List` is the prelude's first data type, with the constructors [`NIL`] and [`CONS`].
+pub(crate) const LIST: DataId = DataId(0);
+pub(crate) const NIL: usize = 0;
+pub(crate) const CONS: usize = 1;
+/// `++` is the prelude's first definition.
+pub(crate) const CONCAT: DefId = DefId(0);
+
+/// Every file that a run needs. A declaration refers only to earlier ones and to its own group.
+#[derive(Debug, Default)]
+pub(crate) struct Program {
+    /// By [`FileId`].
+    pub modules: Vec<Module>,
+    /// Every module, each after those that it imports.
+    pub order: Vec<FileId>,
+    pub datas: Vec<Data>,
+    pub defs: Vec<Def>,
+    pub theorems: Vec<Theorem>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Module {
+    /// What qualifies its names: the file's stem.
+    pub name: Name,
+    pub source: Source,
+    /// Whether it is one of the files built into the program.
+    pub shipped: bool,
+    /// Every module in scope other than itself, the prelude and indirect imports included.
+    pub imports: Vec<FileId>,
+    pub items: Vec<Item>,
+    /// Theorems that have no tree, because of a reported fault in their statement or in something
+    /// that it mentions: their name and their keyword.
+    pub broken_theorems: Vec<(Name, Span)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Item {
+    Data(DataId),
+    /// One definition, or those of a `mutual` block. Within a group, a type variable's name means
+    /// the same type throughout, and calls of the group's members are at their declared types.
+    Defs(Vec<DefId>),
+    /// One theorem or axiom, or the theorems of a `mutual` block, which follow its definitions.
+    Theorems(Vec<TheoremId>),
+}
+
+/// A type with aliases expanded and refinements dropped.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Type {
+    Bool,
+    Int,
+    Real,
+    Var(Name),
+    Data(DataId, Arc<[Type]>),
+    /// Two or more components.
+    Tuple(Arc<[Type]>),
+    Function(Arc<[Type]>, Arc<Type>),
+}
+
+/// What every declaration has.
+#[derive(Clone, Debug)]
+pub(crate) struct Header {
+    pub name: Name,
+    /// `def`, `theorem` and so on. Its file is the declaration's module.
+    pub keyword: Span,
+    pub name_span: Span,
+    /// The whole declaration.
+    pub span: Span,
+    /// The comment block right above it, without the dashes.
+    pub doc: String,
+}
+
+#[derive(Debug)]
+pub(crate) struct Data {
+    pub header: Header,
+    pub params: Vec<Name>,
+    pub constructors: Vec<Constructor>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Constructor {
+    pub name: Name,
+    pub fields: Vec<(Name, Type)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Local {
+    pub name: Name,
+    pub ty: Type,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct Def {
+    pub header: Header,
+    pub locals: Vec<Local>,
+    pub params: Vec<LocalId>,
+    /// The name `result`, whose type is the definition's result type.
+    pub result: LocalId,
+    /// The parameters' refinements in order, then the clauses.
+    pub requires: Vec<Expr>,
+    /// The result's refinement, then the clauses.
+    pub ensures: Vec<Expr>,
+    /// Each of type `Int`, or a data or tuple type. Empty when not given.
+    pub decreases: Vec<Expr>,
+    pub body: Expr,
+    /// Help for the obligations. It may mention the parameters.
+    pub proof: Option<Proof>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Theorem {
+    pub header: Header,
+    pub locals: Vec<Local>,
+    pub params: Vec<LocalId>,
+    /// The parameters' refinements in order, then the clauses.
+    pub requires: Vec<Expr>,
+    pub shows: Expr,
+    pub decreases: Vec<Expr>,
+    pub marks: Vec<Mark>,
+    pub justification: Justification,
+}
+
+/// `@name` or `@name(pattern, ...)` among a theorem's clauses: how `auto` may use the theorem.
+#[derive(Debug)]
+pub(crate) struct Mark {
+    pub name: Name,
+    pub span: Span,
+    /// Over the theorem's parameters, of any type.
+    pub patterns: Vec<Expr>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Justification {
+    Axiom,
+    Proof(Proof),
+    /// The statement is sound to read, but its proof has a fault that was reported.
+    Broken,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Expr {
+    pub kind: ExprKind,
+    pub ty: Type,
+    /// For a refinement's condition, the type's name where it was used.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ExprKind {
+    /// Of type `Int` (and then whole) or `Real`.
+    Number(Rational),
+    Bool(bool),
+    Local(LocalId),
+    /// With all its arguments. A definition passed as a function becomes a lambda around a call.
+    Call(DefId, Vec<Expr>),
+    /// A constructor, by its index, with all its fields. `a :: b` is one.
+    Construct(DataId, usize, Vec<Expr>),
+    /// `[a, b, c]`, and `[]`.
+    List(Vec<Expr>),
+    Tuple(Vec<Expr>),
+    /// A function value applied to as many arguments as its type takes.
+    Apply(Box<Expr>, Vec<Expr>),
+    Lambda(Vec<LocalId>, Box<Expr>),
+    Unary(UnaryOp, Box<Expr>),
+    /// A chain `a <= b < c` is `a <= b && b < c`.
+    Binary(BinaryOp, Box<Expr>, Box<Expr>),
+    If(Box<Expr>, Box<Expr>, Box<Expr>),
+    Let(Pattern, Box<Expr>, Box<Expr>),
+    Match(Box<Expr>, Vec<(Pattern, Expr)>),
+    /// A refined type's condition is part of the body, as `condition ==> body`.
+    Forall(LocalId, Box<Expr>),
+    /// `forall k in lo..hi, body`
+    ForallIn(LocalId, Box<Expr>, Box<Expr>, Box<Expr>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum UnaryOp {
+    Not,
+    Negate,
+    Abs,
+    /// From `Real` to `Real`.
+    Log2,
+    /// The widening from `Int` to `Real`.
+    ToReal,
+}
+
+/// Both operands have one type, except in `Power`, whose exponent is an `Int`. `Divide` is on
+/// `Real`, and `Div` and `Mod` are on `Int`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BinaryOp {
+    Iff,
+    Implies,
+    Or,
+    And,
+    Equal,
+    NotEqual,
+    Less,
+    LessEqual,
+    Greater,
+    GreaterEqual,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Div,
+    Mod,
+    Power,
+    Min,
+    Max,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Pattern {
+    Wildcard,
+    Bind(LocalId),
+    /// Matches an `Int` or a `Real`.
+    Number(Rational),
+    Bool(bool),
+    /// List patterns are made of these.
+    Construct(DataId, usize, Vec<Pattern>),
+    Tuple(Vec<Pattern>),
+}
+
+#[derive(Debug)]
+pub(crate) enum Proof {
+    /// The span runs from `by` to the last hint.
+    By(Span, Vec<Hint>),
+    Block(Box<Block>),
+}
+
+/// A `proof ... qed`, or the arm of a case.
+#[derive(Debug)]
+pub(crate) struct Block {
+    /// Where a goal that the block leaves unproved is reported: its `qed`, or its arm's keyword.
+    pub end: Span,
+    pub steps: Vec<Step>,
+    pub closing: Closing,
+}
+
+#[derive(Debug)]
+pub(crate) enum Closing {
+    /// The goal follows by `algebra`.
+    Implicit,
+    Proof(Proof),
+    /// `otherwise` is a last case with no guards.
+    Cases(Vec<Case>),
+}
+
+#[derive(Debug)]
+pub(crate) struct Case {
+    /// From `case` or `otherwise` to the colon.
+    pub span: Span,
+    pub guards: Vec<Guard>,
+    pub arm: Block,
+}
+
+#[derive(Debug)]
+pub(crate) enum Guard {
+    Holds(Expr),
+    Is(Expr, Pattern),
+}
+
+#[derive(Debug)]
+pub(crate) enum Step {
+    Have(Box<Have>),
+    Let(Pattern, Expr),
+    /// All its terms have one type.
+    Calc(Expr, Vec<Link>),
+}
+
+#[derive(Debug)]
+pub(crate) struct Have {
+    pub keyword: Span,
+    /// A local of type `Bool` that stands for the fact in hints, and nowhere else.
+    pub name: Option<LocalId>,
+    pub params: Vec<LocalId>,
+    /// The parameters' refinements.
+    pub requires: Vec<Expr>,
+    pub claim: Expr,
+    pub proof: Proof,
+}
+
+#[derive(Debug)]
+pub(crate) struct Link {
+    /// `Equal`, `Less`, `LessEqual`, `Greater` or `GreaterEqual`.
+    pub relation: BinaryOp,
+    pub relation_span: Span,
+    pub term: Expr,
+    pub proof: Proof,
+}
+
+#[derive(Debug)]
+pub(crate) struct Hint {
+    pub span: Span,
+    pub kind: HintKind,
+}
+
+/// Arguments stand in the order of the parameters, one for each, with `None` for those not given.
+/// Each has its parameter's type, at some instance of the type variables.
+#[derive(Debug)]
+pub(crate) enum HintKind {
+    Algebra,
+    Auto,
+    Todo,
+    Def(DefId, Vec<Option<Expr>>),
+    Theorem(TheoremId, Vec<Option<Expr>>),
+    Have(LocalId, Vec<Option<Expr>>),
+}

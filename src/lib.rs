@@ -1,0 +1,7 @@
+//! Proves what a randomised algorithm costs on average.
+#![forbid(unsafe_code)]
+
+mod diagnostic;
+mod elaborate;
+mod prove;
+mod syntax;

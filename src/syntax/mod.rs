@@ -1,0 +1,5 @@
+//! Bytes to text to a tree with spans.
+
+mod source;
+
+pub(crate) use source::{FileId, Source, Span};
