@@ -3,5 +3,6 @@
 
 mod diagnostic;
 mod elaborate;
+mod evaluate;
 mod prove;
 mod syntax;
