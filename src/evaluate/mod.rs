@@ -2,7 +2,7 @@
 //! prover.
 
 use crate::diagnostic::{Code, Problem};
-use crate::elaborate::{Expr, Local, Program, TheoremId};
+use crate::elaborate::tree::{Expr, Local, Program, TheoremId};
 use crate::syntax::{FileId, Span};
 use excert_kernel::Rational;
 use std::collections::BTreeMap;
