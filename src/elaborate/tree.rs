@@ -3,6 +3,7 @@
 
 use crate::syntax::{FileId, Source, Span};
 use excert_kernel::Rational;
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 pub(crate) type Name = Arc<str>;
@@ -54,6 +55,8 @@ pub(crate) struct Module {
     /// Theorems that have no tree, because of a reported fault in their statement or in something
     /// that it mentions: their name and their keyword.
     pub broken_theorems: Vec<(Name, Span)>,
+    /// The names, of every kind, that it brings into scope.
+    pub declared: FxHashSet<Name>,
 }
 
 #[derive(Clone, Debug)]
@@ -166,6 +169,26 @@ pub(crate) struct Expr {
     pub ty: Type,
     /// For a refinement's condition, the type's name where it was used.
     pub span: Span,
+}
+
+impl Expr {
+    /// The direct subexpressions, in the order in which they are written.
+    pub fn children(&self) -> Vec<&Expr> {
+        use ExprKind::*;
+        match &self.kind {
+            Number(_) | Bool(_) | Local(_) => Vec::new(),
+            Call(_, items) | Construct(_, _, items) | List(items) | Tuple(items) => {
+                items.iter().collect()
+            }
+            Apply(function, args) => std::iter::once(&**function).chain(args).collect(),
+            Lambda(_, a) | Unary(_, a) | Forall(_, a) => vec![a],
+            Binary(_, a, b) | Let(_, a, b) => vec![a, b],
+            If(a, b, c) | ForallIn(_, a, b, c) => vec![a, b, c],
+            Match(subject, arms) => {
+                std::iter::once(&**subject).chain(arms.iter().map(|(_, arm)| arm)).collect()
+            }
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
