@@ -1,8 +1,23 @@
 //! Proves what a randomised algorithm costs on average.
+//!
+//! A certificate is a program in a cost-aware probability monad, a claim, and a proof in steps.
+//! [`check`] puts each step through a small trusted kernel, tests each claim on exact samples, and
+//! returns a [`Report`].
 #![forbid(unsafe_code)]
+#![warn(missing_docs)]
 
+mod check;
+mod cli;
 mod diagnostic;
 mod elaborate;
 mod evaluate;
 mod prove;
+mod report;
 mod syntax;
+
+pub use check::{Input, Options, ReadError, check};
+#[doc(hidden)]
+pub use cli::command_line;
+pub use diagnostic::Code;
+pub use prove::Status;
+pub use report::{Diagnostic, Report, Severity, Theorem};

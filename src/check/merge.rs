@@ -1,0 +1,249 @@
+//! One report from the elaborator's problems, the prover's verdicts and the samples.
+
+use super::Run;
+use crate::diagnostic::{Code, Problem};
+use crate::elaborate::tree::{Name, TheoremId};
+use crate::evaluate::{Tested, Witness};
+use crate::prove::{Finding, Status};
+use crate::report::words::{at_sample, counted};
+use crate::report::{Diagnostic, Report, Theorem};
+use crate::syntax::{FileId, Span};
+use std::collections::BTreeSet;
+
+const BUG: &str = "the prover and the evaluator disagree, which is a bug in excert; \
+                   please report it with this file";
+
+impl Run {
+    pub fn report(&self) -> Report {
+        let mut problems = self.problems.clone();
+        let findings = self.outcome.findings.iter();
+        let allowed = |code| code == Code::Axiom && self.options.allow_axioms;
+        problems.extend(findings.filter(|f| !allowed(f.problem.code)).map(|f| self.explained(f)));
+
+        let faulted: BTreeSet<_> = problems.iter().map(|problem| problem.span).collect();
+        for &theorem in self.tests.keys() {
+            problems.extend(self.refutation(theorem));
+            problems.extend(self.doubt(theorem, &faulted));
+        }
+        problems.retain(|problem| !problem.code.is_warning() || self.is_users(problem.span.file));
+
+        let theorems: Vec<_> = self.roots.iter().flat_map(|&root| self.listed(root)).collect();
+        if problems.iter().all(|problem| problem.code.is_warning()) {
+            // A run never fails in silence, whatever the stages leave unsaid.
+            let refused = theorems.iter().filter(|(_, theorem)| !self.accepts(theorem.status));
+            problems.extend(refused.map(|(keyword, theorem)| {
+                Problem::new(Code::Step, *keyword, format!("`{}` is not proved", theorem.name))
+            }));
+        }
+
+        let place = |span: Span| (&self.program.source(span.file).name, span);
+        problems.sort_by_key(|problem| place(problem.span));
+        Report {
+            ok: problems.iter().all(|problem| problem.code.is_warning()),
+            theorems: theorems.into_iter().map(|(_, theorem)| theorem).collect(),
+            diagnostics: problems.iter().map(|p| Diagnostic::new(&self.program, p)).collect(),
+            files: self.roots.len(),
+            sampled: self.options.samples > 0,
+        }
+    }
+
+    /// The prover's verdict, unless a sample overrules it.
+    pub fn status(&self, theorem: TheoremId) -> Status {
+        if self.refutation(theorem).is_some() { Status::Failed } else { self.verdict(theorem) }
+    }
+
+    pub fn axiom_names(&self, theorem: TheoremId) -> Vec<String> {
+        let header = |id: TheoremId| &self.program.theorems[id.0].header;
+        let scope = header(theorem).keyword.file;
+        let axioms = self.outcome.theorems.get(&theorem).into_iter().flat_map(|v| &v.axioms);
+        axioms
+            .map(|&id| self.program.shown_name(scope, header(id).keyword.file, &header(id).name))
+            .collect()
+    }
+
+    fn verdict(&self, theorem: TheoremId) -> Status {
+        self.outcome.theorems.get(&theorem).map_or(Status::Failed, |verdict| verdict.status)
+    }
+
+    fn accepts(&self, status: Status) -> bool {
+        status == Status::Certified || (status == Status::Assumed && self.options.allow_axioms)
+    }
+
+    /// Whether the user named the file or wrote it, and so can act on a warning about it.
+    fn is_users(&self, file: FileId) -> bool {
+        !self.program.module_at(file).shipped || self.roots.contains(&file)
+    }
+
+    /// A file's theorems in the order of its text, each with its keyword.
+    fn listed(&self, file: FileId) -> Vec<(Span, Theorem)> {
+        let source = self.program.source(file);
+        let failed = |name: &Name, keyword: Span| Theorem {
+            name: name.to_string(),
+            file: source.name.clone(),
+            line: source.position(keyword.start).0,
+            status: Status::Failed,
+            axioms: Vec::new(),
+            samples: 0,
+            skipped: 0,
+            counterexample: None,
+        };
+        let broken = self.program.module_at(file).broken_theorems.iter();
+        let mut listed: Vec<_> = broken.map(|(name, at)| (*at, failed(name, *at))).collect();
+        for id in self.program.theorems_of(file) {
+            let header = &self.program.theorems[id.0].header;
+            let mut theorem = failed(&header.name, header.keyword);
+            theorem.status = self.status(id);
+            theorem.axioms = self.axiom_names(id);
+            if let Some(tested) = self.tests.get(&id).map(|test| &test.statement) {
+                theorem.samples = tested.samples;
+                theorem.skipped = tested.skipped;
+                theorem.counterexample = tested.counterexample.as_ref().map(|w| w.values.clone());
+            }
+            listed.push((header.keyword, theorem));
+        }
+        listed.sort_by_key(|(keyword, _)| *keyword);
+        listed
+    }
+
+    /// A finding, with what the samples say of its step.
+    fn explained(&self, finding: &Finding) -> Problem {
+        let mut problem = finding.problem.clone();
+        let test = finding.theorem.and_then(|theorem| self.tests.get(&theorem));
+        if let Some(step) = test.and_then(|test| test.steps.get(&problem.span))
+            && !problem.code.is_warning()
+        {
+            problem.notes.extend(step_notes(step, problem.code));
+        }
+        problem
+    }
+
+    /// The error for a sample on which a statement, or a step that the kernel accepted, is false.
+    fn refutation(&self, id: TheoremId) -> Option<Problem> {
+        let (test, theorem) = (self.tests.get(&id)?, &self.program.theorems[id.0]);
+        let name = &theorem.header.name;
+        let certified = self.verdict(id) == Status::Certified;
+        let (span, claim, witness) = match &test.statement.counterexample {
+            Some(witness) => (theorem.shows.span, format!("`{name}`"), witness),
+            None if certified => test.steps.iter().find_map(|(&place, step)| {
+                Some((place, format!("this step of `{name}`"), step.counterexample.as_ref()?))
+            })?,
+            None => return None,
+        };
+        let but = if certified { " was certified, but" } else { "" };
+        let message = format!("{claim}{but} is false{}", at_sample(witness));
+        let mut problem = Problem::new(Code::Counterexample, span, message);
+        problem.notes.extend(sides(witness));
+        if certified {
+            problem.notes.push(BUG.to_owned());
+        } else if self.verdict(id) == Status::Assumed {
+            let axioms = self.axiom_names(id).join("`, `");
+            problem.notes.push(format!("so an axiom under its proof is false: `{axioms}`"));
+        }
+        Some(problem)
+    }
+
+    /// At most one warning about a theorem that no sample refutes.
+    fn doubt(&self, id: TheoremId, faulted: &BTreeSet<Span>) -> Option<Problem> {
+        let (test, theorem) = (self.tests.get(&id)?, &self.program.theorems[id.0]);
+        let name = &theorem.header.name;
+        // A step that has an error of its own is explained there.
+        let steps = test.steps.iter().filter(|(place, _)| !faulted.contains(place));
+        let mut claims = std::iter::once(&test.statement).chain(steps.map(|(_, step)| step));
+        if let Some((cause, witness)) = claims.find_map(|claim| claim.undefined.as_ref()) {
+            let whole = theorem.header.span;
+            let inside = cause.span.file == whole.file
+                && (whole.start..whole.end).contains(&cause.span.start);
+            let span = if inside { cause.span } else { theorem.header.name_span };
+            let message = format!("in `{name}`, {}{}", cause.message, at_sample(witness));
+            let mut problem = Problem::new(Code::Undefined, span, message);
+            problem.notes.extend(cause.notes.iter().cloned());
+            return Some(
+                problem.note("nothing is known of such a value; is a `requires` missing?"),
+            );
+        }
+        let Tested { samples, skipped, counterexample, .. } = &test.statement;
+        let starved = samples + skipped == 0 && counterexample.is_none();
+        (starved && !theorem.requires.is_empty()).then(|| {
+            let message = format!("no sample met the `requires` of `{name}`");
+            Problem::new(Code::Vacuous, theorem.header.name_span, message)
+                .note("if no value can meet them, the theorem says nothing")
+        })
+    }
+}
+
+fn sides(witness: &Witness) -> Option<String> {
+    let (left, right) = witness.sides.as_ref()?;
+    Some(format!("there the left side is {left} and the right side is {right}"))
+}
+
+/// Tells a false step from one that is only unproved.
+fn step_notes(step: &Tested, code: Code) -> Vec<String> {
+    let what = if code == Code::Open { "goal" } else { "step" };
+    if let Some(witness) = &step.counterexample {
+        let verdict = format!("this {what} is false{}", at_sample(witness));
+        return std::iter::once(verdict).chain(sides(witness)).collect();
+    }
+    let samples = counted(step.samples, "sample");
+    let undefined = step.undefined.as_ref().map(|(cause, witness)| {
+        format!("this {what} has no value{}: {}", at_sample(witness), cause.message)
+    });
+    let support = match (step.samples, step.skipped) {
+        (0, 0) if undefined.is_some() => None,
+        (0, 0) => Some(format!("no sample reached this {what}, so it was not tested")),
+        (0, _) => Some(format!("no sample of this {what} could be decided, so it was not tested")),
+        _ if code == Code::Open => Some(format!(
+            "the samples support this goal: no counterexample was found among {samples}"
+        )),
+        _ => Some(format!(
+            "no counterexample was found among {samples}, so this step may be true but unproved"
+        )),
+    };
+    undefined.into_iter().chain(support).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::check::{Input, Options, Run, read_program};
+    use crate::elaborate::tree::TheoremId;
+    use crate::prove::{self, Outcome, Status, Verdict};
+    use crate::{Code, Report};
+
+    /// The report on `text` if a faulty prover gave each theorem this verdict and said no more.
+    fn report_if(status: Status, text: &str) -> Report {
+        let elaborated = read_program(vec![Input::text("a.xcert", text)]);
+        let mut run = Run::new(elaborated, &Options::default(), prove::Options::default());
+        let verdict = |id| (TheoremId(id), Verdict { status, axioms: vec![], steps: vec![] });
+        let theorems = (0..run.program.theorems.len()).map(verdict).collect();
+        run.outcome = Outcome { theorems, ..Outcome::default() };
+        run.report()
+    }
+
+    fn assert_reports_a_bug(report: &Report) {
+        assert!(!report.ok);
+        assert_eq!(report.theorems[0].status, Status::Failed);
+        assert_eq!(report.diagnostics[0].code, Code::Counterexample);
+        assert!(report.diagnostics[0].message.contains("a bug in excert"));
+    }
+
+    #[test]
+    fn a_certified_statement_that_is_false_is_a_bug() {
+        assert_reports_a_bug(&report_if(
+            Status::Certified,
+            "theorem t(n: Int) shows n > 0 by auto",
+        ));
+    }
+
+    #[test]
+    fn a_certified_step_that_is_false_is_a_bug() {
+        let text =
+            "theorem t(n: Int) shows n = n proof calc n = n + 1 by algebra = n by algebra qed";
+        assert_reports_a_bug(&report_if(Status::Certified, text));
+    }
+
+    #[test]
+    fn a_theorem_that_fails_without_a_finding_still_gets_an_error() {
+        let report = report_if(Status::Failed, "theorem t(n: Int) shows n = n by algebra");
+        assert!(!report.ok);
+        assert_eq!(report.diagnostics[0].message, "`t` is not proved");
+    }
+}

@@ -1,0 +1,113 @@
+//! Runs every stage on some files, and merges what they found.
+
+mod input;
+mod merge;
+mod threads;
+
+pub use input::{Input, ReadError};
+pub(crate) use threads::on_deep_stack;
+
+use crate::diagnostic::Problem;
+use crate::elaborate::tree::{Item, Module, Program, TheoremId};
+use crate::elaborate::{Elaborated, elaborate};
+use crate::evaluate::{Settings, TheoremTest};
+use crate::prove::{self, Outcome};
+use crate::report::Report;
+use crate::syntax::FileId;
+use std::collections::BTreeMap;
+
+/// How to [`check`]. Start from the default, which is what `excert check` does with no flag.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// How many samples to test each theorem on. With 0, nothing is evaluated.
+    pub samples: usize,
+    /// Chooses the samples. One seed gives one report, on every machine.
+    pub seed: u64,
+    /// Whether to accept axioms other than the three laws of `log2`.
+    pub allow_axioms: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let Settings { samples, seed } = Settings::default();
+        Self { samples, seed, allow_axioms: false }
+    }
+}
+
+impl Options {
+    pub(crate) fn sampling(&self) -> Option<Settings> {
+        (self.samples > 0).then_some(Settings { samples: self.samples, seed: self.seed })
+    }
+}
+
+/// Proves the inputs and all that they import, and tests the inputs' theorems on samples.
+///
+/// Every fault in a file's text is a [`Diagnostic`](crate::Diagnostic) of the report.
+///
+/// ```
+/// use excert::{Input, Options, Status, check};
+///
+/// let text = "theorem square(x: Real) shows x * x + 1 >= 2 * x by todo
+///             theorem double(n: Nat) shows 2 * n > n by algebra";
+/// let report = check([Input::text("example.xcert", text)], &Options::default());
+///
+/// assert!(!report.ok);
+/// assert_eq!(report.theorems[0].status, Status::Open);
+/// assert_eq!(report.theorems[1].status, Status::Failed);
+/// assert_eq!(report.theorems[1].counterexample, Some(vec![("n".into(), "0".into())]));
+/// ```
+pub fn check(inputs: impl IntoIterator<Item = Input>, options: &Options) -> Report {
+    let inputs = inputs.into_iter().collect();
+    on_deep_stack(|| Run::new(read_program(inputs), options, prove::Options::default()).report())
+}
+
+/// Call this on a deep stack.
+pub(crate) fn read_program(inputs: Vec<Input>) -> Elaborated {
+    elaborate(inputs.into_iter().map(|input| input.0).collect())
+}
+
+/// What each stage found, before it is merged.
+pub(crate) struct Run {
+    pub program: Program,
+    /// The files that were named.
+    pub roots: Vec<FileId>,
+    pub problems: Vec<Problem>,
+    pub outcome: Outcome,
+    /// Of the roots' theorems. Empty when nothing was sampled.
+    pub tests: BTreeMap<TheoremId, TheoremTest>,
+    pub options: Options,
+}
+
+impl Run {
+    /// Call this on a deep stack.
+    pub fn new(elaborated: Elaborated, options: &Options, proving: prove::Options) -> Self {
+        let Elaborated { program, roots, problems, .. } = elaborated;
+        let prove = || prove::prove(&program, proving);
+        let (outcome, tests) = match options.sampling() {
+            Some(settings) => {
+                let theorems: Vec<_> =
+                    roots.iter().flat_map(|&root| program.theorems_of(root)).collect();
+                threads::sample_beside(&program, &theorems, settings, prove)
+            }
+            None => (prove(), BTreeMap::new()),
+        };
+        Self { program, roots, problems, outcome, tests, options: options.clone() }
+    }
+}
+
+impl Program {
+    pub(crate) fn module_at(&self, file: FileId) -> &Module {
+        &self.modules[file.0 as usize]
+    }
+
+    /// A file's theorems and lemmas, without its axioms.
+    fn theorems_of(&self, file: FileId) -> impl Iterator<Item = TheoremId> {
+        use crate::elaborate::tree::Justification::Axiom;
+        let groups = self.module_at(file).items.iter().filter_map(|item| match item {
+            Item::Theorems(group) => Some(group),
+            _ => None,
+        });
+        groups.flatten().copied().filter(|id| !matches!(self.theorems[id.0].justification, Axiom))
+    }
+}

@@ -1,0 +1,44 @@
+//! `excert check`
+
+use super::options::CheckFlags;
+use super::{Ending, Trouble, is_standard_input, output};
+use crate::check::{Input, check};
+use crate::report::text;
+use std::path::PathBuf;
+
+const EXAMPLES: &str = "\
+Examples:
+  excert check gauss.xcert
+  excert check --samples 1000 --seed 7 proofs/
+  excert check --json - < gauss.xcert";
+
+/// Prove every theorem through the kernel, and test it on samples
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    /// Files, folders to search for .xcert files, or - for standard input
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<PathBuf>,
+    /// Print the report as one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    flags: CheckFlags,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<Ending, Trouble> {
+        let mut inputs = Vec::new();
+        let mut standard_input_is_read = false;
+        for path in &self.paths {
+            if !is_standard_input(path) {
+                inputs.extend(Input::read(path)?);
+            } else if !std::mem::replace(&mut standard_input_is_read, true) {
+                inputs.push(Input::standard_input()?);
+            }
+        }
+        let report = check(inputs, &self.flags.options());
+        output::print(&if self.json { report.to_json() } else { text::report(&report) })?;
+        Ok(Ending::of(report.ok))
+    }
+}

@@ -1,0 +1,57 @@
+//! `excert eval`
+
+use super::{Ending, Trouble, output, read_file};
+use crate::check::read_program;
+use crate::evaluate::{Evaluated, evaluate};
+use crate::report::words::{counted, printable};
+use crate::report::{Diagnostic, Severity, distribution, text};
+use std::path::PathBuf;
+
+const EXAMPLES: &str = "\
+Examples:
+  excert eval sort.xcert 'expectCost(sort([3, 1, 2]))'
+  excert eval sort.xcert 'sort([3, 1, 2])'
+  echo 'import sums' | excert eval - 'harmonic(10)'";
+
+/// Print the exact value of an expression; a distribution as a table and a histogram
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    /// The file whose names the expression may use, or - for standard input
+    file: PathBuf,
+    /// The expression
+    #[arg(value_name = "EXPR", allow_hyphen_values = true)]
+    expression: String,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<Ending, Trouble> {
+        let mut elaborated = read_program(vec![read_file(&self.file)?]);
+        let scope = elaborated.roots[0];
+        let mut errors = std::mem::take(&mut elaborated.problems);
+        errors.retain(|problem| !problem.code.is_warning());
+
+        let evaluated = elaborated.expression(scope, &self.expression).and_then(|read| {
+            evaluate(&elaborated.program, scope, &read.locals, &read.expr).map_err(|p| vec![p])
+        });
+        let printed = match evaluated {
+            Ok(Evaluated::Value(value)) => printable(&value) + "\n",
+            Ok(Evaluated::Distribution(rows)) => distribution::render(&rows),
+            Err(problems) => {
+                // A fault in the file may be why the expression has one.
+                let all = errors.iter().chain(&problems);
+                let all: Vec<_> = all.map(|p| Diagnostic::new(&elaborated.program, p)).collect();
+                output::complain(&(text::diagnostics(&all).trim_end().to_owned() + "\n"));
+                return Ok(Ending::Refused);
+            }
+        };
+        if !errors.is_empty() {
+            let (file, errors) =
+                (&elaborated.program.source(scope).name, counted(errors.len(), "error"));
+            let warning = format!("`{file}` has {errors}, which `excert check` shows");
+            output::complain(&text::complaint(Severity::Warning, &warning));
+        }
+        output::print(&printed)?;
+        Ok(Ending::Accepted)
+    }
+}

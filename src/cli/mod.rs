@@ -1,0 +1,103 @@
+//! The command line. Each command is a file with its `Arguments` and their `run`.
+
+mod check;
+mod eval;
+mod options;
+mod output;
+mod replay;
+
+use crate::check::{Input, ReadError, on_deep_stack};
+use crate::report::words::{is_unprintable, printable_lines};
+use crate::report::{Severity, text};
+use clap::{Parser, Subcommand};
+use std::path::Path;
+use std::process::ExitCode;
+
+const AFTER_HELP: &str = "\
+Examples:
+  excert check proofs/
+  excert eval sort.xcert 'expectCost(sort([3, 1, 2]))'
+  excert replay gauss.xcert gauss
+
+Exit status:
+  0  everything is certified
+  1  something is not
+  2  a wrong call, or a path that cannot be read";
+
+/// Prove what a randomised algorithm costs on average
+#[derive(Parser)]
+#[command(name = "excert", bin_name = "excert", version, after_help = AFTER_HELP)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Arguments),
+    Eval(eval::Arguments),
+    Replay(replay::Arguments),
+}
+
+/// How a command that could do its work ends.
+#[derive(Clone, Copy)]
+enum Ending {
+    Accepted,
+    Refused,
+}
+
+impl Ending {
+    fn of(ok: bool) -> Self {
+        if ok { Self::Accepted } else { Self::Refused }
+    }
+}
+
+/// Why a command could not do its work: a wrong call, or a fault in reading or writing.
+struct Trouble(String);
+
+impl From<ReadError> for Trouble {
+    fn from(fault: ReadError) -> Self {
+        Self(fault.to_string())
+    }
+}
+
+/// The whole of the `excert` program. It is public only so that the binary can call it.
+#[doc(hidden)]
+pub fn command_line() -> ExitCode {
+    let command = match CommandLine::try_parse() {
+        Ok(line) => line.command,
+        Err(answer) => return answer_for_clap(&answer),
+    };
+    let ending = match command {
+        Command::Check(arguments) => arguments.run(),
+        Command::Eval(arguments) => on_deep_stack(|| arguments.run()),
+        Command::Replay(arguments) => on_deep_stack(|| arguments.run()),
+    };
+    ExitCode::from(match ending {
+        Ok(Ending::Accepted) => 0,
+        Ok(Ending::Refused) => 1,
+        Err(Trouble(message)) => {
+            output::complain(&text::complaint(Severity::Error, &message));
+            2
+        }
+    })
+}
+
+/// Prints help, the version or a usage error.
+fn answer_for_clap(answer: &clap::Error) -> ExitCode {
+    // clap quotes a wrong argument just as it was given.
+    if std::env::args_os().any(|argument| argument.to_string_lossy().contains(is_unprintable)) {
+        output::complain(&printable_lines(&answer.render().to_string()));
+    } else {
+        let _ = answer.print();
+    }
+    ExitCode::from(if answer.use_stderr() { 2 } else { 0 })
+}
+
+fn is_standard_input(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+fn read_file(path: &Path) -> Result<Input, ReadError> {
+    if is_standard_input(path) { Input::standard_input() } else { Input::file(path) }
+}

@@ -1,0 +1,6 @@
+//! The `excert` program.
+#![forbid(unsafe_code)]
+
+fn main() -> std::process::ExitCode {
+    excert::command_line()
+}
