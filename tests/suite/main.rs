@@ -1,0 +1,10 @@
+//! Every test of the built program, in one binary to keep link time low.
+
+mod cases;
+mod command_line;
+mod docs;
+mod harness;
+mod reports;
+mod shipped;
+mod snapshots;
+mod statements;
