@@ -4,7 +4,7 @@ use super::words::{counted, printable, printable_lines, word};
 use super::{Diagnostic, Report, Severity};
 use crate::prove::Status;
 use annotate_snippets::renderer::AnsiColor;
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use std::fmt::Write;
 
 /// Wider than any excerpt, which is already cut to length.
@@ -43,14 +43,17 @@ fn level(severity: Severity) -> Level<'static> {
 fn render(diagnostic: &Diagnostic) -> String {
     let Diagnostic { severity, code, headline, file, line, column, excerpt, notes, .. } =
         diagnostic;
+    let file = printable(file);
     let mark = AnnotationKind::Primary.span(excerpt.marked.clone());
     let group = level(*severity)
         .primary_title(shown(headline))
         .id(word(code))
-        .element(Origin::path(printable(file)).line(*line).char_column(*column))
-        .element(Snippet::source(&excerpt.line).line_start(*line).annotation(mark))
+        .element(Snippet::source(&excerpt.line).path(&file).line_start(*line).annotation(mark))
         .elements(notes.iter().map(|note| Level::NOTE.no_name().message(shown(note))));
-    RENDERER.render(&[group])
+    // The renderer counts columns in the excerpt, which may have lost the start of its line.
+    let counted_column = excerpt.line[..excerpt.marked.start].chars().count() + 1;
+    let place = |column: usize| format!("{file}:{line}:{column}");
+    RENDERER.render(&[group]).replacen(&place(counted_column), &place(*column), 1)
 }
 
 fn shown(message: &str) -> String {
