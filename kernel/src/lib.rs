@@ -1,6 +1,120 @@
-//! The trusted kernel of excert.
+//! The trusted kernel of excert: simply typed higher-order logic with exact arithmetic, data
+//! types, and recursion and induction by a falling metric.
+//!
+//! A [`Theorem`] is made only by [`Kernel::infer`], from a [`Rule`]. The kernel checks and never
+//! searches, and it refuses by `Result`.
+//!
+//! ```
+//! use excert_kernel::{Kernel, Op, Rule, Type};
+//!
+//! let kernel = Kernel::new();
+//! let x = kernel.variable(0, Type::INT)?;
+//! let doubled = kernel.build(Op::Add, &[x, x])?;
+//! let twice = kernel.build(Op::Multiply, &[kernel.number(2.into(), Type::INT)?, x])?;
+//! assert!(kernel.infer(Rule::Compute(None, kernel.build(Op::Equal, &[doubled, twice])?)).is_ok());
+//! assert!(kernel.infer(Rule::Compute(None, kernel.build(Op::Equal, &[doubled, x])?)).is_err());
+//! # Ok::<(), excert_kernel::Error>(())
+//! ```
 #![forbid(unsafe_code)]
+#![deny(missing_docs, clippy::float_arithmetic, clippy::cast_possible_truncation)]
+#![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod arithmetic;
+mod data;
+mod facts;
+mod logic;
+mod normal;
 mod number;
+mod polynomial;
+mod recursion;
+mod rules;
+mod substitute;
+mod term;
+mod types;
+mod typing;
 
+pub use arithmetic::{Constraint, Deduction, Sign};
 pub use number::Rational;
+pub use polynomial::{Monomial, Polynomial};
+pub use recursion::{Claim, Function, Obligation};
+pub use rules::{Rule, Theorem};
+pub use term::{Op, Term};
+pub use types::{Head, Type};
+
+use rustc_hash::FxHashMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::{cell::RefCell, fmt, rc::Rc};
+
+/// Why the kernel did not do what was asked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Error {
+    /// The request breaks a rule.
+    Refused(&'static str),
+    /// The request passes a limit on size.
+    Limit(&'static str),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Refused(reason) => out.write_str(reason),
+            Self::Limit(limit) => write!(out, "this passes the limit of {limit}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// What the kernel's functions return.
+pub type Result<T> = std::result::Result<T, Error>;
+
+fn require(condition: bool, reason: &'static str) -> Result<()> {
+    if condition { Ok(()) } else { Err(Error::Refused(reason)) }
+}
+
+fn within(condition: bool, limit: &'static str) -> Result<()> {
+    if condition { Ok(()) } else { Err(Error::Limit(limit)) }
+}
+
+/// The index of the next entry of a table.
+fn next_index(length: usize) -> Result<u32> {
+    let index = u32::try_from(length).ok().filter(|&index| index < 8_000_000);
+    index.ok_or(Error::Limit("8,000,000 terms or inferences in one run"))
+}
+
+/// One theory: its types, terms, definitions and theorems. Its tables only grow, so a handle keeps
+/// its meaning.
+pub struct Kernel {
+    identity: u64,
+    types: RefCell<types::Types>,
+    terms: RefCell<term::Terms>,
+    datas: RefCell<Vec<Rc<data::Data>>>,
+    /// The parameter types of each defined constant, and last its result type.
+    signatures: RefCell<Vec<Rc<[Type]>>>,
+    normal_forms: RefCell<FxHashMap<Term, Term>>,
+    polynomials: RefCell<FxHashMap<Term, Rc<Polynomial>>>,
+    theorems: RefCell<Vec<Rc<rules::Inference>>>,
+}
+
+impl Kernel {
+    /// A theory with no definition and no axiom.
+    pub fn new() -> Self {
+        static KERNELS_MADE: AtomicU64 = AtomicU64::new(0);
+        Self {
+            identity: KERNELS_MADE.fetch_add(1, Ordering::Relaxed),
+            types: RefCell::new(types::Types::new()),
+            terms: RefCell::new(term::Terms::new()),
+            datas: RefCell::default(),
+            signatures: RefCell::default(),
+            normal_forms: RefCell::default(),
+            polynomials: RefCell::default(),
+            theorems: RefCell::default(),
+        }
+    }
+}
+
+impl Default for Kernel {
+    fn default() -> Self {
+        Self::new()
+    }
+}

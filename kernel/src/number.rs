@@ -93,6 +93,15 @@ impl Rational {
             Big(big) => big.numer().bits().max(big.denom().bits()),
         }
     }
+
+    pub(crate) fn check_size(&self) -> crate::Result<()> {
+        crate::within(self.bits() <= 65_536, "65,536 binary digits in a number")
+    }
+
+    pub(crate) fn is_reduced(&self) -> bool {
+        let big = self.to_big();
+        big.denom().is_positive() && big.numer().gcd(big.denom()) == 1.into()
+    }
 }
 
 impl From<i64> for Rational {
@@ -107,8 +116,8 @@ impl From<BigInt> for Rational {
     }
 }
 
-/// The argument is in lowest terms, as everything but `BigRational::new_raw` makes it. The kernel
-/// reduces each literal again before it believes that.
+/// The argument is in lowest terms, as everything but `BigRational::new_raw` makes it. A number
+/// enters the kernel only as a literal, and is tested there.
 impl From<BigRational> for Rational {
     fn from(big: BigRational) -> Self {
         match (big.numer().to_i64(), big.denom().to_i64()) {

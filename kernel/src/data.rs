@@ -1,0 +1,90 @@
+//! Data types. Their values are finite trees, so each has a size.
+
+use crate::{Error, Head, Kernel, Result, Type, next_index, require};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+pub(crate) struct Data {
+    /// For each parameter, whether it occurs inside a function type.
+    pub(crate) exposed: Vec<bool>,
+    constructors: Vec<Vec<Type>>,
+}
+
+type Inhabited = FxHashMap<(u32, Vec<bool>), bool>;
+
+impl Kernel {
+    /// Declares a data type by the field types of each constructor, for use in [`Head::Data`].
+    /// Type variables below `parameters` are its parameters, and the next one is the type itself:
+    /// so it can recur only at its own parameters.
+    pub fn declare_data(&self, parameters: u16, constructors: Vec<Vec<Type>>) -> Result<u32> {
+        let itself = u32::from(parameters);
+        let fields = || constructors.iter().flatten().copied();
+        fields().try_for_each(|field| self.check_type(field))?;
+        let mut variables = fields().flat_map(|field| self.type_variables(field));
+        require(variables.all(|index| index <= itself), "a field has an unknown type variable")?;
+        let exposed = |variable: u32| fields().any(|field| self.exposes(field, variable));
+        require(!exposed(itself), "a data type recurs inside a function type")?;
+        next_index(constructors.len())?;
+        let data = Data { exposed: (0..itself).map(exposed).collect(), constructors };
+        let inhabited =
+            self.has_value(&data, &vec![true; parameters.into()], &mut Inhabited::default());
+        require(inhabited, "a data type has no value")?;
+        let index = next_index(self.datas.borrow().len())?;
+        self.datas.borrow_mut().push(Rc::new(data));
+        Ok(index)
+    }
+
+    pub(crate) fn data(&self, index: u32) -> Result<Rc<Data>> {
+        let data = self.datas.borrow().get(index as usize).cloned();
+        data.ok_or(Error::Refused("a data type is not declared"))
+    }
+
+    /// Whether the variable occurs inside a function type, even through another data type.
+    fn exposes(&self, ty: Type, variable: u32) -> bool {
+        let (head, arguments) = self.type_parts(ty);
+        arguments.iter().enumerate().any(|(place, &argument)| match head {
+            Head::Data(data) if self.data(data).is_ok_and(|data| !data.exposed[place]) => {
+                self.exposes(argument, variable)
+            }
+            _ => self.type_variables(argument).contains(&variable),
+        })
+    }
+
+    /// Whether some constructor needs no value of the type itself, nor of a parameter without one.
+    fn has_value(&self, data: &Data, parameters: &[bool], known: &mut Inhabited) -> bool {
+        let mut constructors = data.constructors.iter();
+        constructors.any(|fields| fields.iter().all(|&ty| self.inhabited(ty, parameters, known)))
+    }
+
+    fn inhabited(&self, ty: Type, parameters: &[bool], known: &mut Inhabited) -> bool {
+        let (index, arguments) = match self.type_parts(ty) {
+            (Head::Variable(index), _) => return parameters.get(index as usize) == Some(&true),
+            (Head::Data(index), arguments) => (index, arguments),
+            _ => return true,
+        };
+        let given: Vec<_> =
+            arguments.iter().map(|&ty| self.inhabited(ty, parameters, known)).collect();
+        let key = (index, given);
+        if key.1.contains(&false) && !known.contains_key(&key) {
+            let answer = self.data(index).is_ok_and(|data| self.has_value(&data, &key.1, known));
+            known.insert(key.clone(), answer);
+        }
+        known.get(&key) != Some(&false)
+    }
+
+    /// How many constructors a type has: none, unless it is a data type.
+    pub fn constructor_count(&self, ty: Type) -> u32 {
+        let (Head::Data(index), _) = self.type_parts(ty) else { return 0 };
+        self.data(index).and_then(|data| next_index(data.constructors.len())).unwrap_or(0)
+    }
+
+    /// The types of a constructor's fields in the data type `ty`.
+    pub fn field_types(&self, ty: Type, constructor: u32) -> Result<Vec<Type>> {
+        let missing = Error::Refused("a type has no such constructor");
+        let (Head::Data(index), arguments) = self.type_parts(ty) else { return Err(missing) };
+        let types: Vec<_> = (0..).zip(arguments.iter().copied().chain([ty])).collect();
+        let data = self.data(index)?;
+        let fields = data.constructors.get(constructor as usize).ok_or(missing)?;
+        fields.iter().map(|&field| self.substitute_type(field, &types)).collect()
+    }
+}

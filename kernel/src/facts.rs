@@ -1,0 +1,78 @@
+//! What the built-in operations mean, and the three laws of `log2`.
+
+use crate::Op::{Add, And, AtMost, Equal, Implies, Less, Multiply, Not, Or, Subtract};
+use crate::{Error, Kernel, Op, Result, Term, Type};
+
+impl Kernel {
+    /// The formula that [`crate::Rule::Meaning`] gives.
+    pub(crate) fn meaning(&self, term: Term) -> Result<Term> {
+        let two = |op: Op, a: Term, b: Term| self.build(op, &[a, b]);
+        let not = |p: Term| self.build(Not, &[p]);
+        let zero = |like: Term| self.number(0.into(), self.type_of(like));
+        let unless_zero = |y: Term, p: Term| two(Implies, not(two(Equal, y, zero(y)?)?)?, p);
+        match (self.op(term), &*self.arguments(term)) {
+            (Op::If, &[c, a, b]) => {
+                let otherwise = two(Implies, not(c)?, two(Equal, term, b)?)?;
+                two(And, two(Implies, c, two(Equal, term, a)?)?, otherwise)
+            }
+            (Op::Forall, &[p]) => {
+                two(Implies, self.apply(p, &[self.build(Op::Counterexample, &[p])?])?, term)
+            }
+            (Equal, &[f, g]) => {
+                let functions = self.function_parts(self.type_of(f));
+                let (from, _) = functions.ok_or(Error::Refused("functions were expected"))?;
+                let agree = two(Equal, self.body(f, from)?, self.body(g, from)?)?;
+                two(Equal, term, self.enclose(&[self.variable(0, from)?], agree, true)?)
+            }
+            (Op::Divide, &[x, y]) => unless_zero(y, two(Equal, two(Multiply, y, term)?, x)?),
+            (Op::Quotient | Op::Remainder, &[x, y]) => {
+                let (q, r, zero) = (two(Op::Quotient, x, y)?, two(Op::Remainder, x, y)?, zero(y)?);
+                let parts = two(Equal, x, two(Add, two(Multiply, y, q)?, r)?)?;
+                let up = self.build(And, &[parts, two(AtMost, zero, r)?, two(Less, r, y)?])?;
+                let down = self.build(And, &[parts, two(Less, y, r)?, two(AtMost, r, zero)?])?;
+                two(
+                    And,
+                    two(Implies, two(Less, zero, y)?, up)?,
+                    two(Implies, two(Less, y, zero)?, down)?,
+                )
+            }
+            (Op::Power, &[x, n]) => {
+                let lower =
+                    two(Op::Power, x, two(Subtract, n, self.number(1.into(), Type::INT)?)?)?;
+                two(Implies, two(Less, zero(n)?, n)?, two(Equal, term, two(Multiply, x, lower)?)?)
+            }
+            (Op::Size, _) => two(AtMost, zero(term)?, term),
+            (Op::Is(constructor), &[value]) => {
+                let ty = self.type_of(value);
+                let fields = self.field_types(ty, constructor)?.into_iter().zip(0..);
+                let fields =
+                    fields.map(|(_, field)| self.build(Op::Field(constructor, field), &[value]));
+                let fields = fields.collect::<Result<Vec<_>>>()?;
+                let rebuilt = self.make(Op::Construct(constructor), &fields, ty)?;
+                let cases =
+                    (0..self.constructor_count(ty)).map(|case| self.build(Op::Is(case), &[value]));
+                let some_case = self.build(Or, &cases.collect::<Result<Vec<_>>>()?)?;
+                two(And, some_case, two(Implies, term, two(Equal, value, rebuilt)?)?)
+            }
+            _ => Err(Error::Refused("this operation has no rule of its own")),
+        }
+    }
+
+    /// The laws that a certified theorem may rest on: `log2(2) = 1`, that `log2` turns products of
+    /// positive numbers into sums, and that it is strictly increasing on positive numbers.
+    pub fn log2_laws(&self) -> Result<[Term; 3]> {
+        let two = |op: Op, a: Term, b: Term| self.build(op, &[a, b]);
+        let log = |x: Term| self.build(Op::Log2, &[x]);
+        let number = |value: i64| self.number(value.into(), Type::REAL);
+        let (x, y) = (self.variable(0, Type::REAL)?, self.variable(1, Type::REAL)?);
+        let law = |also: Term, claim: Term| {
+            self.forall(&[x, y], two(Implies, two(And, two(Less, number(0)?, x)?, also)?, claim)?)
+        };
+        let product = two(Equal, log(two(Multiply, x, y)?)?, two(Add, log(x)?, log(y)?)?)?;
+        Ok([
+            two(Equal, log(number(2)?)?, number(1)?)?,
+            law(two(Less, number(0)?, y)?, product)?,
+            law(two(Less, x, y)?, two(Less, log(x)?, log(y)?)?)?,
+        ])
+    }
+}
