@@ -10,6 +10,7 @@ mod check;
 mod cli;
 mod diagnostic;
 mod elaborate;
+mod limits;
 mod evaluate;
 mod prove;
 mod report;

@@ -1,10 +1,32 @@
 //! Imports, names and types: from syntax trees to one typed [`Program`].
+//!
+//! `load` follows imports and hands each file to `declare`, which takes its declarations in order.
+//! Within one, `infer` and `proof` draft the tree while `solver` gathers what its types must
+//! satisfy, and `finish` then writes the typed tree with every widening in place.
 
+mod checker;
+mod copy;
+mod data;
+mod declare;
+mod finish;
+mod infer;
+mod load;
+mod names;
+mod pattern;
+mod proof;
+pub(crate) mod shipped;
 mod show;
+mod solver;
+mod suggest;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tree;
+mod types;
 
 use crate::diagnostic::Problem;
-use crate::syntax::FileId;
+use crate::syntax::{self, FileId};
+use checker::{Checker, Place};
+use names::Scopes;
 use std::path::PathBuf;
 use tree::{Expr, Local, Program};
 
@@ -22,6 +44,7 @@ pub(crate) struct Elaborated {
     /// The inputs, in order, without repeats.
     pub roots: Vec<FileId>,
     pub problems: Vec<Problem>,
+    scopes: Scopes,
 }
 
 /// An expression outside any declaration.
@@ -30,13 +53,32 @@ pub(crate) struct Standalone {
     pub expr: Expr,
 }
 
+/// Reads the inputs and all that they import.
 pub(crate) fn elaborate(inputs: Vec<Input>) -> Elaborated {
-    unimplemented!("{} inputs", inputs.len())
+    load::load(&inputs)
 }
 
 impl Elaborated {
-    /// Reads `text` in the scope of a module.
+    /// Reads `text` in the scope of a module. Its spans lie in a new, empty module.
     pub fn expression(&mut self, scope: FileId, text: &str) -> Result<Standalone, Vec<Problem>> {
-        unimplemented!("{scope:?} {text}")
+        let file = FileId(self.program.modules.len() as u32);
+        let decoded = syntax::decode(file, text.as_bytes());
+        let text = decoded.clone().unwrap_or_default();
+        let mut module = load::empty_module("<expression>", "<expression>".to_owned(), text);
+        module.imports.clone_from(&self.program.modules[scope.0 as usize].imports);
+        module.imports.push(scope);
+        module.imports.sort_unstable();
+        self.program.modules.push(module);
+        self.program.order.push(file);
+
+        let parsed = syntax::parse_expression(file, &decoded.map_err(|problem| vec![problem])?)?;
+        let place = Place { file: scope, tree: None, lost_import: false };
+        let mut problems = Vec::new();
+        let mut checker =
+            Checker::new(&self.program, &self.scopes, place, &mut problems, parsed.span);
+        let draft = checker.infer(&parsed);
+        let finished = checker.conclude(|checker| checker.finish(draft));
+        let locals = checker.locals;
+        finished.map(|expr| Standalone { locals, expr }).ok_or(problems)
     }
 }

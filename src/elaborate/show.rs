@@ -15,11 +15,17 @@ impl Program {
     /// `name`, or `module.name` when a module in `scope` other than its `home` declares it too.
     pub fn shown_name(&self, scope: FileId, home: FileId, name: &str) -> String {
         let module = |file: FileId| &self.modules[file.0 as usize];
-        let mut in_scope = module(scope).imports.iter().copied().chain([scope]);
-        if in_scope.any(|file| file != home && module(file).declared.contains(name)) {
-            format!("{}.{name}", module(home).name)
-        } else {
+        let in_scope = module(scope).imports.iter().copied().chain([scope]);
+        let mut rivals = in_scope
+            .filter(|&file| file != home && module(file).declared.contains(name))
+            .peekable();
+        if rivals.peek().is_none() {
             name.to_owned()
+        } else if rivals.any(|file| module(file).name == module(home).name) {
+            // The module's name would not tell them apart.
+            format!("\"{}\".{name}", module(home).source.name)
+        } else {
+            format!("{}.{name}", module(home).name)
         }
     }
 

@@ -1,5 +1,52 @@
 //! Bytes to text to a tree with spans.
 
+pub(crate) mod ast;
+mod declaration;
+mod decode;
+mod expression;
+mod habits;
+mod hidden;
+mod input;
+mod lexer;
+mod proof;
 mod source;
+#[cfg(test)]
+mod tests;
 
+pub(crate) use decode::decode;
 pub(crate) use source::{FileId, Source, Span};
+
+use crate::diagnostic::Problem;
+use input::Tokens;
+use lexer::Kind;
+
+/// Reads a file. A declaration with a fault is reported, and stays in the tree as a broken one.
+pub(crate) fn parse_file(file: FileId, text: &str, problems: &mut Vec<Problem>) -> ast::File {
+    let lexed = lexer::lex(file, text);
+    let hidden = hidden::find(&lexed);
+    let mut faults = Vec::new();
+    let mut tree = declaration::file(Tokens::new(&lexed), &mut faults);
+    if !hidden.is_empty() {
+        // What the file says may not be what its reader sees, so none of it counts.
+        faults = hidden;
+        tree.break_all();
+    }
+    problems.append(&mut faults);
+    tree.comments = lexed.comments;
+    tree
+}
+
+/// Reads a text that is one expression.
+pub(crate) fn parse_expression(file: FileId, text: &str) -> Result<ast::Expr, Vec<Problem>> {
+    let lexed = lexer::lex(file, text);
+    let hidden = hidden::find(&lexed);
+    if !hidden.is_empty() {
+        return Err(hidden);
+    }
+    let start = Tokens::new(&lexed);
+    match expression::expr(start) {
+        Ok((rest, expr)) if rest.kind() == Kind::EndOfText => Ok(expr),
+        Ok((rest, _)) => Err(vec![rest.unexpected("an operator or the end of the expression")]),
+        Err(fault) => Err(vec![start.explain(fault)]),
+    }
+}

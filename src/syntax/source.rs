@@ -38,3 +38,10 @@ impl Source {
         (line, before.unwrap_or_default().chars().count() + 1)
     }
 }
+
+impl Span {
+    /// From the start of this span to the end of a later one.
+    pub fn to(self, last: Self) -> Self {
+        Self { end: last.end, ..self }
+    }
+}

@@ -1,0 +1,354 @@
+//! Takes a file's declarations in order, and adds those without a fault to the program.
+
+use super::Elaborated;
+use super::checker::{Checker, Place};
+use super::infer::Draft;
+use super::names::{Alias, Callee, Entry, Meaning, Signature, Space};
+use super::solver::Ty;
+use super::tree::{
+    DataId, Def, DefId, Expr, Header, Item, Justification, Local, LocalId, Mark, Module, PRELUDE,
+    Theorem, TheoremId, Type,
+};
+use crate::diagnostic::{Code, Problem};
+use crate::syntax::ast::{self, Clause, ClauseKind, Decl, DeclKind, Ident, Sort, Support};
+
+pub(super) fn file(done: &mut Elaborated, place: Place, tree: &ast::File) {
+    let mut declarer = Declarer { done, place, tree };
+    for item in &tree.items {
+        let of = |sort| item.members.iter().filter(move |decl| decl.sort() == sort);
+        of(Sort::Type).for_each(|decl| declarer.named_type(decl));
+        declarer.defs(of(Sort::Def).collect());
+        declarer.theorems(of(Sort::Theorem).collect());
+    }
+}
+
+struct Declarer<'a> {
+    done: &'a mut Elaborated,
+    place: Place<'a>,
+    tree: &'a ast::File,
+}
+
+/// The parameters of a declaration, which are read before the rest of its group.
+struct Head {
+    locals: Vec<Local>,
+    params: Vec<LocalId>,
+    requires: Vec<Expr>,
+}
+
+impl Head {
+    fn signature(&self, result: Type) -> Signature {
+        let params = self.params.iter().map(|id| &self.locals[id.0]);
+        Signature { params: params.map(|l| (l.name.clone(), l.ty.clone())).collect(), result }
+    }
+}
+
+struct DefHead {
+    head: Head,
+    result: LocalId,
+    ensures: Vec<Expr>,
+    sound: bool,
+}
+
+impl Declarer<'_> {
+    fn checker(&mut self, decl: &Decl) -> Checker<'_> {
+        let Elaborated { program, scopes, problems, .. } = self.done;
+        Checker::new(program, scopes, self.place, problems, decl.span)
+    }
+
+    /// A checker with the parameters in scope again.
+    fn resume(&mut self, decl: &Decl, locals: Vec<Local>, params: &[LocalId]) -> Checker<'_> {
+        let mut checker = self.checker(decl);
+        checker.locals = locals;
+        params.iter().for_each(|&param| checker.expose(param));
+        checker
+    }
+
+    fn module(&mut self) -> &mut Module {
+        &mut self.done.program.modules[self.place.file.0 as usize]
+    }
+
+    fn header(&self, decl: &Decl) -> Header {
+        let text = &self.done.program.source(self.place.file).text;
+        Header {
+            name: decl.name.text.clone(),
+            keyword: decl.keyword,
+            name_span: decl.name.span,
+            span: decl.span,
+            doc: self.tree.doc(text, decl.keyword.start),
+        }
+    }
+
+    /// Takes a name for this file, if it is still free. It stands for nothing until it is defined.
+    fn claim(&mut self, space: Space, name: &Ident) -> bool {
+        let Elaborated { program, scopes, problems, .. } = self.done;
+        let (file, word) = (self.place.file, &name.text);
+        let entries = scopes.entries(space, word);
+        if let Some(earlier) = entries.iter().find(|entry| entry.span.file == file) {
+            let (line, _) = program.source(file).position(earlier.span.start);
+            let message = format!("`{word}` is already declared on line {line}");
+            problems.push(Problem::new(Code::Name, name.span, message));
+            return false;
+        }
+        if let Some(hidden) = entries.iter().rfind(|entry| program.sees(file, entry.span.file)) {
+            let home = &program.modules[hidden.span.file.0 as usize].name;
+            let message = match hidden.span.file {
+                PRELUDE => format!("`{word}` hides the built-in `{word}`"),
+                _ => format!("`{word}` hides the one from `{home}`"),
+            };
+            let mut warning = Problem::new(Code::Shadow, name.span, message);
+            if *home != program.modules[file.0 as usize].name {
+                warning = warning.note(format!("write `{home}.{word}` for the hidden one"));
+            }
+            problems.push(warning);
+        }
+        scopes.add(space, word.clone(), Entry { span: name.span, meaning: Meaning::Broken });
+        self.module().declared.insert(word.clone());
+        true
+    }
+
+    fn define(&mut self, space: Space, name: &Ident, meaning: Meaning) {
+        self.done.scopes.redefine(space, &name.text, name.span, meaning);
+    }
+
+    fn named_type(&mut self, decl: &Decl) {
+        // An alias is read before its name is taken, since it cannot mention itself.
+        let alias = match &decl.kind {
+            DeclKind::Alias(alias) => self.checker(decl).alias(alias),
+            _ => None,
+        };
+        let mut fresh = self.claim(Space::Types, &decl.name);
+        let can_recur = fresh;
+        decl.constructors().for_each(|name| fresh &= self.claim(Space::Values, name));
+        if let Some(alias) = alias {
+            self.define(Space::Types, &decl.name, Meaning::Alias(self.done.scopes.aliases.len()));
+            self.done.scopes.aliases.push(alias);
+        } else if let (DeclKind::Data(data), true) = (&decl.kind, can_recur) {
+            self.data(decl, data, fresh);
+        }
+    }
+
+    fn data(&mut self, decl: &Decl, written: &ast::Data, fresh: bool) {
+        let id = DataId(self.done.program.datas.len());
+        self.define(Space::Types, &decl.name, Meaning::Data(id));
+        self.done.scopes.inside_function.push(vec![false; written.params.len()]);
+        let header = self.header(decl);
+        let checked = self.checker(decl).data(header, written);
+        self.done.scopes.inside_function.pop();
+        let Some((data, inside_function)) = checked.filter(|_| fresh) else {
+            return self.define(Space::Types, &decl.name, Meaning::Broken);
+        };
+        for (index, name) in decl.constructors().enumerate() {
+            self.define(Space::Values, name, Meaning::Callee(Callee::Constructor(id, index)));
+        }
+        self.done.scopes.inside_function.push(inside_function);
+        self.done.program.datas.push(data);
+        self.module().items.push(Item::Data(id));
+    }
+
+    /// The definitions of a group stand or fall together.
+    fn defs(&mut self, members: Vec<&Decl>) {
+        let first = self.done.program.defs.len();
+        let mut heads = Vec::new();
+        for &decl in &members {
+            let fresh = self.claim(Space::Values, &decl.name);
+            let DeclKind::Def(written) = &decl.kind else { continue };
+            let mut head = self.checker(decl).def_head(written);
+            head.sound &= fresh;
+            let id = DefId(self.done.scopes.defs.len());
+            self.define(Space::Values, &decl.name, Meaning::Callee(Callee::Def(id)));
+            let result = head.head.locals[head.result.0].ty.clone();
+            self.done.scopes.defs.push(head.head.signature(result));
+            heads.push((decl, written, head));
+        }
+        let mut defs = Vec::new();
+        for (index, (decl, written, mut head)) in heads.into_iter().enumerate() {
+            let header = self.header(decl);
+            let variables = self.done.scopes.defs[first + index].variables();
+            let mut checker =
+                self.resume(decl, std::mem::take(&mut head.head.locals), &head.head.params);
+            checker.type_variables = head.sound.then_some(variables);
+            checker.failed = !head.sound;
+            defs.extend(checker.def(header, written, head));
+        }
+        if defs.len() < members.len() {
+            self.done.scopes.defs.truncate(first);
+            members.iter().for_each(|decl| self.define(Space::Values, &decl.name, Meaning::Broken));
+        } else if !defs.is_empty() {
+            self.module().items.push(Item::Defs((first..first + defs.len()).map(DefId).collect()));
+            self.done.program.defs.append(&mut defs);
+        }
+    }
+
+    fn theorems(&mut self, members: Vec<&Decl>) {
+        let first = self.done.program.theorems.len();
+        let mut stated = Vec::new();
+        for decl in members {
+            let statement = match &decl.kind {
+                DeclKind::Theorem(written) => {
+                    let header = self.header(decl);
+                    Some((written, self.checker(decl).statement(header, written)))
+                }
+                _ => None,
+            };
+            let fresh = self.claim(Space::Values, &decl.name);
+            let statement = statement
+                .map(|(written, (head, theorem))| (written, head, theorem.filter(|_| fresh)));
+            if let Some((_, head, Some(_))) = &statement {
+                let id = TheoremId(self.done.scopes.theorems.len());
+                self.define(Space::Values, &decl.name, Meaning::Theorem(id));
+                self.done.scopes.theorems.push(head.signature(Type::Bool));
+            } else {
+                self.module().broken_theorems.push((decl.name.text.clone(), decl.keyword));
+            }
+            stated.extend(statement.map(|statement| (decl, statement)));
+        }
+        let mut theorems = Vec::new();
+        for (decl, (written, head, theorem)) in stated {
+            // The proof of a faulty statement is read too, for the faults that it has itself.
+            let mut checker = self.resume(decl, head.locals, &head.params);
+            let justification = match &written.support {
+                Support::Axiom => Justification::Axiom,
+                Support::Broken => Justification::Broken,
+                Support::Proof(proof) => {
+                    let stated_locals = checker.locals.len();
+                    let proof = checker.proof(proof);
+                    checker.conclude(proof).map(Justification::Proof).unwrap_or_else(|| {
+                        checker.locals.truncate(stated_locals);
+                        Justification::Broken
+                    })
+                }
+            };
+            let locals = checker.locals;
+            theorems.extend(theorem.map(|theorem| Theorem { locals, justification, ..theorem }));
+        }
+        if !theorems.is_empty() {
+            let ids = (first..first + theorems.len()).map(TheoremId).collect();
+            self.module().items.push(Item::Theorems(ids));
+            self.done.program.theorems.append(&mut theorems);
+        }
+    }
+}
+
+/// A declaration's clauses, by their kind.
+#[derive(Default)]
+struct Clauses {
+    requires: Vec<Draft>,
+    /// The `ensures`, or the one `shows`.
+    claims: Vec<Draft>,
+    decreases: Vec<Draft>,
+    marks: Vec<(Mark, Vec<Draft>)>,
+}
+
+impl Checker<'_> {
+    fn alias(mut self, written: &ast::Alias) -> Option<Alias> {
+        self.distinct(&written.params);
+        let params: Vec<_> = written.params.iter().map(|name| name.text.clone()).collect();
+        self.type_variables = Some(params.clone());
+        let (base, refinement) = self.refined_type(&written.base);
+        let name = written.refinement.as_ref().map_or("_".into(), |(name, _)| name.text.clone());
+        let subject = self.local(name, base.clone(), written.base.span);
+        self.expose(subject);
+        let mut conditions = self.conditions(refinement.as_ref(), subject);
+        let own = written.refinement.as_ref().map(|(_, condition)| self.check(condition, Ty::BOOL));
+        self.conclude(|c| conditions.extend(own.map(|draft| c.finish(draft))))?;
+        Some(Alias { params, base, locals: self.locals, conditions })
+    }
+
+    fn def_head(mut self, written: &ast::Def) -> DefHead {
+        let (params, requires) = self.params(&written.params);
+        let (ty, refinement) = self.refined_type(&written.result);
+        let result = self.local("result".into(), ty.clone(), written.result.span);
+        let ensures = self.conditions(refinement.as_ref(), result);
+        let head = Head { locals: std::mem::take(&mut self.locals), params, requires };
+        if !self.failed {
+            let variables = head.signature(ty).variables();
+            for ty in written.params.iter().map(|group| &group.ty).chain([&written.result]) {
+                self.refuse_lost_variables(ty, &variables);
+            }
+        }
+        DefHead { head, result, ensures, sound: self.conclude(|_| ()).is_some() }
+    }
+
+    fn def(mut self, header: Header, written: &ast::Def, head: DefHead) -> Option<Def> {
+        let DefHead { head: Head { params, mut requires, .. }, result, mut ensures, .. } = head;
+        let clauses = self.clauses(&written.clauses, Some(result));
+        let ty = self.solver.exactly(&self.locals[result.0].ty);
+        let body = self.check(&written.body, ty);
+        let proof = written.proof.as_ref().map(|proof| self.proof(proof));
+        self.conclude(|c| {
+            requires.extend(c.finish_each(clauses.requires));
+            ensures.extend(c.finish_each(clauses.claims));
+            let decreases = c.metric(clauses.decreases);
+            let (body, proof) = (c.finish(body), proof.map(|proof| proof(c)));
+            let locals = std::mem::take(&mut c.locals);
+            Def { header, locals, params, result, requires, ensures, decreases, body, proof }
+        })
+    }
+
+    /// The theorem lacks its locals, which stay in the head, and its proof.
+    fn statement(mut self, header: Header, written: &ast::Theorem) -> (Head, Option<Theorem>) {
+        let (params, mut requires) = self.params(&written.params);
+        let clauses = self.clauses(&written.clauses, None);
+        let theorem = self.conclude(|c| {
+            requires.extend(c.finish_each(clauses.requires));
+            Some(Theorem {
+                header,
+                locals: Vec::new(),
+                params: params.clone(),
+                requires,
+                shows: c.finish_each(clauses.claims).pop()?,
+                decreases: c.metric(clauses.decreases),
+                marks: (clauses.marks.into_iter())
+                    .map(|(mark, patterns)| Mark { patterns: c.finish_each(patterns), ..mark })
+                    .collect(),
+                justification: Justification::Broken,
+            })
+        });
+        (Head { locals: self.locals, params, requires: Vec::new() }, theorem.flatten())
+    }
+
+    fn clauses(&mut self, written: &[Clause], result: Option<LocalId>) -> Clauses {
+        let mut clauses = Clauses::default();
+        for Clause { kind, terms, span } in written {
+            let (keyword, drafts, ty) = match kind {
+                ClauseKind::Requires => ("requires", &mut clauses.requires, Some(Ty::BOOL)),
+                ClauseKind::Ensures => ("ensures", &mut clauses.claims, Some(Ty::BOOL)),
+                ClauseKind::Shows => ("shows", &mut clauses.claims, Some(Ty::BOOL)),
+                ClauseKind::Decreases => ("decreases", &mut clauses.decreases, None),
+                ClauseKind::Mark(name) => {
+                    let mark = Mark { name: name.text.clone(), span: *span, patterns: Vec::new() };
+                    clauses.marks.push((mark, terms.iter().map(|term| self.infer(term)).collect()));
+                    continue;
+                }
+            };
+            self.clause = Some(keyword);
+            self.scoped(|c| {
+                if let (ClauseKind::Ensures, Some(result)) = (kind, result) {
+                    c.expose(result);
+                }
+                drafts.extend(terms.iter().map(|term| match ty {
+                    Some(ty) => c.check(term, ty),
+                    None => c.infer(term),
+                }));
+            });
+            self.clause = None;
+        }
+        clauses
+    }
+
+    fn metric(&mut self, drafts: Vec<Draft>) -> Vec<Expr> {
+        let metric = self.finish_each(drafts);
+        for part in &metric {
+            if !matches!(part.ty, Type::Int | Type::Data(..) | Type::Tuple(_)) {
+                let ty = self.program.show_type(self.place.file, &part.ty);
+                let message = format!("a metric is an `Int` or a data value, but this is `{ty}`");
+                let problem = Problem::new(Code::Type, part.span, message);
+                self.report(match part.ty {
+                    Type::Real => problem.note("a real number can fall for ever and stay above 0"),
+                    _ => problem,
+                });
+            }
+        }
+        metric
+    }
+}

@@ -1,0 +1,252 @@
+//! Finds the files that a run needs, and reads each once, after those that it imports.
+
+use super::checker::Place;
+use super::names::Scopes;
+use super::shipped::{self, Shipped};
+use super::tree::{Module, PRELUDE, Program};
+use super::{Elaborated, Input, declare, suggest};
+use crate::diagnostic::{Code, Problem};
+use crate::limits::{MAX_FILE_BYTES, MAX_NESTING};
+use crate::syntax::ast::{Ident, Import};
+use crate::syntax::{self, FileId, Source, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+use unicode_normalization::UnicodeNormalization;
+
+pub(super) fn load(inputs: &[Input]) -> Elaborated {
+    let mut loader = Loader {
+        done: Elaborated {
+            program: Program::default(),
+            roots: Vec::new(),
+            problems: Vec::new(),
+            scopes: Scopes::with_built_ins(),
+        },
+        named: FxHashMap::default(),
+        by_path: FxHashMap::default(),
+        by_shipped_path: FxHashMap::default(),
+        open: Vec::new(),
+        lost_import: FxHashSet::default(),
+    };
+    loader.shipped(&shipped::PRELUDE);
+    let Elaborated { program, scopes, .. } = &mut loader.done;
+    program.modules[0].declared = scopes.close_prelude();
+
+    for input in inputs {
+        if let Some(path) = &input.path {
+            loader.named.entry(canonical(path)).or_insert(input);
+        }
+    }
+    let mut seen = FxHashSet::default();
+    for input in inputs {
+        let file = loader.input(input);
+        if seen.insert(file) {
+            loader.done.program.modules[file.0 as usize].source.name.clone_from(&input.name);
+            loader.done.roots.push(file);
+        }
+    }
+    loader.done
+}
+
+pub(super) fn empty_module(stem: &str, source_name: String, text: String) -> Module {
+    Module {
+        name: stem.nfc().collect::<String>().into(),
+        source: Source::new(source_name, text),
+        shipped: false,
+        imports: Vec::new(),
+        items: Vec::new(),
+        broken_theorems: Vec::new(),
+        declared: FxHashSet::default(),
+    }
+}
+
+struct Loader<'a> {
+    done: Elaborated,
+    /// An import of a file that the user named gets the bytes that came with it.
+    named: FxHashMap<PathBuf, &'a Input>,
+    by_path: FxHashMap<PathBuf, FileId>,
+    by_shipped_path: FxHashMap<&'static str, FileId>,
+    /// The chain of files whose imports are being followed.
+    open: Vec<FileId>,
+    /// Files with an import that failed, directly or not.
+    lost_import: FxHashSet<FileId>,
+}
+
+impl Loader<'_> {
+    fn next_file(&self) -> FileId {
+        FileId(self.done.program.modules.len() as u32)
+    }
+
+    fn shipped(&mut self, shipped: &'static Shipped) -> FileId {
+        if let Some(&file) = self.by_shipped_path.get(shipped.path) {
+            return file;
+        }
+        let file = self.next_file();
+        self.by_shipped_path.insert(shipped.path, file);
+        let text = syntax::decode(file, shipped.text.as_bytes());
+        let module = empty_module(shipped.name(), shipped.path.to_owned(), String::new());
+        self.module(Module { shipped: true, ..module }, text, None);
+        file
+    }
+
+    fn input(&mut self, input: &Input) -> FileId {
+        let key = input.path.as_deref().map(canonical);
+        if let Some(&file) = key.as_ref().and_then(|key| self.by_path.get(key)) {
+            return file;
+        }
+        let path = input.path.as_deref().unwrap_or(Path::new("stdin"));
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let file = self.next_file();
+        let text = syntax::decode(file, &input.bytes);
+        let same_text = |shipped: &&Shipped| {
+            let built_in = syntax::decode(file, shipped.text.as_bytes());
+            matches!((&text, &built_in), (Ok(text), Ok(built_in)) if text == built_in)
+        };
+        if let Some(shipped) = shipped::find(&stem).filter(same_text) {
+            return self.shipped(shipped);
+        }
+        self.by_path.extend(key.map(|key| (key, file)));
+        self.module(empty_module(&stem, input.name.clone(), String::new()), text, Some(path));
+        file
+    }
+
+    fn module(&mut self, mut module: Module, text: Result<String, Problem>, path: Option<&Path>) {
+        let file = self.next_file();
+        let mut lost_import = text.is_err();
+        let text = text.map_err(|problem| self.done.problems.push(problem)).unwrap_or_default();
+        let tree = syntax::parse_file(file, &text, &mut self.done.problems);
+        lost_import |= tree.lost_import;
+        module.source = Source::new(module.source.name, text);
+        self.done.program.modules.push(module);
+
+        self.open.push(file);
+        let mut direct = Vec::new();
+        for import in &tree.imports {
+            match self.import(file, path, import) {
+                Ok(imported) => {
+                    lost_import |= self.lost_import.contains(&imported);
+                    direct.push((imported, import.target.span));
+                }
+                Err(problem) => {
+                    lost_import = true;
+                    self.done.problems.push(problem);
+                }
+            }
+        }
+        self.open.pop();
+        if lost_import {
+            self.lost_import.insert(file);
+        }
+
+        let modules = &mut self.done.program.modules;
+        let mut imports: Vec<_> = (file != PRELUDE).then_some(PRELUDE).into_iter().collect();
+        for &(imported, _) in &direct {
+            imports.push(imported);
+            imports.extend(&modules[imported.0 as usize].imports);
+        }
+        imports.sort_unstable();
+        imports.dedup();
+        modules[file.0 as usize].imports = imports;
+        self.warn_of_hidden_names(file, &direct);
+        declare::file(&mut self.done, Place { file, tree: Some(&tree), lost_import }, &tree);
+        self.done.program.order.push(file);
+    }
+
+    fn import(
+        &mut self,
+        from: FileId,
+        path: Option<&Path>,
+        import: &Import,
+    ) -> Result<FileId, Problem> {
+        let target = &import.target;
+        if self.open.len() > MAX_NESTING {
+            let message = format!("this chain of imports passes the limit of {MAX_NESTING} files");
+            return Err(Problem::new(Code::Limit, target.span, message));
+        }
+        let file = match (import.quoted, path) {
+            (false, _) => self.shipped(
+                shipped::find(&target.text).ok_or_else(|| suggest::unknown_module(target, path))?,
+            ),
+            (true, Some(path)) => self.nearby(from, path, target)?,
+            (true, None) => {
+                let message = "a shipped file can import only shipped modules";
+                return Err(Problem::new(Code::Import, target.span, message));
+            }
+        };
+        let Some(first) = self.open.iter().position(|&open| open == file) else { return Ok(file) };
+        let name = |file: &FileId| self.done.program.source(*file).name.as_str();
+        let circle: Vec<_> = self.open[first..].iter().chain([&file]).map(name).collect();
+        Err(Problem::new(Code::Import, target.span, "this import goes round in a circle")
+            .note(circle.join(" imports ")))
+    }
+
+    fn nearby(
+        &mut self,
+        from: FileId,
+        from_path: &Path,
+        target: &Ident,
+    ) -> Result<FileId, Problem> {
+        // A file system may keep accents composed or not, whatever the editor did.
+        let spellings: [String; 3] =
+            [target.text.to_string(), target.text.nfc().collect(), target.text.nfd().collect()];
+        let paths = spellings.map(|spelling| beside(from_path, &spelling));
+        let path = paths.iter().find(|path| path.exists()).unwrap_or(&paths[0]);
+        let key = canonical(path);
+        if let Some(&file) = self.by_path.get(&key) {
+            return Ok(file);
+        }
+        if let Some(&input) = self.named.get(&key) {
+            return Ok(self.input(input));
+        }
+        let from_name = Path::new(&self.done.program.source(from).name);
+        let name = beside(from_name, &target.text).to_string_lossy().into_owned();
+        let bytes = read(path).map_err(|error| suggest::unreadable(target, &name, &error))?;
+        Ok(self.input(&Input { name, path: Some(path.clone()), bytes }))
+    }
+
+    /// Warns where one import brings a user's name and another the shipped name that it hides.
+    fn warn_of_hidden_names(&mut self, file: FileId, direct: &[(FileId, Span)]) {
+        let Elaborated { program, scopes, problems, .. } = &mut self.done;
+        let module = |file: FileId| &program.modules[file.0 as usize];
+        let users = module(file).imports.iter().filter(|&&user| !module(user).shipped);
+        for &user in users.filter(|_| direct.len() > 1) {
+            let bringers = || direct.iter().filter(|(import, _)| program.sees(*import, user));
+            let Some(&(_, span)) = bringers().next() else { continue };
+            let is_news = |&home: &FileId| {
+                module(home).shipped
+                    && program.sees(file, home)
+                    && !bringers().any(|(import, _)| program.sees(*import, home))
+            };
+            let mut hidden: Vec<_> = (module(user).declared.iter())
+                .filter_map(|name| Some((name, scopes.rivals(name, user).find(is_news)?)))
+                .collect();
+            hidden.sort_unstable();
+            for (name, home) in hidden {
+                let (user, home) = (&module(user).name, &module(home).name);
+                let message = format!("`{name}` from `{user}` hides the one from `{home}`");
+                let note = format!("write `{home}.{name}` for the hidden one");
+                problems.push(Problem::new(Code::Shadow, span, message).note(note));
+            }
+        }
+    }
+}
+
+fn canonical(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+pub(super) fn beside(file: &Path, relative: &str) -> PathBuf {
+    let joined = file.parent().unwrap_or(Path::new("")).join(relative);
+    joined.components().filter(|part| *part != Component::CurDir).collect()
+}
+
+/// Reads no more than it takes to see that a file is too large, and never waits on a pipe.
+fn read(path: &Path) -> io::Result<Vec<u8>> {
+    if !path.metadata()?.is_file() {
+        return Err(io::Error::other("it is not a file"));
+    }
+    let mut bytes = Vec::new();
+    File::open(path)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}

@@ -1,0 +1,174 @@
+//! What each declared name stands for, and which declaration a file means by it.
+
+use super::tree::{DataId, DefId, Expr, Local, Name, PRELUDE, Program, TheoremId, Type};
+use crate::syntax::ast::Path;
+use crate::syntax::{FileId, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Types have names of their own, so that `data Heap := Empty | Heap(...)` is fine.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Space {
+    Types,
+    Values,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Meaning {
+    Bool,
+    Int,
+    Real,
+    Data(DataId),
+    /// An index into [`Scopes::aliases`].
+    Alias(usize),
+    Callee(Callee),
+    Theorem(TheoremId),
+    /// A declaration that has no tree.
+    Broken,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Callee {
+    Def(DefId),
+    Constructor(DataId, usize),
+    Min,
+    Max,
+    Abs,
+    Log2,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    /// Its file is the name's home.
+    pub span: Span,
+    pub meaning: Meaning,
+}
+
+pub(super) struct Signature {
+    pub params: Vec<(Name, Type)>,
+    pub result: Type,
+}
+
+impl Signature {
+    pub fn variables(&self) -> Vec<Name> {
+        let mut found = Vec::new();
+        let types = self.params.iter().map(|(_, ty)| ty).chain([&self.result]);
+        types.for_each(|ty| ty.collect_variables(&mut found));
+        found
+    }
+}
+
+/// A `type` declaration. It is refined if it has conditions, which speak of its first local.
+pub(super) struct Alias {
+    pub params: Vec<Name>,
+    pub base: Type,
+    pub locals: Vec<Local>,
+    pub conditions: Vec<Expr>,
+}
+
+/// What later declarations need to know about earlier ones, in every module.
+#[derive(Default)]
+pub(super) struct Scopes {
+    entries: [FxHashMap<Name, Vec<Entry>>; 2],
+    pub aliases: Vec<Alias>,
+    /// By [`DefId`]. Those past the program's own belong to the group being declared.
+    pub defs: Vec<Signature>,
+    /// By [`TheoremId`], likewise.
+    pub theorems: Vec<Signature>,
+    /// For each parameter of each data type, whether it ends up inside a function type.
+    pub inside_function: Vec<Vec<bool>>,
+}
+
+const BUILT_IN: [(Space, &str, Meaning); 7] = [
+    (Space::Types, "Bool", Meaning::Bool),
+    (Space::Types, "Int", Meaning::Int),
+    (Space::Types, "Real", Meaning::Real),
+    (Space::Values, "min", Meaning::Callee(Callee::Min)),
+    (Space::Values, "max", Meaning::Callee(Callee::Max)),
+    (Space::Values, "abs", Meaning::Callee(Callee::Abs)),
+    (Space::Values, "log2", Meaning::Callee(Callee::Log2)),
+];
+
+impl Scopes {
+    pub fn with_built_ins() -> Self {
+        let mut scopes = Self::default();
+        for (space, name, meaning) in BUILT_IN {
+            let span = Span { file: PRELUDE, start: 0, end: 0 };
+            scopes.add(space, name.into(), Entry { span, meaning });
+        }
+        scopes
+    }
+
+    /// Forgets the prelude's private names, and returns the others.
+    pub fn close_prelude(&mut self) -> FxHashSet<Name> {
+        let public = |name: &str| {
+            matches!(name, "Nat" | "List") || BUILT_IN.iter().any(|built_in| built_in.1 == name)
+        };
+        self.entries.iter_mut().for_each(|space| space.retain(|name, _| public(name)));
+        self.entries.iter().flat_map(|space| space.keys().cloned()).collect()
+    }
+
+    pub fn add(&mut self, space: Space, name: Name, entry: Entry) {
+        self.entries[space as usize].entry(name).or_default().push(entry);
+    }
+
+    /// Changes what the name declared at `span` stands for, if that declaration got the name.
+    pub fn redefine(&mut self, space: Space, name: &str, span: Span, meaning: Meaning) {
+        let entries = self.entries[space as usize].get_mut(name).into_iter().flatten();
+        entries.filter(|entry| entry.span == span).for_each(|entry| entry.meaning = meaning);
+    }
+
+    /// The declarations of a name, in any module.
+    pub fn entries(&self, space: Space, name: &str) -> &[Entry] {
+        self.entries[space as usize].get(name).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn all(&self, space: Space) -> impl Iterator<Item = (&Name, &Entry)> {
+        let names = self.entries[space as usize].iter();
+        names.flat_map(|(name, entries)| entries.iter().map(move |entry| (name, entry)))
+    }
+
+    /// The modules that declare `name` as the same sort of thing as `home` does.
+    pub fn rivals(&self, name: &str, home: FileId) -> impl Iterator<Item = FileId> {
+        ([Space::Types, Space::Values].map(|space| self.entries(space, name)).into_iter())
+            .filter(move |entries| entries.iter().any(|entry| entry.span.file == home))
+            .flat_map(|entries| entries.iter().map(|entry| entry.span.file))
+    }
+
+    /// The declaration that `scope` means. Otherwise the modules that compete, of which there may
+    /// be none.
+    pub fn find(
+        &self,
+        program: &Program,
+        scope: FileId,
+        space: Space,
+        path: &Path,
+    ) -> Result<Meaning, Vec<FileId>> {
+        let module = |file: FileId| &program.modules[file.0 as usize];
+        let visible = self.entries(space, &path.name.text).iter().filter(|entry| {
+            let home = entry.span.file;
+            program.sees(scope, home)
+                && path.module.as_ref().is_none_or(|name| name.text == module(home).name)
+        });
+        let hides =
+            |home: FileId, other: FileId| match (module(home).shipped, module(other).shipped) {
+                _ if home == other || other == scope => false,
+                _ if home == scope => true,
+                (false, other_is_shipped) => other_is_shipped,
+                (true, other_is_shipped) => other_is_shipped && program.sees(home, other),
+            };
+        let mut unhidden = visible
+            .clone()
+            .filter(|entry| !visible.clone().any(|rival| hides(rival.span.file, entry.span.file)));
+        match (unhidden.next(), unhidden.next()) {
+            (Some(only), None) => Ok(only.meaning),
+            (first, second) => Err(first.iter().chain(&second).map(|e| e.span.file).collect()),
+        }
+    }
+}
+
+impl Program {
+    /// Whether the names of `home` are in scope in `scope`.
+    pub(super) fn sees(&self, scope: FileId, home: FileId) -> bool {
+        scope == home || self.modules[scope.0 as usize].imports.binary_search(&home).is_ok()
+    }
+}

@@ -1,0 +1,216 @@
+//! Proofs: the scopes of their steps, and what their hints cite.
+
+use super::checker::{Checker, count};
+use super::infer::{Draft, comparison};
+use super::names::{Callee, Meaning, Space};
+use super::pattern::Position;
+use super::solver::Ty;
+use super::suggest::{self, Role};
+use super::tree::{
+    Block, Case, Closing, Expr, Guard, Have, Hint, HintKind, Link, Name, Proof, Step, Type,
+};
+use crate::diagnostic::{Code, Problem};
+use crate::syntax::ast::{self, StepKind};
+
+/// A part of the typed tree, to be written once the types of the whole proof are solved.
+pub(super) type Later<T> = Box<dyn FnOnce(&mut Checker) -> T>;
+
+fn each<T>(parts: Vec<Later<T>>, checker: &mut Checker) -> Vec<T> {
+    parts.into_iter().map(|part| part(checker)).collect()
+}
+
+/// Makes a hint from its arguments.
+type Cite = Box<dyn FnOnce(Vec<Option<Expr>>) -> HintKind>;
+
+impl Checker<'_> {
+    pub(super) fn proof(&mut self, written: &ast::Proof) -> Later<Proof> {
+        match written {
+            &ast::Proof::By(span, ref hints) => {
+                let hints = hints.iter().filter_map(|hint| self.hint(hint)).collect();
+                Box::new(move |c| Proof::By(span, each(hints, c)))
+            }
+            ast::Proof::Block(block) => {
+                let block = self.scoped(|c| c.block(block));
+                Box::new(|c| Proof::Block(block(c).into()))
+            }
+        }
+    }
+
+    fn block(&mut self, written: &ast::Block) -> Later<Block> {
+        let end = written.end;
+        let steps = written.steps.iter().map(|step| self.step(step)).collect();
+        let proof = written.closing.as_ref().map(|proof| self.proof(proof));
+        let cases: Vec<_> =
+            written.cases.iter().map(|case| self.scoped(|c| c.case(case))).collect();
+        Box::new(move |c| {
+            let steps = each(steps, c);
+            let closing = match proof {
+                Some(proof) => Closing::Proof(proof(c)),
+                None if cases.is_empty() => Closing::Implicit,
+                None => Closing::Cases(each(cases, c)),
+            };
+            Block { end, steps, closing }
+        })
+    }
+
+    fn case(&mut self, written: &ast::Case) -> Later<Case> {
+        let guard = |(expr, pattern): &(ast::Expr, Option<ast::Pattern>)| -> Later<Guard> {
+            let Some(pattern) = pattern else {
+                let condition = self.check(expr, Ty::BOOL);
+                return Box::new(|c| Guard::Holds(c.finish(condition)));
+            };
+            let subject = self.infer(expr);
+            let pattern = self.pattern(pattern, subject.ty, Position::Test);
+            Box::new(|c| Guard::Is(c.finish(subject), pattern))
+        };
+        let guards = written.guards.iter().map(guard).collect();
+        let (span, arm) = (written.span, self.block(&written.arm));
+        Box::new(move |c| Case { span, guards: each(guards, c), arm: arm(c) })
+    }
+
+    fn step(&mut self, written: &ast::Step) -> Later<Step> {
+        let keyword = written.keyword;
+        match &written.kind {
+            StepKind::Have { name, params, claim, proof } => {
+                let ((params, requires), claim, proof) =
+                    self.scoped(|c| (c.params(params), c.check(claim, Ty::BOOL), c.proof(proof)));
+                let name = name.as_ref().map(|name| {
+                    let id = self.local(name.text.clone(), Type::Bool, name.span);
+                    self.facts.push(name.text.clone(), (id, params.clone()));
+                    id
+                });
+                Box::new(move |c| {
+                    let (claim, proof) = (c.finish(claim), proof(c));
+                    Step::Have(Have { keyword, name, params, requires, claim, proof }.into())
+                })
+            }
+            StepKind::Let(pattern, value) => {
+                let value = self.infer(value);
+                let pattern = self.pattern(pattern, value.ty, Position::Let);
+                Box::new(|c| Step::Let(pattern, c.finish(value)))
+            }
+            StepKind::Calc(first, links) => {
+                let ty = self.compared_type(links.iter().map(|link| link.relation));
+                let first = self.check(first, ty);
+                let links = links.iter().map(|link| self.link(link, ty)).collect();
+                Box::new(|c| Step::Calc(c.finish(first), each(links, c)))
+            }
+        }
+    }
+
+    fn link(&mut self, written: &ast::Link, ty: Ty) -> Later<Link> {
+        let (relation, relation_span) = (comparison(written.relation), written.relation_span);
+        let (term, proof) = (self.check(&written.term, ty), self.proof(&written.proof));
+        Box::new(move |c| Link { relation, relation_span, term: c.finish(term), proof: proof(c) })
+    }
+
+    fn hint(&mut self, written: &ast::Hint) -> Option<Later<Hint>> {
+        let Some((cite, params)) = self.cited(&written.name) else {
+            for value in written.args.iter().filter_map(|arg| arg.value.as_ref()) {
+                self.check(value, Ty::FAULTY);
+            }
+            return None;
+        };
+        let (span, args) = (written.span, self.arguments(written, &params));
+        Some(Box::new(move |c| {
+            let args = args.into_iter().map(|arg| arg.map(|draft| c.finish(draft))).collect();
+            Hint { span, kind: cite(args) }
+        }))
+    }
+
+    /// What a hint's name cites, and its parameters at a fresh instance.
+    fn cited(&mut self, path: &ast::Path) -> Option<(Cite, Vec<(Name, Ty)>)> {
+        let bare = path.bare().map_or("", |name| &name.text);
+        let (cite, params, rigid): (Cite, _, _) = match (bare, self.facts.get(bare)) {
+            ("algebra", _) => (Box::new(|_| HintKind::Algebra), Vec::new(), true),
+            ("auto", _) => (Box::new(|_| HintKind::Auto), Vec::new(), true),
+            ("todo", _) => (Box::new(|_| HintKind::Todo), Vec::new(), true),
+            (_, Some(&(id, ref params))) => {
+                let params = params.iter().map(|param| &self.locals[param.0]);
+                let params = params.map(|local| (local.name.clone(), local.ty.clone())).collect();
+                (Box::new(move |args| HintKind::Have(id, args)), params, true)
+            }
+            _ => match self.citable(path)? {
+                Meaning::Theorem(id) => (
+                    Box::new(move |args| HintKind::Theorem(id, args)),
+                    self.scopes.theorems[id.0].params.clone(),
+                    id.0 >= self.program.theorems.len(),
+                ),
+                Meaning::Callee(callee @ Callee::Def(id)) => {
+                    let (types, _) = self.signature(callee, path.span());
+                    let params = self.param_names(callee).into_iter().zip(types).collect();
+                    return Some((Box::new(move |args| HintKind::Def(id, args)), params));
+                }
+                other => {
+                    let note = match other {
+                        Meaning::Callee(Callee::Log2) => "cite one of its laws, from `import logs`",
+                        _ => "every step knows about it already, so `algebra` will do",
+                    };
+                    self.not_citable(path, note);
+                    return None;
+                }
+            },
+        };
+        let types = self.instantiate(params.iter().map(|(_, ty)| ty), rigid);
+        Some((cite, params.into_iter().map(|(name, _)| name).zip(types).collect()))
+    }
+
+    /// A variable hides nothing in a hint, since it could not be cited itself.
+    fn citable(&mut self, path: &ast::Path) -> Option<Meaning> {
+        let is_variable = path.bare().is_some_and(|name| self.variables.get(&name.text).is_some());
+        if is_variable
+            && self.scopes.find(self.program, self.place.file, Space::Values, path).is_err()
+        {
+            self.not_citable(path, "every step knows what a `let` name stands for, without a hint");
+            return None;
+        }
+        self.global(path, Role::Hint)
+    }
+
+    fn not_citable(&mut self, path: &ast::Path, note: &str) {
+        let message = format!("`{}` is not a theorem, a definition or a `have`", path.name.text);
+        self.report(Problem::new(Code::Name, path.span(), message).note(note));
+    }
+
+    /// One entry for each parameter.
+    fn arguments(&mut self, hint: &ast::Hint, params: &[(Name, Ty)]) -> Vec<Option<Draft>> {
+        let cited = &hint.name.name.text;
+        let names = || params.iter().map(|(name, _)| &**name);
+        let listed = |problem: Problem| match params {
+            [] => problem,
+            _ => problem
+                .note(format!("its parameters are `{}`", names().collect::<Vec<_>>().join(", "))),
+        };
+        let mut args: Vec<_> = params.iter().map(|_| None).collect();
+        let mut positions = 0..params.len();
+        for arg in &hint.args {
+            let index = match &arg.name {
+                Some(name) => names().position(|param| param == &*name.text),
+                None => positions.next(),
+            };
+            match (index, &arg.name, &arg.value) {
+                (Some(_), _, None) => {}
+                (Some(index), _, Some(_)) if args[index].is_some() => {
+                    let message = format!("`{}` is given twice", params[index].0);
+                    self.error(Code::Name, arg.span, message);
+                }
+                (Some(index), _, Some(value)) => {
+                    args[index] = Some(self.check(value, params[index].1))
+                }
+                (None, Some(name), _) => {
+                    let message = format!("`{cited}` has no parameter `{}`", name.text);
+                    let problem = listed(Problem::new(Code::Name, name.span, message));
+                    let guess = suggest::nearest(&name.text, names());
+                    self.report(suggest::did_you_mean(problem, name.span, guess));
+                }
+                (None, None, _) => {
+                    let (takes, given) = (count(params.len(), "argument"), hint.args.len());
+                    let message = format!("`{cited}` takes {takes}, but is given {given}");
+                    self.report(listed(Problem::new(Code::Type, arg.span, message)));
+                    break;
+                }
+            }
+        }
+        args
+    }
+}

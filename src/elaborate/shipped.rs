@@ -1,0 +1,24 @@
+//! The files of `lemmas/` and `certificates/`, as built into the program.
+
+pub(crate) struct Shipped {
+    /// Such as `lemmas/sums.xcert`.
+    pub path: &'static str,
+    pub text: &'static str,
+}
+
+pub(crate) const FILES: &[Shipped] = include!(concat!(env!("OUT_DIR"), "/shipped.rs"));
+
+pub(super) const PRELUDE: Shipped =
+    Shipped { path: "prelude.xcert", text: include_str!("prelude.xcert") };
+
+impl Shipped {
+    /// The name that imports it.
+    pub fn name(&self) -> &'static str {
+        let file = self.path.rsplit('/').next().unwrap_or(self.path);
+        file.strip_suffix(".xcert").unwrap_or(file)
+    }
+}
+
+pub(super) fn find(name: &str) -> Option<&'static Shipped> {
+    FILES.iter().find(|file| file.name() == name)
+}

@@ -1,0 +1,233 @@
+//! What to say about a name or a module that cannot be found.
+
+use super::checker::Checker;
+use super::names::{Callee, Meaning, Space};
+use super::{load, shipped};
+use crate::diagnostic::{Code, Fix, Problem};
+use crate::syntax::ast::{Decl, Ident, Path, Sort};
+use crate::syntax::{self, FileId, Span};
+use std::io;
+use std::sync::LazyLock;
+
+/// A suggestion searches every name, so a file with thousands of faults gets them for the first.
+const MOST_SUGGESTIONS: usize = 100;
+
+/// What a name was expected to be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Type,
+    Value,
+    Constructor,
+    Hint,
+}
+
+impl Role {
+    pub fn space(self) -> Space {
+        if self == Self::Type { Space::Types } else { Space::Values }
+    }
+
+    fn admits(self, meaning: Meaning) -> bool {
+        match self {
+            Self::Type => true,
+            Self::Value => matches!(meaning, Meaning::Callee(_)),
+            Self::Constructor => matches!(meaning, Meaning::Callee(Callee::Constructor(..))),
+            Self::Hint => matches!(meaning, Meaning::Theorem(_) | Meaning::Callee(Callee::Def(_))),
+        }
+    }
+
+    /// The word here for one from another language.
+    fn translate(self, word: &str) -> Option<&'static str> {
+        Some(match (self, word) {
+            (Self::Type, "Integer" | "ℤ") => "Int",
+            (Self::Type, "Natural" | "ℕ") => "Nat",
+            (Self::Type, "Float" | "Double" | "Rat" | "Rational" | "ℝ" | "ℚ") => "Real",
+            (Self::Type, "Boolean" | "Prop") => "Bool",
+            (Self::Value | Self::Constructor, "True") => "true",
+            (Self::Value | Self::Constructor, "False") => "false",
+            (Self::Value | Self::Constructor, "Nil") => "[]",
+            (Self::Value, "len") => "length",
+            (Self::Value, "sum") => "finSum",
+            (Self::Value, "log" | "lg") => "log2",
+            (Self::Value, "pure" | "return") => "dunit",
+            (Self::Hint, "sorry" | "admit") => "todo",
+            (Self::Hint, "simp" | "aesop" | "induction") => "auto",
+            (Self::Hint, "ring" | "omega" | "lia" | "linarith" | "nlinarith" | "rfl") => "algebra",
+            _ => return None,
+        })
+    }
+}
+
+/// The nearest candidate, if it is near enough to be a slip. Ties go by the alphabet.
+pub(super) fn nearest<'a>(
+    word: &str,
+    candidates: impl Iterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let (length, lower) = (word.chars().count(), word.to_lowercase());
+    let allowed = (length / 3).min(3);
+    candidates
+        .filter(|&other| other != word && length <= 100 && other.len().abs_diff(word.len()) <= 6)
+        .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other))
+        .filter(|&(distance, _)| distance <= allowed)
+        .min()
+        .map(|(_, other)| other)
+}
+
+pub(super) fn did_you_mean(problem: Problem, span: Span, word: Option<&str>) -> Problem {
+    let Some(word) = word else { return problem };
+    let fix = Some(Fix { span, replacement: word.to_owned() });
+    Problem { fix, ..problem.note(format!("did you mean `{word}`?")) }
+}
+
+fn declared_names(decl: &Decl) -> impl Iterator<Item = (Space, &Ident)> {
+    let space = if decl.sort() == Sort::Type { Space::Types } else { Space::Values };
+    std::iter::once((space, &decl.name))
+        .chain(decl.constructors().map(|name| (Space::Values, name)))
+}
+
+/// Every shipped name, with the module that declares it.
+static SHIPPED_NAMES: LazyLock<Vec<(Space, Ident, &str)>> = LazyLock::new(|| {
+    let mut names = Vec::new();
+    for file in shipped::FILES {
+        let text = syntax::decode(FileId(0), file.text.as_bytes()).unwrap_or_default();
+        let tree = syntax::parse_file(FileId(0), &text, &mut Vec::new());
+        let declared = tree.decls().flat_map(declared_names);
+        names.extend(declared.map(|(space, name)| (space, name.clone(), file.name())));
+    }
+    names
+});
+
+impl Checker<'_> {
+    pub(super) fn unknown_name(&self, path: &Path, role: Role) -> Problem {
+        let word = &*path.name.text;
+        let what = match role {
+            Role::Type => "type",
+            Role::Value => "name",
+            Role::Constructor => "constructor",
+            Role::Hint => "theorem or definition",
+        };
+        let message = match &path.module {
+            Some(module) if !self.modules_in_scope().any(|name| name == &*module.text) => {
+                return self.unknown_qualifier(module);
+            }
+            Some(module) => format!("`{}` has no {what} `{word}`", module.text),
+            None => format!("unknown {what} `{word}`"),
+        };
+        let problem = Problem::new(Code::Name, path.name.span, message);
+        if self.problems.len() > MOST_SUGGESTIONS {
+            return problem;
+        }
+        let in_file = self.place.tree.iter().flat_map(|tree| tree.decls()).flat_map(declared_names);
+        let mut later =
+            in_file.filter(|(space, name)| *space == role.space() && *name.text == *word);
+        if let Some((_, name)) = later.next().filter(|_| path.module.is_none()) {
+            let (line, _) = self.program.source(name.span.file).position(name.span.start);
+            return problem.note(match name.span.start > self.span.end {
+                true => format!(
+                    "it is declared further down, on line {line}; a name is declared before its use"
+                ),
+                false if name.span.start < self.span.start => format!(
+                    "the theorem on line {line} comes after every definition of its `mutual`"
+                ),
+                false => "a declaration cannot mention itself here".to_owned(),
+            });
+        }
+        let home = |word: &str| {
+            let declares = |(space, name, _): &&(Space, Ident, _)| {
+                *space == role.space() && *name.text == *word
+            };
+            let home = SHIPPED_NAMES.iter().find(declares)?.2;
+            (!self.modules_in_scope().any(|name| name == home)).then_some(home)
+        };
+        if let Some(module) = home(word).filter(|_| path.module.is_none()) {
+            return self.needs_import(problem, module);
+        }
+        let guess = role.translate(word).or_else(|| nearest(word, self.candidates(path, role)));
+        let problem = did_you_mean(problem, path.name.span, guess);
+        match guess.filter(|&guess| !self.candidates(path, role).any(|c| c == guess)).and_then(home)
+        {
+            Some(module) => problem.note(format!("that comes with `import {module}`")),
+            None => problem,
+        }
+    }
+
+    fn candidates(&self, path: &Path, role: Role) -> impl Iterator<Item = &str> {
+        let globals = self.scopes.all(role.space()).filter(move |(_, entry)| {
+            let home = entry.span.file;
+            let module = &self.program.modules[home.0 as usize];
+            self.program.sees(self.place.file, home)
+                && role.admits(entry.meaning)
+                && path.module.as_ref().is_none_or(|name| name.text == module.name)
+        });
+        let mut others: Vec<&str> = Vec::new();
+        match role {
+            _ if path.module.is_some() => {}
+            Role::Value => others.extend(self.variables.names().chain(["true", "false"])),
+            Role::Hint => others.extend(self.facts.names().chain(["algebra", "auto", "todo"])),
+            Role::Type | Role::Constructor => {}
+        }
+        globals.map(|(name, _)| &**name).chain(others)
+    }
+
+    fn modules_in_scope(&self) -> impl Iterator<Item = &str> {
+        let module = |file: &FileId| &self.program.modules[file.0 as usize];
+        let files = module(&self.place.file).imports.iter().chain([&self.place.file]);
+        files.map(move |file| &*module(file).name)
+    }
+
+    fn unknown_qualifier(&self, module: &Ident) -> Problem {
+        let message = format!("no module `{}` is imported", module.text);
+        let problem = Problem::new(Code::Name, module.span, message);
+        if self.variables.get(&module.text).is_some() {
+            problem
+                .note("`.` follows only a module's name; take a value apart with `match` or `let`")
+        } else if shipped::find(&module.text).is_some() {
+            self.needs_import(problem, &module.text)
+        } else {
+            did_you_mean(problem, module.span, nearest(&module.text, self.modules_in_scope()))
+        }
+    }
+
+    fn needs_import(&self, problem: Problem, module: &str) -> Problem {
+        let fix = self.place.tree.map(|tree| {
+            let text = &self.program.source(self.place.file).text;
+            let line_start =
+                |at: u32| text[..at as usize].rfind('\n').map_or(0, |at| at as u32 + 1);
+            let start = tree.imports.first().map_or(0, |first| line_start(first.target.span.start));
+            let span = Span { file: self.place.file, start, end: start };
+            Fix { span, replacement: format!("import {module}\n") }
+        });
+        Problem { fix, ..problem.note(format!("it comes with `import {module}`")) }
+    }
+}
+
+pub(super) fn unknown_module(target: &Ident, importer: Option<&std::path::Path>) -> Problem {
+    let message = format!("no shipped module is named `{}`", target.text);
+    let problem = Problem::new(Code::Import, target.span, message);
+    let file = format!("{}.xcert", target.text);
+    let names = shipped::FILES.iter().map(shipped::Shipped::name);
+    if importer.is_some_and(|importer| load::beside(importer, &file).is_file()) {
+        return did_you_mean(problem, target.span, Some(&format!("\"{file}\"")));
+    }
+    match nearest(&target.text, names.clone()) {
+        None => problem
+            .note(format!("the shipped modules are {}", names.collect::<Vec<_>>().join(", ")))
+            .note(format!("a file of your own goes in quotes: `import \"{file}\"`")),
+        guess => did_you_mean(problem, target.span, guess),
+    }
+}
+
+pub(super) fn unreadable(target: &Ident, name: &str, error: &io::Error) -> Problem {
+    let reason = match error.kind() {
+        io::ErrorKind::NotFound => "there is no such file".to_owned(),
+        io::ErrorKind::Other => error.to_string(),
+        kind => kind.to_string(),
+    };
+    let problem =
+        Problem::new(Code::Import, target.span, format!("cannot read `{name}`: {reason}"));
+    let stem = target.text.strip_suffix(".xcert");
+    match shipped::find(stem.unwrap_or(&target.text)) {
+        Some(shipped) => did_you_mean(problem, target.span, Some(shipped.name())),
+        None if stem.is_none() => problem.note("the path includes the file's ending, `.xcert`"),
+        None => problem.note("the path is relative to the importing file"),
+    }
+}

@@ -1,0 +1,19 @@
+//! The stated limits on input. Past one, the answer is an error with the code `limit`.
+
+/// Bytes in one file.
+pub(crate) const MAX_FILE_BYTES: usize = 16 << 20;
+/// Levels in an expression, type, pattern, proof or chain of imports. Each operator of a chain such
+/// as `a + b + c` is a level, so that recursion over any tree has a known depth.
+pub(crate) const MAX_NESTING: usize = 1000;
+/// Items in one `[...]`.
+pub(crate) const MAX_LIST_ITEMS: usize = 10_000;
+/// Digits in one number, as written.
+pub(crate) const MAX_DIGITS: usize = 10_000;
+/// Parts in one type, written out in full.
+pub(crate) const MAX_TYPE_SIZE: usize = 1000;
+/// Steps of type inference, and terms copied, for each byte of a declaration.
+pub(crate) const ELABORATION_STEPS_PER_BYTE: usize = 200;
+/// The same steps for one declaration of any length.
+pub(crate) const MAX_ELABORATION_STEPS: usize = 10_000_000;
+/// The same steps for a declaration, however short.
+pub(crate) const MIN_ELABORATION_STEPS: usize = 200_000;

@@ -1,0 +1,39 @@
+//! Bytes to text, whichever way an editor saved them.
+
+use super::{FileId, Span};
+use crate::diagnostic::{Code, Problem};
+use crate::limits::MAX_FILE_BYTES;
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// The text of a file, with `\n` for every line ending. Bytes that their encoding does not allow
+/// become U+FFFD, which the parser refuses.
+pub(crate) fn decode(file: FileId, bytes: &[u8]) -> Result<String, Problem> {
+    let refuse = |code, message| Err(Problem::new(code, Span { file, start: 0, end: 0 }, message));
+    if bytes.len() > MAX_FILE_BYTES {
+        let limit = MAX_FILE_BYTES >> 20;
+        return refuse(Code::Limit, format!("the file is larger than the limit of {limit} MiB"));
+    }
+    if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
+        return refuse(Code::Syntax, "the file is in UTF-32; save it as UTF-8".to_owned());
+    }
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+    let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    Ok(if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.into_owned()
+    })
+}
+
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    // Keywords and spaces are ASCII, so in UTF-16 one half of many pairs is zero.
+    let zeros = |first| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    let (even, odd) = (zeros(0), zeros(1));
+    if even.max(odd) > bytes.len() / 16 && even.max(odd) > 1 {
+        if odd > even { UTF_16LE } else { UTF_16BE }
+    } else if str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    }
+}

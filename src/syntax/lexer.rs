@@ -1,0 +1,286 @@
+//! Text to tokens. Every text has tokens: what the language lacks becomes [`Kind::Foreign`].
+
+use super::ast::{Operator, Relation};
+use super::{FileId, Span, hidden};
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_till, take_while};
+use nom::character::complete::{anychar, char, digit1, one_of, satisfy};
+use nom::combinator::{opt, recognize, value};
+use nom::{IResult, Parser};
+use unicode_normalization::char::is_combining_mark;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Name,
+    Whole,
+    Decimal,
+    Quoted,
+    Comment,
+    Foreign,
+    EndOfText,
+    Operator(Operator),
+    Relation(Relation),
+    Bool(bool),
+    Import,
+    Type,
+    Data,
+    Def,
+    Theorem,
+    Lemma,
+    Axiom,
+    Mutual,
+    End,
+    Requires,
+    Ensures,
+    Shows,
+    Decreases,
+    By,
+    Proof,
+    Qed,
+    Case,
+    Otherwise,
+    Is,
+    Have,
+    Calc,
+    Let,
+    In,
+    If,
+    Then,
+    Else,
+    Forall,
+    Match,
+    With,
+    Not,
+    Underscore,
+    Open,
+    Close,
+    OpenSquare,
+    CloseSquare,
+    OpenCurly,
+    CloseCurly,
+    Comma,
+    Colon,
+    Define,
+    Bar,
+    Dot,
+    Range,
+    At,
+    Arrow,
+    MapsTo,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Token {
+    pub kind: Kind,
+    pub span: Span,
+    /// Whether it can be read as a name.
+    pub is_name: bool,
+}
+
+pub(super) struct Lexed<'a> {
+    pub file: FileId,
+    pub text: &'a str,
+    /// The last is [`Kind::EndOfText`].
+    pub tokens: Vec<Token>,
+    pub comments: Vec<Span>,
+}
+
+type Lexeme<'a> = IResult<&'a str, Kind, ()>;
+
+pub(super) fn lex(file: FileId, text: &str) -> Lexed<'_> {
+    let (mut tokens, mut comments) = (Vec::new(), Vec::new());
+    let offset = |rest: &str| (text.len() - rest.len()) as u32;
+    let mut lexeme = alt((word, number, comment, symbol, quoted, value(Kind::Foreign, anychar)));
+    let mut rest = skip_space(text);
+    while let Ok((after, kind)) = lexeme.parse(rest) {
+        let span = Span { file, start: offset(rest), end: offset(after) };
+        match kind {
+            Kind::Comment => comments.push(span),
+            _ => tokens.push(Token { kind, span, is_name: kind == Kind::Name }),
+        }
+        rest = skip_space(after);
+    }
+    // What is missing at the end is missed right after the last token, not on a later blank line.
+    let end = tokens.last().map_or(0, |token| token.span.end);
+    tokens.push(Token {
+        kind: Kind::EndOfText,
+        span: Span { file, start: end, end },
+        is_name: false,
+    });
+    admit_keywords_as_names(text, &mut tokens);
+    Lexed { file, text, tokens, comments }
+}
+
+fn skip_space(text: &str) -> &str {
+    text.trim_start_matches(|c: char| c.is_whitespace() || hidden::name(c).is_some())
+}
+
+/// A keyword that starts no expression can be a name too. It is one only in a file that binds it, so
+/// that elsewhere a missing operand is reported as such, and not as an unknown name `end`.
+fn admit_keywords_as_names(text: &str, tokens: &mut [Token]) {
+    use Kind::*;
+    let mut bound = Vec::new();
+    for window in tokens.windows(3) {
+        let [before, kind, after] = [window[0].kind, window[1].kind, window[2].kind];
+        let word = text[window[1].span.start as usize..].starts_with(char::is_alphabetic);
+        let starts_expression = matches!(kind, Name | Bool(_) | Let | If | Forall | Match | Not);
+        if !word || starts_expression || bound.contains(&kind) {
+            continue;
+        }
+        let listed = matches!(before, Open | OpenSquare | OpenCurly | Comma | Bar | Forall | Have)
+            || before == Operator(super::ast::Operator::Cons);
+        let binds = match after {
+            Comma | Close | CloseSquare | Colon => listed || before == Def,
+            Operator(super::ast::Operator::Cons) => listed,
+            Define => before == Let,
+            Open => matches!(before, Def | Theorem | Lemma),
+            MapsTo => true,
+            _ => false,
+        };
+        if binds {
+            bound.push(kind);
+        }
+    }
+    for token in tokens {
+        token.is_name |= bound.contains(&token.kind);
+    }
+}
+
+fn word(text: &str) -> Lexeme<'_> {
+    let continues = |c: char| match c {
+        '_' | '\'' | '’' | '′' => true,
+        '²' | '³' => false,
+        _ if c.is_ascii() => c.is_ascii_alphanumeric(),
+        _ => c.is_alphanumeric() || is_combining_mark(c),
+    };
+    let first = satisfy(|c| c.is_alphabetic() || c == '_');
+    recognize((first, take_while(continues))).map(keyword).parse(text)
+}
+
+fn keyword(word: &str) -> Kind {
+    match word {
+        "_" => Kind::Underscore,
+        "true" => Kind::Bool(true),
+        "false" => Kind::Bool(false),
+        "div" => Kind::Operator(Operator::Div),
+        "mod" => Kind::Operator(Operator::Mod),
+        "import" => Kind::Import,
+        "type" => Kind::Type,
+        "data" => Kind::Data,
+        "def" => Kind::Def,
+        "theorem" => Kind::Theorem,
+        "lemma" => Kind::Lemma,
+        "axiom" => Kind::Axiom,
+        "mutual" => Kind::Mutual,
+        "end" => Kind::End,
+        "requires" => Kind::Requires,
+        "ensures" => Kind::Ensures,
+        "shows" => Kind::Shows,
+        "decreases" => Kind::Decreases,
+        "by" => Kind::By,
+        "proof" => Kind::Proof,
+        "qed" => Kind::Qed,
+        "case" => Kind::Case,
+        "otherwise" => Kind::Otherwise,
+        "is" => Kind::Is,
+        "have" => Kind::Have,
+        "calc" => Kind::Calc,
+        "let" => Kind::Let,
+        "in" => Kind::In,
+        "if" => Kind::If,
+        "then" => Kind::Then,
+        "else" => Kind::Else,
+        "forall" => Kind::Forall,
+        "match" => Kind::Match,
+        "with" => Kind::With,
+        "not" => Kind::Not,
+        _ => Kind::Name,
+    }
+}
+
+fn number(text: &str) -> Lexeme<'_> {
+    let kind = |(_, fraction): (_, Option<_>)| fraction.map_or(Kind::Whole, |_| Kind::Decimal);
+    (digit1, opt((char('.'), digit1))).map(kind).parse(text)
+}
+
+fn comment(text: &str) -> Lexeme<'_> {
+    value(Kind::Comment, (tag("--"), take_till(|c| c == '\n'))).parse(text)
+}
+
+/// Word processors turn straight quotes into any of these.
+fn quoted(text: &str) -> Lexeme<'_> {
+    let between = |marks: &'static str| {
+        (one_of(marks), take_till(move |c| c == '\n' || marks.contains(c)), one_of(marks))
+    };
+    value(Kind::Quoted, alt((between("\"“”„«»"), between("'‘’‚")))).parse(text)
+}
+
+fn symbol(text: &str) -> Lexeme<'_> {
+    let first = text.as_bytes().first();
+    SYMBOLS
+        .iter()
+        .filter(|(spelling, _)| spelling.as_bytes().first() == first)
+        .find_map(|&(spelling, kind)| Some((text.strip_prefix(spelling)?, kind)))
+        .ok_or(nom::Err::Error(()))
+}
+
+/// Each spelling stands before those that it starts with.
+const SYMBOLS: &[(&str, Kind)] = &[
+    ("(", Kind::Open),
+    (")", Kind::Close),
+    (",", Kind::Comma),
+    (":=", Kind::Define),
+    ("::", Kind::Operator(Operator::Cons)),
+    (":", Kind::Colon),
+    ("==>", Kind::Operator(Operator::Implies)),
+    ("===", Kind::Foreign),
+    ("==", Kind::Relation(Relation::Equal)),
+    ("=>", Kind::MapsTo),
+    // What `≠` decomposes to.
+    ("=\u{338}", Kind::Relation(Relation::NotEqual)),
+    ("=", Kind::Relation(Relation::Equal)),
+    ("++", Kind::Operator(Operator::Concat)),
+    ("+", Kind::Operator(Operator::Add)),
+    ("->", Kind::Arrow),
+    ("-", Kind::Operator(Operator::Subtract)),
+    ("**", Kind::Foreign),
+    ("*", Kind::Operator(Operator::Multiply)),
+    ("//", Kind::Foreign),
+    ("/=", Kind::Foreign),
+    ("/\\", Kind::Foreign),
+    ("/*", Kind::Foreign),
+    ("/", Kind::Operator(Operator::Divide)),
+    ("\\/", Kind::Foreign),
+    ("<==>", Kind::Operator(Operator::Iff)),
+    ("<=>", Kind::Foreign),
+    ("<->", Kind::Foreign),
+    ("<>", Kind::Foreign),
+    ("<=", Kind::Relation(Relation::LessEqual)),
+    ("<", Kind::Relation(Relation::Less)),
+    (">=", Kind::Relation(Relation::GreaterEqual)),
+    (">", Kind::Relation(Relation::Greater)),
+    ("!=", Kind::Relation(Relation::NotEqual)),
+    ("||", Kind::Operator(Operator::Or)),
+    ("|", Kind::Bar),
+    ("&&", Kind::Operator(Operator::And)),
+    ("^", Kind::Operator(Operator::Power)),
+    ("[", Kind::OpenSquare),
+    ("]", Kind::CloseSquare),
+    ("{", Kind::OpenCurly),
+    ("}", Kind::CloseCurly),
+    ("..", Kind::Range),
+    (".", Kind::Dot),
+    ("@", Kind::At),
+    ("≤", Kind::Relation(Relation::LessEqual)),
+    ("≥", Kind::Relation(Relation::GreaterEqual)),
+    ("≠", Kind::Relation(Relation::NotEqual)),
+    ("∧", Kind::Operator(Operator::And)),
+    ("∨", Kind::Operator(Operator::Or)),
+    ("¬", Kind::Not),
+    ("∀", Kind::Forall),
+    ("−", Kind::Operator(Operator::Subtract)),
+    ("·", Kind::Operator(Operator::Multiply)),
+    ("⋅", Kind::Operator(Operator::Multiply)),
+    ("×", Kind::Operator(Operator::Multiply)),
+    ("→", Kind::Arrow),
+];
