@@ -17,3 +17,15 @@ pub(crate) const ELABORATION_STEPS_PER_BYTE: usize = 200;
 pub(crate) const MAX_ELABORATION_STEPS: usize = 10_000_000;
 /// The same steps for a declaration, however short.
 pub(crate) const MIN_ELABORATION_STEPS: usize = 200_000;
+/// Steps in one run of `eval`. A step is about one operation on small numbers.
+pub(crate) const MAX_EVALUATION_STEPS: usize = 100_000_000;
+/// Calls and operations that are under way at once.
+pub(crate) const MAX_EVALUATION_DEPTH: usize = 800_000;
+/// Binary digits in the numerator or the denominator of a computed number.
+pub(crate) const MAX_COMPUTED_BITS: usize = 1_000_000;
+/// Numbers in the range of a sum, a uniform choice or a `forall` that is evaluated.
+pub(crate) const MAX_RANGE_LENGTH: usize = 10_000_000;
+/// Outcomes in one distribution, after merging.
+pub(crate) const MAX_OUTCOMES: usize = 1_000_000;
+/// Characters in one printed value.
+pub(crate) const MAX_PRINTED_LENGTH: usize = 4_000_000;

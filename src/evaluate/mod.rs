@@ -1,11 +1,37 @@
 //! The exact evaluator and the sanity check. They run the typed tree, and share no logic with the
 //! prover.
 
-use crate::diagnostic::{Code, Problem};
-use crate::elaborate::tree::{Expr, Local, Program, TheoremId};
+mod call;
+mod code;
+mod equality;
+mod library;
+mod logs;
+mod machine;
+mod outcomes;
+mod print;
+mod quantifier;
+mod random;
+mod rational;
+mod real;
+mod sample;
+mod small;
+mod stop;
+mod table;
+#[cfg(test)]
+mod tests;
+mod value;
+
+use crate::diagnostic::Problem;
+use crate::elaborate::tree::{Expr, Local, Program, TheoremId, Type};
+use crate::limits::{MAX_EVALUATION_STEPS, MAX_PRINTED_LENGTH};
 use crate::syntax::{FileId, Span};
+use code::Compiler;
 use excert_kernel::Rational;
+use machine::Machine;
+use outcomes::{Merging, Outcome};
 use std::collections::BTreeMap;
+use stop::{Eval, Limit};
+use value::Value;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {
@@ -34,7 +60,7 @@ pub(crate) struct Witness {
 pub(crate) struct Tested {
     /// The instances that met the `requires` and were evaluated.
     pub samples: usize,
-    /// Those that were too dear to evaluate, or on which the evaluator could not tell.
+    /// Those that were too dear to evaluate, or where the evaluator could not tell how to go on.
     pub skipped: usize,
     /// The smallest sample found on which the claim is false.
     pub counterexample: Option<Witness>,
@@ -54,26 +80,25 @@ pub(crate) struct TheoremTest {
 
 /// Tests theorems on samples.
 pub(crate) struct Sampler<'p> {
-    program: &'p Program,
+    machine: Machine<'p>,
     settings: Settings,
 }
 
 impl<'p> Sampler<'p> {
     pub fn new(program: &'p Program, settings: Settings) -> Self {
-        Self { program, settings }
+        Self { machine: Machine::new(program), settings }
     }
 
     /// The result depends only on the program, the settings and the theorem.
     pub fn test(&mut self, theorem: TheoremId) -> TheoremTest {
-        let _ = (self.program, self.settings, theorem);
-        TheoremTest::default()
+        sample::test(&mut self.machine, self.settings, theorem)
     }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Evaluated {
     Value(String),
-    /// The outcomes of a value of the shipped monad's `Dist`.
+    /// The outcomes of a value of the shipped monad's `Dist`, with equal ones on one row.
     Distribution(Vec<Row>),
 }
 
@@ -91,6 +116,38 @@ pub(crate) fn evaluate(
     locals: &[Local],
     expr: &Expr,
 ) -> Result<Evaluated, Problem> {
-    let _ = (program, scope, locals);
-    Err(Problem::new(Code::Limit, expr.span, "this build cannot evaluate"))
+    let mut machine = Machine::new(program);
+    machine.reset(scope, locals.len());
+    machine.meter.allow(MAX_EVALUATION_STEPS as u64);
+    let code = Compiler::outermost(program, locals).compile(expr);
+    let dist = machine.library.monad.map(|monad| monad.dist);
+    let is_distribution = matches!(expr.ty, Type::Data(id, _) if Some(id) == dist);
+    if is_distribution {
+        machine.merging = Merging::ByOutcome;
+    }
+    let result = machine.with_enough_detail(|machine| {
+        let value = machine.run(&code)?;
+        if is_distribution && let Some(rows) = rows(machine, &value)? {
+            return Ok(Evaluated::Distribution(rows));
+        }
+        machine.print(&value).map(Evaluated::Value)
+    });
+    result.map_err(|stop| stop.to_problem(expr.span))
+}
+
+/// A distribution as a table, unless one of its costs or probabilities is irrational.
+fn rows(machine: &mut Machine, dist: &Value) -> Eval<Option<Vec<Row>>> {
+    let (mut rows, mut length) = (Vec::new(), 0);
+    for Outcome { cost, value, probability } in machine.rows(dist)? {
+        let (Value::Number(cost), Value::Number(probability)) = (cost, probability) else {
+            return Ok(None);
+        };
+        let value = machine.print(&value)?;
+        length += value.len() + (cost.bits() + probability.bits()) as usize / 8;
+        if length > MAX_PRINTED_LENGTH {
+            return Err(Limit::PrintedLength.stop());
+        }
+        rows.push(Row { cost, value, probability });
+    }
+    Ok(Some(rows))
 }

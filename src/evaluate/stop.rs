@@ -1,0 +1,145 @@
+//! Why an evaluation ends without a value, and the counter that makes each one end.
+
+use super::outcomes::Merging;
+use crate::diagnostic::{Code, Problem};
+use crate::limits;
+use crate::syntax::Span;
+
+pub(super) type Eval<T> = Result<T, Box<Stop>>;
+
+#[derive(Clone, Debug)]
+pub(super) struct Stop {
+    pub cause: Cause,
+    /// Set by the innermost expression that it passes through.
+    pub span: Option<Span>,
+    /// The shipped definition that the expression at `span` calls, if it stopped in there.
+    pub inside: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Cause {
+    Limit(Limit),
+    /// The message, and a note.
+    Undefined(String, Option<String>),
+    CannotTell(Doubt),
+    /// The program looked at something that merging had lost, and must run again with less of it.
+    NeedsDetail(Merging),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Limit {
+    Steps,
+    Depth,
+    NumberSize,
+    RangeLength,
+    Outcomes,
+    PrintedLength,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Doubt {
+    Closeness,
+    Forall,
+    Functions,
+}
+
+impl Cause {
+    pub fn undefined(message: impl Into<String>) -> Self {
+        Self::Undefined(message.into(), None)
+    }
+
+    #[cold]
+    pub fn stop(self) -> Box<Stop> {
+        Box::new(Stop { cause: self, span: None, inside: None })
+    }
+}
+
+impl Limit {
+    #[cold]
+    pub fn stop(self) -> Box<Stop> {
+        Cause::Limit(self).stop()
+    }
+
+    fn describe(self) -> String {
+        let (limit, unit) = match self {
+            Self::Steps => (limits::MAX_EVALUATION_STEPS, "steps"),
+            Self::Depth => (limits::MAX_EVALUATION_DEPTH, "nested calls and operations"),
+            Self::NumberSize => (limits::MAX_COMPUTED_BITS, "binary digits in a number"),
+            Self::RangeLength => (limits::MAX_RANGE_LENGTH, "numbers in a range"),
+            Self::Outcomes => (limits::MAX_OUTCOMES, "outcomes in a distribution"),
+            Self::PrintedLength => (limits::MAX_PRINTED_LENGTH, "characters in a printed value"),
+        };
+        format!("evaluation passed the limit of {limit} {unit}")
+    }
+}
+
+impl Doubt {
+    fn describe(self) -> &'static str {
+        match self {
+            Self::Closeness => {
+                "cannot tell how these numbers compare: with their logarithms bounded, they are \
+                 equal or too close"
+            }
+            Self::Forall => {
+                "cannot tell whether this holds: no value that was tried refutes it, and there \
+                 are too many to try them all"
+            }
+            Self::Functions => {
+                "cannot tell whether these functions are equal: they agree on every argument that \
+                 was tried"
+            }
+        }
+    }
+}
+
+impl Stop {
+    pub fn at(mut self: Box<Self>, span: Span) -> Box<Self> {
+        self.span.get_or_insert(span);
+        self
+    }
+
+    pub fn is_undefined(&self) -> bool {
+        matches!(self.cause, Cause::Undefined(..))
+    }
+
+    /// `whole` is the place of what was being evaluated.
+    pub fn to_problem(&self, whole: Span) -> Problem {
+        let (code, message, note) = match &self.cause {
+            Cause::Limit(Limit::Depth) => {
+                (Code::Limit, Limit::Depth.describe(), Some("the recursion may never end".into()))
+            }
+            Cause::Limit(limit) => (Code::Limit, limit.describe(), None),
+            Cause::Undefined(message, note) => (Code::Undefined, message.clone(), note.clone()),
+            Cause::CannotTell(doubt) => (Code::Limit, doubt.describe().to_owned(), None),
+            Cause::NeedsDetail(_) => (Code::Limit, Limit::Outcomes.describe(), None),
+        };
+        let inside = self.inside.as_ref().map(|name| format!("it happens inside `{name}`"));
+        let problem = Problem::new(code, self.span.unwrap_or(whole), message);
+        note.into_iter().chain(inside).fold(problem, Problem::note)
+    }
+}
+
+/// Counts work in steps. One step is about one operation on small numbers; whatever takes longer
+/// or keeps memory is charged in proportion.
+#[derive(Default)]
+pub(super) struct Meter {
+    pub used: u64,
+    limit: u64,
+}
+
+impl Meter {
+    /// Lets the work from now on take this many steps.
+    pub fn allow(&mut self, steps: u64) {
+        self.limit = self.used.saturating_add(steps);
+    }
+
+    #[inline]
+    pub fn spend(&mut self, steps: u64) -> Eval<()> {
+        if steps > self.limit.saturating_sub(self.used) {
+            self.used = self.used.max(self.limit);
+            return Err(Limit::Steps.stop());
+        }
+        self.used += steps;
+        Ok(())
+    }
+}
