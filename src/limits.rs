@@ -9,6 +9,8 @@ pub(crate) const MAX_NESTING: usize = 1000;
 pub(crate) const MAX_LIST_ITEMS: usize = 10_000;
 /// Digits in one number, as written.
 pub(crate) const MAX_DIGITS: usize = 10_000;
+/// Faults of syntax, names and types that are reported for one file.
+pub(crate) const MAX_FAULTS_PER_FILE: usize = 1000;
 /// Parts in one type, written out in full.
 pub(crate) const MAX_TYPE_SIZE: usize = 1000;
 /// Steps of type inference, and terms copied, for each byte of a declaration.

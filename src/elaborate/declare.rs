@@ -84,7 +84,7 @@ impl Declarer<'_> {
         let (file, word) = (self.place.file, &name.text);
         let entries = scopes.entries(space, word);
         if let Some(earlier) = entries.iter().find(|entry| entry.span.file == file) {
-            let (line, _) = program.source(file).position(earlier.span.start);
+            let line = program.source(file).line(earlier.span.start);
             let message = format!("`{word}` is already declared on line {line}");
             problems.push(Problem::new(Code::Name, name.span, message));
             return false;

@@ -6,7 +6,7 @@ use super::shipped::{self, Shipped};
 use super::tree::{Module, PRELUDE, Program};
 use super::{Elaborated, Input, declare, suggest};
 use crate::diagnostic::{Code, Problem};
-use crate::limits::{MAX_FILE_BYTES, MAX_NESTING};
+use crate::limits::{MAX_FAULTS_PER_FILE, MAX_FILE_BYTES, MAX_NESTING};
 use crate::syntax::ast::{Ident, Import};
 use crate::syntax::{self, FileId, Source, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -46,7 +46,27 @@ pub(super) fn load(inputs: &[Input]) -> Elaborated {
             loader.done.roots.push(file);
         }
     }
+    abridge(&mut loader.done.problems);
     loader.done
+}
+
+/// Puts the problems in the order of the text, and keeps only a file's first errors and warnings.
+fn abridge(problems: &mut Vec<Problem>) {
+    problems.sort_by_key(|problem| (problem.span.file, problem.span.start));
+    let mut counts = FxHashMap::default();
+    problems.retain_mut(|problem| {
+        let is_warning = problem.code.is_warning();
+        let count = counts.entry((problem.span.file, is_warning)).or_insert(0);
+        *count += 1;
+        if *count == MAX_FAULTS_PER_FILE + 1 && !is_warning {
+            let message = format!(
+                "the file passes the limit of {MAX_FAULTS_PER_FILE} faults; the rest are not shown"
+            );
+            *problem = Problem::new(Code::Limit, problem.span, message);
+            return true;
+        }
+        *count <= MAX_FAULTS_PER_FILE
+    });
 }
 
 pub(super) fn empty_module(stem: &str, source_name: String, text: String) -> Module {

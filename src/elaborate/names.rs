@@ -149,13 +149,14 @@ impl Scopes {
             program.sees(scope, home)
                 && path.module.as_ref().is_none_or(|name| name.text == module(home).name)
         });
-        let hides =
-            |home: FileId, other: FileId| match (module(home).shipped, module(other).shipped) {
-                _ if home == other || other == scope => false,
-                _ if home == scope => true,
-                (false, other_is_shipped) => other_is_shipped,
-                (true, other_is_shipped) => other_is_shipped && program.sees(home, other),
-            };
+        if let Some(own) = visible.clone().find(|entry| entry.span.file == scope) {
+            return Ok(own.meaning);
+        }
+        let hides = |home: FileId, other: FileId| {
+            home != other
+                && module(other).shipped
+                && (!module(home).shipped || program.sees(home, other))
+        };
         let mut unhidden = visible
             .clone()
             .filter(|entry| !visible.clone().any(|rival| hides(rival.span.file, entry.span.file)));

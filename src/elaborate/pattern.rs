@@ -46,7 +46,8 @@ impl<'p> Reader<'_, '_, 'p> {
         match &written.kind {
             PatternKind::Wildcard => Pattern::Wildcard,
             PatternKind::Whole(number) => {
-                self.checker.solver.widen(Ty::INT, ty, span);
+                let either = self.checker.solver.number();
+                self.checker.solver.widen(either, ty, span);
                 Pattern::Number(number.clone())
             }
             PatternKind::Bool(truth) => {

@@ -116,20 +116,8 @@ impl Checker<'_> {
         if self.problems.len() > MOST_SUGGESTIONS {
             return problem;
         }
-        let in_file = self.place.tree.iter().flat_map(|tree| tree.decls()).flat_map(declared_names);
-        let mut later =
-            in_file.filter(|(space, name)| *space == role.space() && *name.text == *word);
-        if let Some((_, name)) = later.next().filter(|_| path.module.is_none()) {
-            let (line, _) = self.program.source(name.span.file).position(name.span.start);
-            return problem.note(match name.span.start > self.span.end {
-                true => format!(
-                    "it is declared further down, on line {line}; a name is declared before its use"
-                ),
-                false if name.span.start < self.span.start => format!(
-                    "the theorem on line {line} comes after every definition of its `mutual`"
-                ),
-                false => "a declaration cannot mention itself here".to_owned(),
-            });
+        if let Some(note) = self.declared_too_late(path, role) {
+            return problem.note(note);
         }
         let home = |word: &str| {
             let declares = |(space, name, _): &&(Space, Ident, _)| {
@@ -142,12 +130,38 @@ impl Checker<'_> {
             return self.needs_import(problem, module);
         }
         let guess = role.translate(word).or_else(|| nearest(word, self.candidates(path, role)));
+        if guess.is_none() && role == Role::Constructor && word.starts_with(char::is_uppercase) {
+            return problem.note("a variable in a pattern starts with a lower-case letter");
+        }
         let problem = did_you_mean(problem, path.name.span, guess);
         match guess.filter(|&guess| !self.candidates(path, role).any(|c| c == guess)).and_then(home)
         {
             Some(module) => problem.note(format!("that comes with `import {module}`")),
             None => problem,
         }
+    }
+
+    /// Why a name that this file does declare is not yet in scope.
+    fn declared_too_late(&self, path: &Path, role: Role) -> Option<String> {
+        let word = &path.bare()?.text;
+        let (item, name) = self.place.tree?.items.iter().find_map(|item| {
+            let mut names = item.members.iter().flat_map(declared_names);
+            Some((
+                item,
+                names.find(|(space, name)| *space == role.space() && name.text == *word)?.1,
+            ))
+        })?;
+        let line = self.program.source(name.span.file).line(name.span.start);
+        let within = |outer: Span, at: u32| (outer.start..outer.end).contains(&at);
+        Some(if within(self.span, name.span.start) {
+            "a declaration cannot mention itself here".to_owned()
+        } else if item.mutual.is_some_and(|block| within(block, self.span.start)) {
+            "within `mutual`, a theorem can be cited only in the proofs of theorems".to_owned()
+        } else {
+            format!(
+                "it is declared further down, on line {line}; a name is declared before its use"
+            )
+        })
     }
 
     fn candidates(&self, path: &Path, role: Role) -> impl Iterator<Item = &str> {

@@ -80,7 +80,7 @@ fn mutual<'a>(start: Tokens<'a>, problems: &mut Vec<Problem>) -> (Tokens<'a>, Ve
         let known = problems.len();
         let (rest, member) = declaration(input, true, problems);
         members.extend(member);
-        if problems.len() > known && skipped_end(input, rest) {
+        if problems.len() > known && rest.kind() != Kind::End && skipped_end(input, rest) {
             return (rest, members);
         }
         input = rest;

@@ -130,9 +130,11 @@ fn admit_keywords_as_names(text: &str, tokens: &mut [Token]) {
         let listed = matches!(before, Open | OpenSquare | OpenCurly | Comma | Bar | Forall | Have)
             || before == Operator(super::ast::Operator::Cons);
         let binds = match after {
+            _ if before == Dot && window[0].span.end == window[1].span.start => true,
             Comma | Close | CloseSquare | Colon => listed || before == Def,
             Operator(super::ast::Operator::Cons) => listed,
-            Define => before == Let,
+            Define => matches!(before, Let | Open | Comma),
+            In => before == Forall,
             Open => matches!(before, Def | Theorem | Lemma),
             MapsTo => true,
             _ => false,

@@ -31,9 +31,14 @@ impl Source {
         self.text.get(span.start as usize..span.end as usize).unwrap_or_default()
     }
 
+    /// The line of a byte offset, counting from 1.
+    pub fn line(&self, offset: u32) -> usize {
+        self.line_starts.partition_point(|&start| start <= offset)
+    }
+
     /// The line and the column, in characters, of a byte offset. Both count from 1.
     pub fn position(&self, offset: u32) -> (usize, usize) {
-        let line = self.line_starts.partition_point(|&start| start <= offset);
+        let line = self.line(offset);
         let before = self.text.get(self.line_starts[line - 1] as usize..offset as usize);
         (line, before.unwrap_or_default().chars().count() + 1)
     }
