@@ -2,7 +2,7 @@
 //!
 //! A certificate is a program in a cost-aware probability monad, a claim, and a proof in steps.
 //! [`check`] puts each step through a small trusted kernel, tests each claim on exact samples, and
-//! returns a [`Report`].
+//! returns a [`Report`]. [`monad`] is the same monad for Rust programs.
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 

@@ -1,14 +1,12 @@
 //! The files of a run.
 
 use crate::elaborate;
+use crate::limits::MAX_FILE_BYTES;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::{error, fmt};
 use walkdir::WalkDir;
-
-/// Reading stops here, so that an endless stream ends in the error for a file that is too long.
-const MOST_BYTES_READ: u64 = 256 << 20;
 
 /// One file to [`check`](crate::check).
 pub struct Input(pub(crate) elaborate::Input);
@@ -54,9 +52,10 @@ impl fmt::Debug for Input {
     }
 }
 
+/// Stops just past the limit, so that an endless stream gets the error for a file that is too long.
 fn read_all(reader: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    reader.take(MOST_BYTES_READ).read_to_end(&mut bytes)?;
+    reader.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 

@@ -154,7 +154,9 @@ impl Run {
             let inside = cause.span.file == whole.file
                 && (whole.start..whole.end).contains(&cause.span.start);
             let span = if inside { cause.span } else { theorem.header.name_span };
-            let message = format!("in `{name}`, {}{}", cause.message, at_sample(witness));
+            let step = if test.statement.undefined.is_some() { "" } else { "a step of " };
+            let sample = at_sample(witness);
+            let message = format!("{step}`{name}` has no value{sample}: {}", cause.message);
             let mut problem = Problem::new(Code::Undefined, span, message);
             problem.notes.extend(cause.notes.iter().cloned());
             return Some(
@@ -204,8 +206,9 @@ fn step_notes(step: &Tested, code: Code) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use crate::check::{Input, Options, Run, read_program};
+    use crate::diagnostic::Problem;
     use crate::elaborate::tree::TheoremId;
-    use crate::prove::{self, Outcome, Status, Verdict};
+    use crate::prove::{self, Finding, Outcome, Status, Verdict};
     use crate::{Code, Report};
 
     /// The report on `text` if a faulty prover gave each theorem this verdict and said no more.
@@ -216,6 +219,40 @@ mod tests {
         let theorems = (0..run.program.theorems.len()).map(verdict).collect();
         run.outcome = Outcome { theorems, ..Outcome::default() };
         run.report()
+    }
+
+    /// The notes on each step of the one theorem in `text`, if the prover could prove none.
+    fn notes_on_steps(text: &str) -> Vec<String> {
+        let elaborated = read_program(vec![Input::text("a.xcert", text)]);
+        let options = Options { samples: 30, ..Options::default() };
+        let run = Run::new(elaborated, &options, prove::Options::default());
+        let (&theorem, test) = run.tests.first_key_value().unwrap();
+        let finding = |place| Finding {
+            problem: Problem::new(Code::Step, place, ""),
+            theorem: Some(theorem),
+        };
+        test.steps.keys().map(|&place| run.explained(&finding(place)).notes.join("; ")).collect()
+    }
+
+    #[test]
+    fn a_step_is_false_supported_undefined_or_unreached() {
+        let notes = notes_on_steps(
+            "theorem t(n: Nat) shows n >= 0
+             proof
+               have n * n >= n by todo
+               case n = 1: have n + 1 = 3 by todo by todo
+               case n = 2: have 1 / (n - 2) = 0 by todo by todo
+               case n * n = 2: by todo
+               otherwise: by todo
+             qed",
+        );
+        assert!(notes[0].starts_with("no counterexample was found among 30 samples"), "{notes:?}");
+        assert_eq!(
+            notes[1],
+            "this step is false at n = 1; there the left side is 2 and the right side is 3"
+        );
+        assert_eq!(notes[3], "this step has no value at n = 2: division by 0");
+        assert_eq!(notes[5], "no sample reached this step, so it was not tested");
     }
 
     fn assert_reports_a_bug(report: &Report) {

@@ -40,7 +40,10 @@ impl Arguments {
             Err(problems) => {
                 // A fault in the file may be why the expression has one.
                 let all = errors.iter().chain(&problems);
-                let all: Vec<_> = all.map(|p| Diagnostic::new(&elaborated.program, p)).collect();
+                let mut all: Vec<_> =
+                    all.map(|p| Diagnostic::new(&elaborated.program, p)).collect();
+                // `undefined` only warns of a sample, but here it is why nothing is printed.
+                all.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Error);
                 output::complain(&(text::diagnostics(&all).trim_end().to_owned() + "\n"));
                 return Ok(Ending::Refused);
             }
