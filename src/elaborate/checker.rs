@@ -237,7 +237,7 @@ impl<'a> Checker<'a> {
         match [found, wanted].map(|ty| self.solver.sketch(ty)) {
             [Type::Real, Type::Int] if self.program.text(span).contains('/') => problem
                 .note("`/` always gives a `Real`; `div` divides whole numbers and rounds down"),
-            [Type::Data(..), _] if shape_fits => {
+            [Type::Data(..), wanted] if shape_fits && mentions_real(&wanted) => {
                 problem.note("a number widens by itself, but not inside a list or other data")
             }
             [Type::Function(..), wanted] if !matches!(wanted, Type::Function(..)) => {
@@ -257,6 +257,10 @@ impl<'a> Checker<'a> {
     pub fn describe(&self, ty: Ty) -> String {
         format!("`{}`", self.program.show_type(self.place.file, &self.solver.sketch(ty)))
     }
+}
+
+fn mentions_real(ty: &Type) -> bool {
+    *ty == Type::Real || ty.parts().any(mentions_real)
 }
 
 fn misspelt_type(ty: &Type) -> Option<String> {

@@ -107,18 +107,13 @@ fn between<'a>(start: Tokens<'a>, rest: Tokens<'a>) -> impl Iterator<Item = Toke
     start.onward().take_while(move |at| at.span().start < rest.span().start)
 }
 
-fn is_declaration_keyword(kind: Kind) -> bool {
-    use Kind::*;
-    matches!(kind, Import | Type | Data | Def | Theorem | Lemma | Axiom | Mutual)
-}
-
 fn next_declaration(input: Tokens) -> Tokens {
     let starts = |at: &Tokens| {
         let opens = match at.kind() {
             Kind::Mutual => matches!(at.next().kind(), Kind::Def | Kind::Theorem | Kind::Lemma),
             _ => matches!(at.next().kind(), Kind::Name | Kind::Quoted),
         };
-        is_declaration_keyword(at.kind()) && opens
+        at.kind().starts_declaration() && opens
     };
     input.next().onward().find(starts).unwrap_or(input.end_of_text())
 }
@@ -156,7 +151,7 @@ fn declaration<'a>(
 
 /// Anything else after a declaration was meant as part of it.
 fn ends_here(input: Tokens, in_mutual: bool) -> bool {
-    is_declaration_keyword(input.kind())
+    input.kind().starts_declaration()
         || input.kind() == Kind::EndOfText
         || (in_mutual && input.kind() == Kind::End)
         || habits::declaration_keyword(input).is_some()

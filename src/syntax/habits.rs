@@ -36,6 +36,8 @@ fn respelling(found: Tokens, expected: &str) -> Option<&'static str> {
         "->" | "→" | "↦" if wants("=>") => "=>",
         "->" | "→" | "::" if wants(":") => ":",
         "=>" if wants(":") => ":",
+        ":" if wants("=>") => "::",
+        "in" if wants("qed") => "",
         ":" if wants("shows") => " shows",
         ":" if wants("then") => " then",
         ":=" if wants("by") => "",
@@ -100,6 +102,12 @@ fn remark(found: Tokens, expected: &str) -> Option<String> {
         _ if is_keyword && expected.ends_with("name") => {
             return Some(format!("`{}` is a keyword", found.spelling()));
         }
+        _ if before.spelling() == "exists" || found.spelling() == "∃" => {
+            "there is no `exists`; write `not forall x: T, not ...`"
+        }
+        (Kind::Name, Kind::Close) if expected == "`:` and a type" => {
+            "each parameter and field has a name and a type, as in `(key: Int)`"
+        }
         (Kind::Open, Kind::Close) => "what has no arguments is written without brackets",
         (Kind::Comma, Kind::Close | Kind::CloseSquare) => "no comma follows the last item",
         (Kind::Close, Kind::Open) if expected.contains("`:`") || expected.contains("`shows`") => {
@@ -129,7 +137,6 @@ fn remark(found: Tokens, expected: &str) -> Option<String> {
             "!" => "the factorial is `factorial(n)`, from `import sums`",
             "/*" => "a comment runs from `--` to the end of its line",
             "∑" => "a sum is written `finSum(lo, hi, k => ...)`, with `import sums`",
-            "∃" => "there is no `exists`; write `not forall x: T, not ...`",
             "\"" | "“" => "the quotation is not closed on its line",
             _ => return None,
         },

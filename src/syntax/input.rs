@@ -99,7 +99,10 @@ impl<'a> Tokens<'a> {
             _ => format!("`{}`", self.spelling()),
         };
         let message = format!("expected {expected}, found {found}");
-        habits::advise(self, expected, Problem::new(Code::Syntax, self.span(), message))
+        // When a declaration stops short, the fault is its own and not the next one's.
+        let stops_short = self.at > 0 && self.starts_line() && self.kind().starts_declaration();
+        let span = if stops_short { self.previous().span() } else { self.span() };
+        habits::advise(self, expected, Problem::new(Code::Syntax, span, message))
     }
 
     /// The problem behind a failure of a parser that started here.

@@ -69,6 +69,13 @@ pub(super) enum Kind {
     MapsTo,
 }
 
+impl Kind {
+    pub fn starts_declaration(self) -> bool {
+        use Kind::*;
+        matches!(self, Import | Type | Data | Def | Theorem | Lemma | Axiom | Mutual)
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token {
     pub kind: Kind,

@@ -140,6 +140,7 @@ fn a_fix_turns_a_habit_into_the_language() {
         ("theorem t: true by auto", "theorem t shows true by auto"),
         ("theorem t shows p -> q by auto", "theorem t shows p ==> q by auto"),
         ("theorm t shows true by auto", "theorem t shows true by auto"),
+        ("def f: Int := match l with | x:_ => x end", "def f: Int := match l with | x::_ => x end"),
         ("data T := leaf", "data T := Leaf"),
     ] {
         let problems = parse(habit).1;
@@ -169,7 +170,7 @@ fn reading_goes_on_after_each_fault() {
     let (file, problems) = parse(text);
     let source = Source::new(String::new(), text.into());
     let lines: Vec<_> = problems.iter().map(|problem| source.line(problem.span.start)).collect();
-    assert_eq!(lines, [2, 2, 3, 5, 6, 8, 9, 10], "{problems:#?}");
+    assert_eq!(lines, [1, 2, 3, 5, 6, 8, 9, 10], "{problems:#?}");
     assert!(problems.iter().all(|problem| problem.code == Code::Syntax));
     assert_eq!(problems[0].message, "expected an expression, found `data`");
     let states: Vec<_> = (file.decls())

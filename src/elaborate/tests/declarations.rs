@@ -181,7 +181,7 @@ fn a_fault_is_reported_once_and_takes_only_its_dependents() {
     )]);
     assert_eq!(
         places(&done),
-        ["Type true", "Syntax theorem", "Syntax by", "Type 1", "Syntax qed", "Name missing"]
+        ["Type true", "Syntax :", "Syntax by", "Type 1", "Syntax qed", "Name missing"]
     );
     let module = &done.program.modules[done.roots[0].0 as usize];
     let broken: Vec<_> = module.broken_theorems.iter().map(|(name, _)| &**name).collect();

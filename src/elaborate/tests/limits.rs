@@ -5,6 +5,9 @@ use crate::diagnostic::Code;
 use crate::elaborate::shipped;
 use crate::limits::*;
 
+/// A file of a given size.
+type Shape = fn(usize) -> String;
+
 /// The codes of the problems, on a stack like the one that a run has.
 fn codes(text: String) -> Vec<Code> {
     let elaborate = move || run(vec![input(&text)]).problems.iter().map(|p| p.code).collect();
@@ -17,7 +20,7 @@ fn numbered(count: usize, line: impl Fn(usize, usize) -> String) -> String {
 
 #[test]
 fn each_kind_of_nesting_is_accepted_near_the_limit_and_refused_past_it() {
-    let shapes: [fn(usize) -> String; 10] = [
+    let shapes: [Shape; 10] = [
         |n| format!("def f: Int := {}1{}", "(".repeat(n), ")".repeat(n)),
         |n| format!("def f: Int := 1{}", " + 1".repeat(n)),
         |n| format!("def f: Int := {}1", "- ".repeat(n)),
@@ -38,7 +41,7 @@ fn each_kind_of_nesting_is_accepted_near_the_limit_and_refused_past_it() {
 
 #[test]
 fn sizes_are_limited_exactly() {
-    let shapes: [(usize, fn(usize) -> String); 4] = [
+    let shapes: [(usize, Shape); 4] = [
         (MAX_DIGITS, |n| format!("def f: Int := {}", "9".repeat(n))),
         (MAX_LIST_ITEMS, |n| format!("def f: List<Int> := [1{}]", ", 1".repeat(n - 1))),
         (MAX_TYPE_SIZE, |n| format!("def f(x: (Int{})): Bool := x = x", ", Int".repeat(n - 2))),
