@@ -20,7 +20,7 @@ pub(crate) const MAX_ELABORATION_STEPS: usize = 10_000_000;
 /// The same steps for a declaration, however short.
 pub(crate) const MIN_ELABORATION_STEPS: usize = 200_000;
 /// Steps in one run of `eval`. A step is about one operation on small numbers.
-pub(crate) const MAX_EVALUATION_STEPS: usize = 100_000_000;
+pub(crate) const MAX_EVALUATION_STEPS: usize = 80_000_000;
 /// Calls and operations that are under way at once.
 pub(crate) const MAX_EVALUATION_DEPTH: usize = 800_000;
 /// Binary digits in the numerator or the denominator of a computed number.

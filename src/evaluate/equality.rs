@@ -2,13 +2,17 @@
 
 use super::machine::Machine;
 use super::stop::{Doubt, Eval, Meter};
-use super::value::{Shape, Value};
+use super::value::{Node, Shape, Value};
 use crate::elaborate::tree::Type;
+use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 use std::rc::Rc;
 
 /// How many arguments are tried in search of one on which two functions differ.
 const ARGUMENTS_TRIED: usize = 24;
+
+/// A comparison that takes longer than this starts to look for parts that it has already met.
+const STEPS_BEFORE_SHARING: u64 = 500;
 
 pub(super) type Equality = Result<bool, Doubt>;
 
@@ -24,12 +28,20 @@ impl Meter {
 
     fn identical_parts(&mut self, a: &Value, b: &Value) -> Eval<bool> {
         let mut pending: SmallVec<[(&Value, &Value); 8]> = smallvec![(a, b)];
+        // Values that share parts can be exponentially larger than the memory that they take.
+        let (patience, mut met) = (self.used + STEPS_BEFORE_SHARING, FxHashSet::default());
+        let mut met_before = |x: &Rc<Node>, y: &Rc<Node>| {
+            Rc::strong_count(x) > 1
+                && Rc::strong_count(y) > 1
+                && !met.insert((Rc::as_ptr(x), Rc::as_ptr(y)))
+        };
         while let Some((a, b)) = pending.pop() {
-            self.spend(1)?;
+            self.spend(2)?;
             match (a, b) {
                 (Value::Bool(a), Value::Bool(b)) if a == b => {}
                 (Value::Number(a), Value::Number(b)) if self.compare(a, b)?.is_eq() => {}
                 (Value::Node(x), Value::Node(y)) if Rc::ptr_eq(x, y) => {}
+                (Value::Node(x), Value::Node(y)) if self.used > patience && met_before(x, y) => {}
                 (Value::Node(x), Value::Node(y))
                     if x.shape == y.shape && a.fingerprint() == b.fingerprint() =>
                 {

@@ -16,12 +16,12 @@ use excert_kernel::Rational;
 use std::rc::Rc;
 
 /// The steps for a value that takes memory of its own.
-pub(super) const NODE_STEPS: u64 = 8;
+pub(super) const NODE_STEPS: u64 = 14;
 /// The slots that all live frames may have together.
 const STACK_SLOTS: usize = 1 << 23;
 /// The bytes of the thread's stack that evaluation may take. An optimised build reaches the counted
 /// limit on depth first; this keeps one without optimisation from overflowing.
-const STACK_BYTES: usize = 224 << 20;
+pub(super) const STACK_BYTES: usize = 240 << 20;
 
 pub(super) struct Machine<'p> {
     pub program: &'p Program,
@@ -143,11 +143,11 @@ impl<'p> Machine<'p> {
     /// Grows the frame that starts at `base` to its full size, if the limits allow one more.
     #[inline]
     pub fn enter(&mut self, base: usize, slots: usize) -> Eval<()> {
-        if self.depth > MAX_EVALUATION_DEPTH
-            || base > STACK_SLOTS
-            || self.stack_start.abs_diff(stack_address()) > STACK_BYTES
-        {
+        if self.depth > MAX_EVALUATION_DEPTH {
             return Err(Limit::Depth.stop());
+        }
+        if base > STACK_SLOTS || self.stack_start.abs_diff(stack_address()) > STACK_BYTES {
+            return Err(Limit::Stack.stop());
         }
         self.meter.spend(2 + slots as u64 / 4)?;
         while self.stack.len() < base + slots {
@@ -157,7 +157,7 @@ impl<'p> Machine<'p> {
     }
 
     /// Starts a new frame with the values of `args`, and says where.
-    #[inline(never)]
+    #[inline(always)]
     pub fn push_all(&mut self, args: &[Code], base: usize) -> Eval<usize> {
         let start = self.stack.len();
         for arg in args {

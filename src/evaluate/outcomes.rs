@@ -17,7 +17,7 @@ use std::rc::Rc;
 /// Fewer outcomes than this are left as they are, so that small examples never run twice.
 const WORTH_MERGING: usize = 12;
 /// The steps for making one outcome, besides its arithmetic.
-const OUTCOME_STEPS: u64 = 5;
+const OUTCOME_STEPS: u64 = 8;
 
 /// From the most merging to none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -250,7 +250,7 @@ impl<'a> Generator<'a> {
             return weight;
         }
         if self.style.reals == Reals::Unit {
-            let bottom = self.rng.i64(2..=2 + self.style.reach.min(10));
+            let bottom = self.rng.i64(2..=2 + self.style.reach.min(40));
             return ratio(self.rng.i64(0..=bottom), bottom);
         }
         let bottom = *pick(self.rng, &[1, 1, 1, 2, 2, 3, 4, 5]).unwrap_or(&1);

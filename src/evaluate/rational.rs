@@ -17,6 +17,15 @@ fn is_small(number: &Rational) -> bool {
     number.bits() <= 64
 }
 
+/// Whether the sum and the product are sure to be worked out in machine words.
+fn stay_small(a: &Rational, b: &Rational) -> bool {
+    let width = |number: &Rational| {
+        let (top, bottom) = number.to_big().into_raw();
+        top.bits().max(bottom.bits())
+    };
+    is_small(a) && is_small(b) && width(a) + width(b) <= 62
+}
+
 fn words(number: &BigInt) -> u64 {
     number.bits() / 64 + 1
 }
@@ -132,8 +141,8 @@ impl Meter {
         if a.is_zero() || b.is_zero() {
             return Ok(if a.is_zero() { b.clone() } else { a.clone() });
         }
-        if is_small(a) && is_small(b) {
-            return self.small_result(a + b);
+        if stay_small(a, b) {
+            return self.spend(FRACTION_STEPS).map(|()| a + b);
         }
         self.spend(ALLOCATING_STEPS)?;
         let ((a, b), (c, d)) = (a.to_big().into_raw(), b.to_big().into_raw());
@@ -149,7 +158,7 @@ impl Meter {
         match (a.to_i64(), b.to_i64()) {
             (Some(0), _) | (_, Some(1)) => return Ok(a.clone()),
             (_, Some(0)) | (Some(1), _) => return Ok(b.clone()),
-            _ if is_small(a) && is_small(b) => return self.small_result(a * b),
+            _ if stay_small(a, b) => return self.spend(FRACTION_STEPS).map(|()| a * b),
             _ => self.spend(ALLOCATING_STEPS)?,
         }
         let ((a, b), (c, d)) = (a.to_big().into_raw(), b.to_big().into_raw());
@@ -157,12 +166,6 @@ impl Meter {
         let (a, d) = (self.quotient(a, &first)?, self.quotient(d, &first)?);
         let (c, b) = (self.quotient(c, &second)?, self.quotient(b, &second)?);
         fraction(self.product(&a, &c)?, self.product(&b, &d)?)
-    }
-
-    /// Pays for an operation on small numbers, which was slow if it overflowed.
-    fn small_result(&mut self, result: Rational) -> Eval<Rational> {
-        self.spend(if is_small(&result) { FRACTION_STEPS } else { 3 * ALLOCATING_STEPS })?;
-        Ok(result)
     }
 
     fn product(&mut self, a: &BigInt, b: &BigInt) -> Eval<BigInt> {

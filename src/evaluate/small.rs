@@ -9,11 +9,12 @@ use num_integer::Integer;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
+use std::sync::Arc;
 
 /// At most this many values are listed for one type and size.
 const MOST_OF_A_SIZE: usize = 200;
 /// Values with parts are listed up to this size.
-const LARGEST_COMPOUND: u64 = 14;
+pub(super) const LARGEST_COMPOUND: u64 = 14;
 /// A type with more values than this is treated as infinite.
 const MOST_IN_A_FINITE_TYPE: usize = 4096;
 /// So is one whose values nest deeper than this, or have more parts than this to work out.
@@ -90,7 +91,7 @@ pub(super) fn is_modest(value: &Value) -> bool {
 }
 
 impl Machine<'_> {
-    /// Values of exactly this [`size_of`]. Of functions, only the constant ones are listed.
+    /// Values of exactly this [`size_of`]. Of functions, only those with at most one entry.
     pub fn values_of_size(&mut self, ty: &Type, size: u64) -> Rc<[Value]> {
         let whole = size.min(i64::MAX as u64) as i64;
         match ty {
@@ -122,11 +123,7 @@ impl Machine<'_> {
     fn compounds_of_size(&mut self, ty: &Type, size: u64) -> Vec<Value> {
         let mut found = Vec::new();
         match ty {
-            Type::Function(params, result) => {
-                let constant =
-                    |value: &Value| Table::value(params, result, Contents::constant(value.clone()));
-                found.extend(self.values_of_size(result, size).iter().map(constant));
-            }
+            Type::Function(params, result) => found = self.functions_of_size(params, result, size),
             Type::Tuple(parts) if parts.len() > 1 => {
                 // By halves, so that a wide tuple does not take quadratic room.
                 let (front, back) = parts.split_at(parts.len() / 2);
@@ -157,6 +154,28 @@ impl Machine<'_> {
         }
         found.truncate(MOST_OF_A_SIZE);
         found
+    }
+
+    fn functions_of_size(&mut self, params: &Arc<[Type]>, result: &Type, size: u64) -> Vec<Value> {
+        let constants = self.values_of_size(result, size);
+        let mut tables: Vec<_> = constants.iter().cloned().map(Contents::constant).collect();
+        let key = if let [only] = &params[..] { only.clone() } else { Type::Tuple(params.clone()) };
+        let row = Type::Tuple([result.clone(), key, result.clone()].into());
+        for row in size
+            .checked_sub(1)
+            .map(|size| self.values_of_size(&row, size))
+            .unwrap_or_default()
+            .iter()
+        {
+            if let [otherwise, key, value] = row.fields()
+                && key.fingerprint().is_some()
+                && value.fingerprint() != otherwise.fingerprint()
+            {
+                let entries = vec![(key.clone(), value.clone())];
+                tables.push(Contents { entries, ..Contents::constant(otherwise.clone()) });
+            }
+        }
+        tables.into_iter().map(|contents| Table::value(params, result, contents)).collect()
     }
 
     /// Up to `count` values, smallest first.

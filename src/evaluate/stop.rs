@@ -1,5 +1,6 @@
 //! Why an evaluation ends without a value, and the counter that makes each one end.
 
+use super::machine::STACK_BYTES;
 use super::outcomes::Merging;
 use crate::diagnostic::{Code, Problem};
 use crate::limits;
@@ -30,6 +31,7 @@ pub(super) enum Cause {
 pub(super) enum Limit {
     Steps,
     Depth,
+    Stack,
     NumberSize,
     RangeLength,
     Outcomes,
@@ -64,6 +66,7 @@ impl Limit {
         let (limit, unit) = match self {
             Self::Steps => (limits::MAX_EVALUATION_STEPS, "steps"),
             Self::Depth => (limits::MAX_EVALUATION_DEPTH, "nested calls and operations"),
+            Self::Stack => (STACK_BYTES, "bytes of stack"),
             Self::NumberSize => (limits::MAX_COMPUTED_BITS, "binary digits in a number"),
             Self::RangeLength => (limits::MAX_RANGE_LENGTH, "numbers in a range"),
             Self::Outcomes => (limits::MAX_OUTCOMES, "outcomes in a distribution"),
@@ -105,8 +108,8 @@ impl Stop {
     /// `whole` is the place of what was being evaluated.
     pub fn to_problem(&self, whole: Span) -> Problem {
         let (code, message, note) = match &self.cause {
-            Cause::Limit(Limit::Depth) => {
-                (Code::Limit, Limit::Depth.describe(), Some("the recursion may never end".into()))
+            Cause::Limit(limit @ (Limit::Depth | Limit::Stack)) => {
+                (Code::Limit, limit.describe(), Some("the recursion may never end".into()))
             }
             Cause::Limit(limit) => (Code::Limit, limit.describe(), None),
             Cause::Undefined(message, note) => (Code::Undefined, message.clone(), note.clone()),

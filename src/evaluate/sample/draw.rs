@@ -4,6 +4,7 @@ use super::Trial;
 use super::plan::{Condition, Domain};
 use crate::elaborate::tree::{LIST, LocalId, Type};
 use crate::evaluate::random::{Generator, Keys, Reals, Style, below, one_in, pick, ratio, shuffle};
+use crate::evaluate::small::LARGEST_COMPOUND;
 use crate::evaluate::stop::Eval;
 use crate::evaluate::table::{Contents, Table};
 use crate::evaluate::value::Value;
@@ -78,7 +79,8 @@ impl<'p> Trial<'_, 'p> {
             return listing.found.extend((size == 0).then(|| self.values_of(listing.params)));
         };
         let least = if index + 1 == listing.params.len() { size } else { 0 };
-        for own in least..=size {
+        let is_number = matches!(self.type_of(param), Type::Int | Type::Real | Type::Var(_));
+        for own in least..=if is_number { size } else { size.min(LARGEST_COMPOUND) } {
             for value in self.machine.values_of_size(self.type_of(param), own).iter() {
                 if !listing.may_try() {
                     return;
@@ -98,31 +100,59 @@ impl<'p> Trial<'_, 'p> {
     /// Says whether the sample is worth judging.
     pub fn draw(&mut self, domain: &Domain, wishes: &[Rc<Condition>], level: u32) -> bool {
         let outer = self.known.len();
-        let result = self.draw_each(&domain.params, level).and_then(|()| {
-            let conditions: Vec<_> = domain.requires.iter().chain(wishes).map(|c| &**c).collect();
-            self.repair(&domain.params, &conditions, level)
-        });
+        let drawn = self.draw_each(&domain.params, level);
+        let result = drawn.and_then(|()| self.repair(domain, wishes, level));
         self.known.truncate(outer);
         result.unwrap_or(false)
     }
 
+    /// The same for the theorem's parameters, by changing one value of a sample that was good.
+    pub fn draw_near(&mut self, good: &[Value], wishes: &[Rc<Condition>], level: u32) -> bool {
+        let domain = &self.plan.domain;
+        // Repair changes tables in place, and the good sample may be kept as an example.
+        let copy = |value: &Value| match value {
+            Value::Table(table) => table.with(table.contents.borrow().clone()),
+            _ => value.clone(),
+        };
+        self.assign(&domain.params, &good.iter().map(copy).collect::<Vec<_>>());
+        self.known.clone_from(&domain.params);
+        let (param, style) = (domain.params[below(&mut self.rng, good.len())], self.style(level));
+        let result = self.redraw(param, style).and_then(|()| self.repair(domain, wishes, level));
+        self.known.clear();
+        result.unwrap_or(false)
+    }
+
+    /// Conditions often ask the same of several parameters, or put them in order.
     fn draw_each(&mut self, params: &[LocalId], level: u32) -> Eval<()> {
+        let shared = one_in(&mut self.rng, 3).then(|| self.style(level));
         for param in params {
-            self.redraw(*param, level)?;
+            let style = shared.unwrap_or_else(|| self.style(level));
+            self.redraw(*param, style)?;
             self.known.push(*param);
+        }
+        for ty in [Type::Int, Type::Real] {
+            if one_in(&mut self.rng, 3) {
+                let numbers: Vec<_> =
+                    params.iter().copied().filter(|p| *self.type_of(*p) == ty).collect();
+                let mut values = self.values_of(&numbers);
+                values.sort_by(|a, b| a.rational().cmp(&b.rational()));
+                self.assign(&numbers, &values);
+            }
         }
         Ok(())
     }
 
     /// Gives one parameter a new value, of its own or made from those of the others.
-    pub fn redraw(&mut self, param: LocalId, level: u32) -> Eval<()> {
-        let (ty, style) = (self.type_of(param), self.style(level));
+    pub fn redraw(&mut self, param: LocalId, style: Style) -> Eval<()> {
+        let ty = self.type_of(param);
         self.machine.meter.spend(4 + self.known.len() as u64)?;
         let related = match ty {
             Type::Int | Type::Real | Type::Var(_) if one_in(&mut self.rng, 4) => {
                 self.related_number(param, ty)
             }
-            Type::Function(..) if self.rng.bool() => self.related_function(param, ty, style)?,
+            Type::Function(..) if !one_in(&mut self.rng, 3) => {
+                self.related_function(param, ty, style)?
+            }
             Type::Data(..) | Type::Tuple(_) if one_in(&mut self.rng, 4) => self.rearranged(param),
             _ => None,
         };
@@ -144,9 +174,10 @@ impl<'p> Trial<'_, 'p> {
     pub fn fresh(&mut self, ty: &Type, mut style: Style) -> Eval<Value> {
         // The other styles are about many numbers in one value.
         if matches!(ty, Type::Int | Type::Real) {
-            style.keys = if self.rng.bool() { Keys::Natural } else { Keys::Any };
+            let signed = style.keys == Keys::Any || self.rng.bool();
+            style.keys = if signed { Keys::Any } else { Keys::Natural };
             if matches!(style.reals, Reals::Weights | Reals::PartialWeights) {
-                style.reals = if self.rng.bool() { Reals::Unit } else { Reals::Any };
+                style.reals = if style.balanced { Reals::Any } else { Reals::Unit };
             }
         }
         let machine = &mut *self.machine;
@@ -179,7 +210,7 @@ impl<'p> Trial<'_, 'p> {
     }
 
     /// Another value of the same type: as it is, or for a list shuffled or with an item less.
-    fn rearranged(&mut self, param: LocalId) -> Option<Value> {
+    pub fn rearranged(&mut self, param: LocalId) -> Option<Value> {
         let ty = self.type_of(param);
         let other = self.other(param, |other| other == ty)?;
         other.fingerprint()?;

@@ -25,7 +25,7 @@ const SAMPLE_STEPS: u64 = 150_000;
 /// The same for a theorem without parameters, which has only one sample.
 const ONLY_SAMPLE_STEPS: u64 = 20_000_000;
 /// The mean steps of a sample, after which a theorem ends with fewer samples than were asked for.
-const USUAL_STEPS: u64 = 2_500;
+const USUAL_STEPS: u64 = 1_800;
 /// It goes on to this many samples all the same, unless that takes more than `STUBBORN_STEPS`.
 const FEWEST_SAMPLES: usize = 20;
 const STUBBORN_STEPS: u64 = 3_000_000;
@@ -169,6 +169,7 @@ impl Trial<'_, '_> {
     fn take_random(&mut self) {
         let domain = &self.plan.domain;
         let mut quarter_levels = 8;
+        let (mut good, mut failures) = (None::<Vec<Value>>, 0);
         for round in 0..self.wanted.saturating_mul(6).saturating_add(100) {
             if !self.wants_more(1) {
                 break;
@@ -176,12 +177,17 @@ impl Trial<'_, '_> {
             let (began, level) = (self.statement_spent(), quarter_levels / 4);
             let wishes = if round % 4 == 3 { &[] } else { &domain.wishes[..] };
             self.machine.meter.allow(SAMPLE_STEPS / 4);
-            let drawn = self.draw(domain, wishes, level);
+            let drawn = match &good {
+                Some(good) if failures > 0 && round % 2 == 0 => self.draw_near(good, wishes, level),
+                _ => self.draw(domain, wishes, level),
+            };
+            failures = if drawn { (failures - 1).max(0) } else { failures + 4 };
             if drawn && !self.is_new() {
                 quarter_levels = (quarter_levels + 1 + quarter_levels / 8).min(1 << 20);
                 continue;
             }
             if drawn {
+                good = Some(self.values_of(&domain.params));
                 self.take(false);
             }
             quarter_levels = match self.statement_spent() - began {
@@ -237,7 +243,7 @@ impl Trial<'_, '_> {
             self.statement.add(&goal.0, &self.sample());
         }
         // The budget grows with the samples, so that large ones get their turn.
-        let each = self.usual_steps + CHECK_STEPS * self.plan.checks.len() as u64;
+        let each = self.usual_steps / 2 + CHECK_STEPS * self.plan.checks.len() as u64;
         let budget = each * (self.statement.samples + FEWEST_SAMPLES) as u64;
         if always_walk || newly_false || self.proof_spent < budget {
             for finding in self.walk_within_budget(&goal, None) {

@@ -1,7 +1,7 @@
 //! Moves a random sample towards its conditions, one small change for each that fails.
 
 use super::Trial;
-use super::plan::{Condition, Test};
+use super::plan::{Condition, Domain, Test};
 use crate::elaborate::tree::{BinaryOp, LocalId, Type};
 use crate::evaluate::code::Code;
 use crate::evaluate::random::{below, one_in, pick, ratio};
@@ -17,14 +17,10 @@ const MOVES: u32 = 48;
 
 impl Trial<'_, '_> {
     /// Whether the sample is now worth judging: every condition holds, or one stopped.
-    pub fn repair(
-        &mut self,
-        params: &[LocalId],
-        conditions: &[&Condition],
-        level: u32,
-    ) -> Eval<bool> {
+    pub fn repair(&mut self, domain: &Domain, wishes: &[Rc<Condition>], level: u32) -> Eval<bool> {
+        let conditions: Vec<_> = domain.requires.iter().chain(wishes).collect();
         let mut settled = vec![false; conditions.len()];
-        let mut moves = 0;
+        let (mut moves, mut latest) = (0, None);
         while let Some(index) = settled.iter().position(|settled| !settled) {
             let condition = conditions[index];
             self.machine.reads.clear();
@@ -32,16 +28,20 @@ impl Trial<'_, '_> {
                 Ok(true) => settled[index] = true,
                 Ok(false) => {
                     moves += 1;
-                    let free = params.iter().filter(|param| condition.reads.contains(param));
+                    let free = domain.params.iter().filter(|param| condition.reads.contains(param));
                     let free: Vec<_> = free.copied().collect();
                     if moves > MOVES || free.is_empty() {
                         return Ok(false);
                     }
                     // Small values meet most conditions, so they are the last resort.
-                    let level = if moves > MOVES / 2 { level.div_ceil(2) } else { level };
-                    let changed = self.change(condition, &free, level)?;
-                    for (settled, condition) in settled.iter_mut().zip(conditions) {
-                        *settled &= !condition.reads.contains(&changed);
+                    let level = if moves > MOVES * 3 / 4 { level.div_ceil(2) } else { level };
+                    // What was just changed to meet another condition is best left as it is.
+                    let spared =
+                        latest.filter(|(other, _)| *other != index).map(|(_, param)| param);
+                    let changed = self.change(condition, &free, spared, level)?;
+                    latest = Some((index, changed[0]));
+                    for (settled, condition) in settled.iter_mut().zip(&conditions) {
+                        *settled &= !changed.iter().any(|param| condition.reads.contains(param));
                     }
                 }
                 Err(_) => break,
@@ -50,23 +50,49 @@ impl Trial<'_, '_> {
         Ok(true)
     }
 
-    /// Changes one of the `free` variables of a condition that fails, and says which.
-    fn change(&mut self, condition: &Condition, free: &[LocalId], level: u32) -> Eval<LocalId> {
+    /// Changes one of the `free` variables of a condition that fails, or swaps two, and says which.
+    fn change(
+        &mut self,
+        condition: &Condition,
+        free: &[LocalId],
+        spared: Option<LocalId>,
+        level: u32,
+    ) -> Eval<[LocalId; 2]> {
         if !one_in(&mut self.rng, 8)
             && let Some(changed) = self.change_entry(free, level)?
         {
-            return Ok(changed);
+            return Ok([changed; 2]);
+        }
+        if let Test::Compare(op, [Code::Slot(a), Code::Slot(b)], _) = condition.test
+            && let [first, second] = *free
+            && !matches!(op, BinaryOp::Equal | BinaryOp::NotEqual)
+            && self.type_of(first) == self.type_of(second)
+            && !one_in(&mut self.rng, 4)
+        {
+            self.machine.stack.swap(a, b);
+            return Ok([first, second]);
         }
         let any = one_in(&mut self.rng, 3);
-        let param = free[if any { below(&mut self.rng, free.len()) } else { free.len() - 1 }];
+        let mut index = if any { below(&mut self.rng, free.len()) } else { free.len() - 1 };
+        if spared == Some(free[index]) && !one_in(&mut self.rng, 4) {
+            index = (index + 1) % free.len();
+        }
+        let param = free[index];
         if let Test::Compare(op, sides, _) = &condition.test
             && let Ok(Some(value)) = self.solve(param, *op, sides, level)
         {
             self.machine.stack[param.0] = value;
+        } else if matches!(self.type_of(param), Type::Data(..))
+            && free.len() > 1
+            && self.rng.bool()
+            && let Some(value) = self.rearranged(param)
+        {
+            self.machine.stack[param.0] = value;
         } else {
-            self.redraw(param, level)?;
+            let style = self.style(level);
+            self.redraw(param, style)?;
         }
-        Ok(param)
+        Ok([param; 2])
     }
 
     /// A value for `param` that makes a comparison hold, if it stands alone on one side of an
@@ -108,7 +134,8 @@ impl Trial<'_, '_> {
         let strict = i64::from(matches!(op, BinaryOp::Greater | BinaryOp::Less));
         let reach = self.rng.i64(1..=i64::from(level) + 1);
         let steps = if op == BinaryOp::Equal { 0 } else { self.rng.i64(strict..=reach) };
-        let unit = pick(&mut self.rng, &[1, 2, 3, 12]).filter(|_| *ty == Type::Real);
+        let units = [1, 2, 3, 12, 4 * reach];
+        let unit = pick(&mut self.rng, &units).filter(|_| *ty == Type::Real);
         let value = meter.add(&root, &ratio(direction * steps, *unit.unwrap_or(&1)))?;
         let value = if *ty == Type::Real { value } else { value.floor() };
         Ok((value.bits() <= 256).then_some(Value::Number(value)))

@@ -1,1 +1,56 @@
-//! Tests of the evaluator and the sampler.
+//! Tests of the evaluator and the sampler, and what they share.
+
+mod agreement;
+mod samples;
+mod values;
+
+use super::{Evaluated, Sampler, Settings, TheoremTest, evaluate};
+use crate::diagnostic::Problem;
+use crate::elaborate::tree::TheoremId;
+use crate::elaborate::{Elaborated, Input, elaborate};
+
+/// One file, read without a fault.
+struct File(Elaborated);
+
+impl File {
+    fn new(text: &str) -> Self {
+        let input = Input { name: "test.xcert".into(), path: None, bytes: text.into() };
+        let elaborated = elaborate(vec![input]);
+        let errors: Vec<_> = elaborated.problems.iter().filter(|p| !p.code.is_warning()).collect();
+        assert!(errors.is_empty(), "{errors:#?}");
+        Self(elaborated)
+    }
+
+    fn evaluate(&mut self, text: &str) -> Result<Evaluated, Problem> {
+        let scope = self.0.roots[0];
+        let read = self.0.expression(scope, text).unwrap_or_else(|p| panic!("{text}: {p:#?}"));
+        evaluate(&self.0.program, scope, &read.locals, &read.expr)
+    }
+
+    /// The printed value, or else the message and the text that it points at.
+    fn value(&mut self, text: &str) -> String {
+        match self.evaluate(text) {
+            Ok(Evaluated::Value(value)) => value,
+            Ok(Evaluated::Distribution(rows)) => {
+                let row =
+                    |row: &super::Row| format!("{} {} {}", row.cost, row.probability, row.value);
+                rows.iter().map(row).collect::<Vec<_>>().join("; ")
+            }
+            Err(problem) => format!("{} @ {}", problem.message, self.0.program.text(problem.span)),
+        }
+    }
+
+    fn last_theorem(&self) -> TheoremId {
+        TheoremId(self.0.program.theorems.len() - 1)
+    }
+
+    fn test_last(&self) -> TheoremTest {
+        Sampler::new(&self.0.program, Settings::default()).test(self.last_theorem())
+    }
+}
+
+/// Runs a test with the stack that the driver gives.
+fn on_deep_stack(test: impl FnOnce() + Send + 'static) {
+    let thread = std::thread::Builder::new().stack_size(256 << 20).spawn(test).unwrap();
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+}
