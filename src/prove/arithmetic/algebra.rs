@@ -1,0 +1,128 @@
+//! Operations on polynomials beyond the kernel's.
+
+use excert_kernel::{Monomial, Polynomial, Rational, Result, Term};
+
+pub(crate) fn constant(value: Rational) -> Polynomial {
+    Polynomial::monomial(value, &[])
+}
+
+pub(crate) fn unknown(term: Term) -> Polynomial {
+    Polynomial::monomial(Rational::ONE, &[term])
+}
+
+pub(crate) fn scale(weight: Rational, polynomial: &Polynomial) -> Result<Polynomial> {
+    Polynomial::combine([(weight, polynomial)])
+}
+
+pub(crate) fn negate(polynomial: &Polynomial) -> Result<Polynomial> {
+    scale((-1).into(), polynomial)
+}
+
+pub(crate) fn add(left: &Polynomial, right: &Polynomial) -> Result<Polynomial> {
+    Polynomial::combine([(Rational::ONE, left), (Rational::ONE, right)])
+}
+
+pub(crate) fn subtract(left: &Polynomial, right: &Polynomial) -> Result<Polynomial> {
+    Polynomial::combine([(Rational::ONE, left), ((-1).into(), right)])
+}
+
+pub(crate) fn sum(summands: &[Polynomial]) -> Result<Polynomial> {
+    Polynomial::combine(summands.iter().map(|summand| (Rational::ONE, summand)))
+}
+
+/// `top / bottom`, and 0 when `bottom` is.
+pub(crate) fn ratio(top: &Rational, bottom: &Rational) -> Rational {
+    bottom.inverse().map_or(Rational::ZERO, |inverse| top * &inverse)
+}
+
+pub(crate) fn magnitude(number: &Rational) -> Rational {
+    if number.sign().is_lt() { -number } else { number.clone() }
+}
+
+/// The greatest number of which every coefficient given is a whole multiple.
+pub(crate) fn content<'a>(coefficients: impl Iterator<Item = &'a Rational>) -> Rational {
+    coefficients.fold(Rational::ZERO, |mut common, next| {
+        let mut next = magnitude(next);
+        while !next.is_zero() && next != common {
+            let rest = &common - &(&ratio(&common, &next).floor() * &next);
+            (common, next) = (next, rest);
+        }
+        common
+    })
+}
+
+/// The unknowns, each once.
+pub(crate) fn unknowns(polynomial: &Polynomial) -> Vec<Term> {
+    let mut all: Vec<_> = polynomial.parts().iter().flat_map(|part| part.0.iter().copied()).collect();
+    all.sort_unstable();
+    all.dedup();
+    all
+}
+
+pub(crate) fn degree(polynomial: &Polynomial) -> usize {
+    polynomial.parts().iter().map(|(factors, _)| factors.len()).max().unwrap_or(0)
+}
+
+pub(crate) fn degree_in(polynomial: &Polynomial, unknown: Term) -> usize {
+    let power = |factors: &Monomial| factors.iter().filter(|&&factor| factor == unknown).count();
+    polynomial.parts().iter().map(|(factors, _)| power(factors)).max().unwrap_or(0)
+}
+
+/// The polynomial that multiplies that power of the unknown.
+pub(crate) fn coefficient(polynomial: &Polynomial, unknown: Term, power: usize) -> Result<Polynomial> {
+    let parts = polynomial.parts().iter().filter_map(|(factors, weight)| {
+        let others: Vec<_> = factors.iter().copied().filter(|&factor| factor != unknown).collect();
+        (others.len() + power == factors.len()).then(|| Polynomial::monomial(weight.clone(), &others))
+    });
+    sum(&parts.collect::<Vec<_>>())
+}
+
+/// The polynomial as a sum of products `outer * inner`, where each `inner` is a different product
+/// of the unknowns that `is_inner` picks, and no `outer` has one of those.
+pub(crate) fn separate(
+    polynomial: &Polynomial,
+    is_inner: impl Fn(Term) -> bool,
+) -> Result<Vec<(Polynomial, Vec<Term>)>> {
+    let mut groups: Vec<(Polynomial, Vec<Term>)> = Vec::new();
+    for (factors, weight) in polynomial.parts() {
+        let (inner, outer): (Vec<_>, Vec<_>) = factors.iter().partition(|&&factor| is_inner(factor));
+        let outer = Polynomial::monomial(weight.clone(), &outer);
+        match groups.iter_mut().find(|group| group.1 == inner) {
+            Some(group) => group.0 = add(&group.0, &outer)?,
+            None => groups.push((outer, inner)),
+        }
+    }
+    Ok(groups)
+}
+
+/// What is left of a product without the given factors, if it has them.
+pub(crate) fn without(product: &[Term], factors: &[Term]) -> Option<Vec<Term>> {
+    let mut rest = product.to_vec();
+    for factor in factors {
+        rest.remove(rest.iter().position(|other| other == factor)?);
+    }
+    Some(rest)
+}
+
+/// The greatest part in the order by degree and then by factors, which products preserve.
+pub(crate) fn leading(polynomial: &Polynomial) -> Option<&(Monomial, Rational)> {
+    polynomial.parts().iter().max_by_key(|(factors, _)| (factors.len(), factors))
+}
+
+/// The quotient, if the division leaves nothing.
+pub(crate) fn divide(dividend: &Polynomial, divisor: &Polynomial) -> Result<Option<Polynomial>> {
+    let Some((divisor_factors, divisor_weight)) = leading(divisor) else { return Ok(None) };
+    if divisor_factors.is_empty() {
+        return scale(ratio(&Rational::ONE, divisor_weight), dividend).map(Some);
+    }
+    let (mut rest, mut quotient) = (dividend.clone(), Vec::new());
+    while let Some((factors, weight)) = leading(&rest) {
+        let Some(left) = without(factors, divisor_factors).filter(|_| quotient.len() < 500) else {
+            return Ok(None);
+        };
+        let part = Polynomial::monomial(ratio(weight, divisor_weight), &left);
+        rest = subtract(&rest, &part.times(divisor)?)?;
+        quotient.push(part);
+    }
+    sum(&quotient).map(Some)
+}

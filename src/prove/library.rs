@@ -1,0 +1,202 @@
+//! What the search may draw on: definitions, and the theorems that are marked for it.
+
+use super::lemma::{Bindings, Lemma, Schema, Use, pattern_slot};
+use super::logic::Logic;
+use crate::elaborate::tree::Name;
+use crate::syntax::FileId;
+use excert_kernel::{Op, Result, Term};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+pub(crate) struct Definition {
+    pub module: FileId,
+    pub parameters: Vec<Term>,
+    pub body: Term,
+    /// The parts of the body that hold a call within its group.
+    pub recursive_parts: rustc_hash::FxHashSet<Term>,
+    /// `requires ==> call = body`
+    pub equation: Rc<Lemma>,
+    /// `requires ==> ensures(call)`
+    pub ensures: Option<Rc<Lemma>>,
+}
+
+/// What a theorem says about a definition `F(..., f)` that takes a function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Role {
+    /// `F(f) = F(g)` if `f` and `g` agree where it matters.
+    Congruence,
+    /// `F(f) <= F(g)` if `f` is at most `g` where it matters.
+    Monotone,
+    /// `F(x => f(x) + g(x)) = F(f) + F(g)`
+    Additive,
+    /// `F(x => c * f(x)) = c * F(f)`
+    Scaling,
+    /// The value of `F(i => f(i + 1) - f(i))`.
+    Telescoping,
+}
+
+/// A theorem in one of those roles.
+pub(crate) struct Operator {
+    pub lemma: Rc<Lemma>,
+    /// The call on the left of the conclusion.
+    call: Term,
+    /// Which of its arguments is the function.
+    pub place: usize,
+    /// The other variables: `f` and `g`, `c` and `f`, or `f`.
+    operands: Vec<Term>,
+}
+
+impl Operator {
+    /// Reads the role's variables off the theorem, if it has the role's shape.
+    pub fn new(logic: &Logic, lemma: &Rc<Lemma>, role: Role) -> Option<(Op, Self)> {
+        let relation = if role == Role::Monotone { Op::AtMost } else { Op::Equal };
+        let (left, right) = logic.operands(relation, lemma.conclusion(logic))?;
+        let (call, right) = (logic.bare(left), logic.bare(right));
+        let (op, arguments) = (logic.op(call), logic.arguments(call));
+        let is_variable = |term: &Term| pattern_slot(logic.op(*term)).is_some();
+        let pairs = matches!(role, Role::Congruence | Role::Monotone);
+        let differs = |at: &usize| match pairs {
+            true => logic.op(right) == op && logic.argument(right, *at) != arguments[*at],
+            false => !is_variable(&arguments[*at]),
+        };
+        let [place] = (0..arguments.len()).filter(differs).collect::<Vec<_>>()[..] else { return None };
+        let mut operands = match pairs {
+            true => vec![arguments[place], logic.argument(right, place)],
+            false => logic.free_variables(arguments[place]),
+        };
+        operands.retain(|operand| pairs || !arguments.contains(operand));
+        operands.sort_by_key(|&operand| logic.domain(operand).is_some());
+        let fits = matches!(op, Op::Defined(_))
+            && logic.domain(arguments[place]).is_some()
+            && operands.len() == if role == Role::Telescoping { 1 } else { 2 }
+            && operands.iter().all(is_variable)
+            && arguments.iter().enumerate().all(|(at, argument)| at == place || is_variable(argument))
+            && lemma.variables.iter().all(|x| operands.contains(x) || arguments.contains(x));
+        fits.then(|| (op, Self { lemma: lemma.clone(), call, place, operands }))
+    }
+
+    /// Bindings with the other arguments of `call`, and the given operands.
+    pub fn bindings(&self, logic: &Logic, call: Term, operands: &[Term]) -> Result<Option<Bindings>> {
+        let mut bindings = self.lemma.unbound();
+        let (patterns, arguments) = (logic.arguments(self.call), logic.arguments(call));
+        let others = patterns.iter().zip(arguments.iter()).enumerate().filter(|(at, _)| *at != self.place);
+        for (&variable, &value) in self.operands.iter().zip(operands).chain(others.map(|(_, pair)| pair)) {
+            if !bindings.bind(logic, variable, value)? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(bindings))
+    }
+
+    /// For a congruence or monotony theorem: where its condition is asked to hold. That is a formula
+    /// over `points`, which stand for the arguments of the function in `call`.
+    pub fn guard(&self, logic: &Logic, call: Term, points: &[Term]) -> Result<Option<Term>> {
+        let function = logic.argument(call, self.place);
+        let Some(bindings) = self.bindings(logic, call, &[function, function])? else { return Ok(None) };
+        let premises = logic.premises_and_conclusion(self.lemma.statement).0;
+        let mut conditions = premises.into_iter().flat_map(|premise| logic.conjuncts(premise));
+        let Some(condition) = conditions.find(|&c| logic.occurs(self.operands[1], c)) else { return Ok(None) };
+        let (mut rest, mut points, mut guards) = (bindings.apply(logic, condition)?, points.iter(), Vec::new());
+        loop {
+            rest = match (logic.op(rest), points.as_slice().first()) {
+                (Op::Forall, Some(&point)) if logic.quantified_type(rest) == Some(logic.type_of(point)) => {
+                    points.next();
+                    logic.apply(logic.argument(rest, 0), &[point])?
+                }
+                (Op::Implies, _) => {
+                    guards.push(logic.argument(rest, 0));
+                    logic.argument(rest, 1)
+                }
+                // As in `all(l, x => ...)`: the point matters if the condition could fail by it alone.
+                (Op::Defined(_), Some(&point)) => {
+                    let other = logic.fresh(logic.type_of(point))?;
+                    let elsewhere = logic.lambda(&[other], logic.not(logic.equal(other, point)?)?)?;
+                    let swap = |&part: &Term| if logic.type_of(part) == logic.type_of(elsewhere) { elsewhere } else { part };
+                    let arguments: Vec<_> = logic.arguments(rest).iter().map(swap).collect();
+                    let avoids = logic.make(logic.op(rest), &arguments, logic.type_of(rest))?;
+                    guards.extend(arguments.contains(&elsewhere).then_some(logic.not(avoids)?));
+                    return logic.and(&guards).map(Some);
+                }
+                _ => return logic.and(&guards).map(Some),
+            };
+        }
+    }
+}
+
+/// Which modules a proof may draw on.
+#[derive(Clone, Copy)]
+pub(crate) struct Scope<'a> {
+    pub module: FileId,
+    pub imports: &'a [FileId],
+}
+
+impl Scope<'_> {
+    fn sees(&self, module: FileId) -> bool {
+        module == self.module || self.imports.contains(&module)
+    }
+
+    fn pick<'t, T>(self, entries: Option<&'t Vec<(FileId, T)>>) -> impl Iterator<Item = &'t T> {
+        entries.into_iter().flatten().filter(move |entry| self.sees(entry.0)).map(|entry| &entry.1)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Library {
+    /// By the kernel's number for the constant.
+    definitions: FxHashMap<u32, Definition>,
+    /// By the operation at the top of one of their patterns.
+    laws: FxHashMap<Op, Vec<(FileId, Rc<Schema>)>>,
+    /// The definitions that a law looks for inside another call.
+    combinators: FxHashMap<Op, Vec<(FileId, ())>>,
+    operators: FxHashMap<(Op, Role), Vec<(FileId, Rc<Operator>)>>,
+    /// The theorems marked `@law`, which the search asks for by name.
+    named: FxHashMap<Name, Vec<(FileId, Rc<Lemma>)>>,
+}
+
+impl Library {
+    pub fn define(&mut self, constant: u32, definition: Definition) {
+        self.definitions.insert(constant, definition);
+    }
+
+    pub fn definition(&self, op: Op) -> Option<&Definition> {
+        if let Op::Defined(constant) = op { self.definitions.get(&constant) } else { None }
+    }
+
+    pub fn add_law(&mut self, logic: &Logic, module: FileId, schema: Schema) {
+        let schema = Rc::new(schema);
+        let patterns = || schema.triggers.iter().flatten().map(|&pattern| logic.bare(pattern));
+        let heads: rustc_hash::FxHashSet<_> = patterns().map(|pattern| logic.op(pattern)).collect();
+        for head in heads {
+            self.laws.entry(head).or_default().push((module, schema.clone()));
+        }
+        for pattern in patterns().filter(|_| schema.usage == Use::Law) {
+            for &argument in logic.arguments(pattern).iter() {
+                self.combinators.entry(logic.op(argument)).or_default().push((module, ()));
+            }
+        }
+    }
+
+    pub fn add_operator(&mut self, module: FileId, op: Op, role: Role, operator: Operator) {
+        self.operators.entry((op, role)).or_default().push((module, Rc::new(operator)));
+    }
+
+    pub fn add_named(&mut self, module: FileId, name: Name, lemma: Rc<Lemma>) {
+        self.named.entry(name).or_default().push((module, lemma));
+    }
+
+    pub fn laws(&self, scope: Scope<'_>, head: Op) -> impl Iterator<Item = &Rc<Schema>> {
+        scope.pick(self.laws.get(&head))
+    }
+
+    pub fn is_combinator(&self, scope: Scope<'_>, op: Op) -> bool {
+        scope.pick(self.combinators.get(&op)).next().is_some()
+    }
+
+    pub fn operator(&self, scope: Scope<'_>, op: Op, role: Role) -> Option<Rc<Operator>> {
+        scope.pick(self.operators.get(&(op, role))).next().cloned()
+    }
+
+    pub fn named(&self, scope: Scope<'_>, name: &str) -> Option<&Rc<Lemma>> {
+        scope.pick(self.named.get(name)).next()
+    }
+}

@@ -1,0 +1,283 @@
+//! Follows a written proof: its `have`s, `let`s, calculations and cases.
+
+use super::lemma::Lemma;
+use super::logic::Logic;
+use super::search::Known;
+use super::show::Printer;
+use super::theory::Theory;
+use super::translate::{Translator, binary};
+use super::{Finding, Options, Status, StepRecord};
+use crate::diagnostic::{Code, Problem};
+use crate::elaborate::tree::{BinaryOp, Block, Case, Closing, Expr, ExprKind, Guard, Have, Link, Local, LocalId, Proof, Step, TheoremId};
+use crate::syntax::{FileId, Span};
+use excert_kernel::{Deduction, Op, Result, Rule, Term, Theorem};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// What a proof or a part of one is to show.
+#[derive(Clone)]
+pub(super) struct Goal {
+    pub formula: Term,
+    pub wording: Wording,
+}
+
+/// How to speak of a goal.
+#[derive(Clone)]
+pub(super) enum Wording {
+    /// A claim in the source.
+    Claim(Span),
+    /// A link of a calculation: its sides and its relation.
+    Link(Span, Span, Span),
+    /// Something that the user did not write down, with what to say when it fails.
+    Duty(Code, Span, String),
+}
+
+/// The induction hypothesis for one theorem of the group being proved.
+pub(super) struct Hypothesis {
+    pub theorem: TheoremId,
+    pub lemma: Rc<Lemma>,
+    /// Whether both that theorem and the one being proved have a `decreases`.
+    pub usable: bool,
+}
+
+/// What a step knows, by how likely it is to matter.
+#[derive(Default)]
+pub(super) struct Knowledge {
+    /// The `requires`, and the guards of the case.
+    pub assumptions: Vec<Theorem>,
+    /// What `have`s and whole calculations have shown.
+    pub results: Vec<Theorem>,
+    /// The single links of calculations.
+    pub links: Vec<Theorem>,
+}
+
+/// How many results a step is first tried with. It keeps long proofs linear.
+const RECENT_RESULTS: usize = 24;
+
+impl Knowledge {
+    /// The selections to try in turn: the likely facts, and then all.
+    pub fn selections(&self) -> impl Iterator<Item = Vec<Known>> {
+        let known = |prominent: bool| move |&theorem: &Theorem| Known { theorem, prominent };
+        let (old, recent) = self.results.split_at(self.results.len().saturating_sub(RECENT_RESULTS));
+        let likely = move || self.assumptions.iter().chain(recent).map(known(true));
+        let all = move || likely().chain(old.iter().chain(&self.links).map(known(false))).collect();
+        let more = !old.is_empty() || !self.links.is_empty();
+        std::iter::once(likely().collect()).chain(std::iter::once_with(all).take(usize::from(more)))
+    }
+
+    fn mark(&self) -> [usize; 3] {
+        [self.assumptions.len(), self.results.len(), self.links.len()]
+    }
+
+    fn forget(&mut self, [assumptions, results, links]: [usize; 3]) {
+        self.assumptions.truncate(assumptions);
+        self.results.truncate(results);
+        self.links.truncate(links);
+    }
+}
+
+pub(super) struct Script<'t> {
+    pub theory: &'t Theory<'t>,
+    pub logic: &'t Logic,
+    pub module: FileId,
+    pub options: Options,
+    pub translator: Translator<'t>,
+    locals: &'t [Local],
+    pub knowledge: Knowledge,
+    pub haves: FxHashMap<LocalId, Rc<Lemma>>,
+    /// The theorem being proved, with its parameters and its metric.
+    pub subject: Option<(TheoremId, Vec<Term>, Vec<Term>)>,
+    pub hypotheses: Vec<Hypothesis>,
+    /// The worst status of what was cited.
+    pub status: Status,
+    pub findings: Vec<Finding>,
+    pub records: Vec<StepRecord>,
+}
+
+impl<'t> Script<'t> {
+    pub fn new(theory: &'t Theory<'t>, module: FileId, locals: &'t [Local], options: Options) -> Self {
+        Self {
+            theory,
+            logic: &theory.logic,
+            module,
+            options,
+            translator: Translator::new(theory, module, locals),
+            locals,
+            knowledge: Knowledge::default(),
+            haves: FxHashMap::default(),
+            subject: None,
+            hypotheses: Vec::new(),
+            status: Status::Certified,
+            findings: Vec::new(),
+            records: Vec::new(),
+        }
+    }
+
+    pub fn printer(&self) -> Printer<'_> {
+        Printer::new(self.theory, self.module, &self.translator.names)
+    }
+
+    pub fn report(&mut self, problem: Problem) {
+        let same = |finding: &Finding| finding.problem.span == problem.span && finding.problem.message == problem.message;
+        if !self.findings.last().is_some_and(same) {
+            self.findings.push(Finding { problem, theorem: self.subject.as_ref().map(|subject| subject.0) });
+        }
+    }
+
+    /// Runs a part of the proof under assumptions, and then forgets them and all that it showed.
+    pub fn assuming<T>(&mut self, assumptions: &[Term], part: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let mark = self.knowledge.mark();
+        for &assumption in assumptions.iter().filter(|&&assumption| assumption != Term::TRUE) {
+            self.knowledge.assumptions.push(self.logic.assume(assumption)?);
+        }
+        let result = part(self);
+        self.knowledge.forget(mark);
+        result
+    }
+
+    /// A proof of the goal. Where a step fails, that is reported and a gap stands in for it.
+    pub fn proof(&mut self, proof: &Proof, goal: &Goal) -> Result<Theorem> {
+        match proof {
+            Proof::By(span, hints) => self.step(*span, hints, goal),
+            Proof::Block(block) => self.block(block, &[], goal),
+        }
+    }
+
+    fn block(&mut self, block: &Block, assumptions: &[Term], goal: &Goal) -> Result<Theorem> {
+        self.assuming(assumptions, |script| {
+            script.steps(&block.steps)?;
+            script.close(block, goal)
+        })
+    }
+
+    pub fn steps(&mut self, steps: &[Step]) -> Result<()> {
+        steps.iter().try_for_each(|step| match step {
+            Step::Have(have) => self.have(have),
+            Step::Let(pattern, value) => {
+                let value = self.translator.term(value)?;
+                self.translator.fits(pattern, value).map(drop)
+            }
+            Step::Calc(first, links) => self.calc(first, links),
+        })
+    }
+
+    pub fn close(&mut self, block: &Block, goal: &Goal) -> Result<Theorem> {
+        match &block.closing {
+            Closing::Implicit => self.step(block.end, &[], goal),
+            Closing::Proof(proof) => self.proof(proof, goal),
+            Closing::Cases(cases) => self.cases(cases, goal),
+        }
+    }
+
+    fn cases(&mut self, cases: &[Case], goal: &Goal) -> Result<Theorem> {
+        let logic = self.logic;
+        let (mut failed, mut arms) = (Vec::new(), Vec::new());
+        for case in cases {
+            let guards = case.guards.iter().map(|guard| match guard {
+                Guard::Holds(formula) => self.translator.term(formula),
+                Guard::Is(value, pattern) => {
+                    let value = self.translator.term(value)?;
+                    self.translator.fits(pattern, value)
+                }
+            });
+            let guard = logic.and(&guards.collect::<Result<Vec<_>>>()?)?;
+            arms.push((guard, self.block(&case.arm, &[&failed[..], &[guard]].concat(), goal)?));
+            failed.push(logic.not(guard)?);
+        }
+        let rest = match (arms.last(), cases.first()) {
+            (Some(&(Term::TRUE, otherwise)), _) => otherwise,
+            (_, first) => {
+                let span = first.map_or(goal.wording.span(), |case| case.span);
+                let wording = Wording::Duty(Code::Cases, span, "these cases may leave something out".into());
+                let covered = Goal { formula: Term::FALSE, wording };
+                let absurd = self.assuming(&failed, |script| script.search(span, &Default::default(), &[], &covered))?;
+                logic.propagate(&[absurd], goal.formula)?
+            }
+        };
+        arms.into_iter().rev().try_fold(rest, |rest, (guard, arm)| logic.by_cases(guard, arm, rest))
+    }
+
+    fn have(&mut self, have: &Have) -> Result<()> {
+        let logic = self.logic;
+        let parameters = self.translator.introduce(&have.params)?;
+        let mut premises = self.translator.terms(&have.requires)?;
+        let mut claim = &have.claim;
+        while let ExprKind::Binary(BinaryOp::Implies, premise, rest) = &claim.kind {
+            premises.push(self.translator.term(premise)?);
+            claim = rest;
+        }
+        let goal = Goal { formula: self.translator.term(claim)?, wording: Wording::Claim(claim.span) };
+        let proof = self.assuming(&premises, |script| script.proof(&have.proof, &goal))?;
+        let implication = premises.iter().rev().try_fold(proof, |proof, &premise| logic.imply(premise, proof))?;
+        let theorem = logic.generalise(&parameters, implication)?;
+        if let Some(local) = have.name {
+            let name = Some(self.locals[local.0].name.clone());
+            self.haves.insert(local, Lemma::new(logic, name, theorem, usize::MAX, false)?);
+        }
+        self.knowledge.results.push(theorem);
+        Ok(())
+    }
+
+    fn calc(&mut self, first: &Expr, links: &[Link]) -> Result<()> {
+        let logic = self.logic;
+        let (mut left, mut left_span) = (self.translator.term(first)?, first.span);
+        // The longest run of links up to here that go one way: its start, relation and proof.
+        let mut run: Option<(Term, BinaryOp, Theorem)> = None;
+        for link in links {
+            let right = self.translator.term(&link.term)?;
+            let wording = Wording::Link(left_span, link.relation_span, link.term.span);
+            let goal = Goal { formula: binary(logic, link.relation, left, right)?, wording };
+            let proof = match &link.proof {
+                Proof::By(_, hints) => self.step(link.relation_span, hints, &goal)?,
+                block => self.proof(block, &goal)?,
+            };
+            let joined = run.and_then(|(start, relation, before)| Some((start, compose(relation, link.relation)?, before)));
+            run = Some(match joined {
+                Some((start, BinaryOp::Equal, before)) => (start, BinaryOp::Equal, logic.chain(&[before, proof], start, right)?),
+                Some((start, relation, before)) => {
+                    (start, relation, transitive(logic, [before, proof], relation, binary(logic, relation, start, right)?)?)
+                }
+                None => {
+                    self.knowledge.results.extend(run.map(|(.., before)| before));
+                    (left, link.relation, proof)
+                }
+            });
+            self.knowledge.links.extend((links.len() > 1).then_some(proof));
+            (left, left_span) = (right, link.term.span);
+        }
+        self.knowledge.results.extend(run.map(|(.., whole)| whole));
+        Ok(())
+    }
+}
+
+impl Wording {
+    pub fn span(&self) -> Span {
+        match self {
+            Self::Claim(span) | Self::Link(_, span, _) | Self::Duty(_, span, _) => *span,
+        }
+    }
+}
+
+/// The relation between the ends of two links, if they go the same way.
+fn compose(first: BinaryOp, second: BinaryOp) -> Option<BinaryOp> {
+    use BinaryOp::{Equal, Greater, GreaterEqual, Less, LessEqual};
+    match (first, second) {
+        (Equal, other) | (other, Equal) => Some(other),
+        _ if first == second => Some(first),
+        (Less | LessEqual, Less | LessEqual) => Some(Less),
+        (Greater | GreaterEqual, Greater | GreaterEqual) => Some(Greater),
+        _ => None,
+    }
+}
+
+/// The goal, from two links between its ends. The witness is their sum, in which an equation, read
+/// as `left - right = 0`, must point the way that the relation does.
+fn transitive(logic: &Logic, links: [Theorem; 2], relation: BinaryOp, goal: Term) -> Result<Theorem> {
+    let rises = matches!(relation, BinaryOp::Less | BinaryOp::LessEqual);
+    let mut summands = vec![(logic.int(1)?, 0)];
+    for (place, &link) in links.iter().enumerate() {
+        let turned = rises && logic.op(logic.claim(link)) == Op::Equal;
+        summands.push((logic.int(if turned { -1 } else { 1 })?, place + 1));
+    }
+    logic.infer(Rule::Arithmetic(links.to_vec(), goal, vec![Deduction::Sum(summands)]))
+}

@@ -1,0 +1,128 @@
+//! Turns the reasons that the search kept into kernel theorems.
+
+use super::graph::{FALSE, Graph, Id, Why, truth_node};
+use crate::prove::arithmetic::{Fact, Source};
+use crate::prove::logic::Logic;
+use excert_kernel::{Op, Result, Term, Theorem};
+use rustc_hash::FxHashMap;
+
+pub(super) struct Explainer<'a> {
+    logic: &'a Logic,
+    graph: &'a Graph,
+    /// By the node at which the merge's edge starts.
+    merges: FxHashMap<Id, Theorem>,
+}
+
+impl<'a> Explainer<'a> {
+    pub fn new(logic: &'a Logic, graph: &'a Graph) -> Self {
+        Self { logic, graph, merges: FxHashMap::default() }
+    }
+
+    fn steps(&mut self, path: &[(Id, Id, Why)]) -> Result<Vec<Theorem>> {
+        path.iter().map(|(a, b, why)| self.step(*a, *b, why)).collect()
+    }
+
+    /// The formula, or its negation.
+    pub fn holds(&mut self, formula: Id, value: bool) -> Result<Theorem> {
+        let steps = self.steps(&self.graph.path(formula, truth_node(value)))?;
+        self.logic.propagate(&steps, self.logic.literal(self.graph[formula].term, value)?)
+    }
+
+    /// `a = b`
+    pub fn equal(&mut self, a: Id, b: Id) -> Result<Theorem> {
+        let (path, left, right) = (self.graph.path(a, b), self.graph[a].term, self.graph[b].term);
+        let steps = self.steps(&path)?;
+        if path.iter().any(|&(from, to, _)| from.min(to) <= FALSE) {
+            return self.logic.propagate(&steps, self.logic.equal(left, right)?);
+        }
+        self.logic.chain(&steps, left, right)
+    }
+
+    /// `op(a) = op(b)`
+    fn under(&mut self, op: Op, a: Id, b: Id) -> Result<Theorem> {
+        let (logic, graph) = (self.logic, self.graph);
+        let (left, right) = (logic.build(op, &[graph[a].term])?, logic.build(op, &[graph[b].term])?);
+        logic.congruence(&[self.equal(a, b)?], left, right)
+    }
+
+    /// An equation between the two nodes, or where one is a truth value, possibly just the other's
+    /// formula or its negation.
+    fn step(&mut self, a: Id, b: Id, why: &Why) -> Result<Theorem> {
+        if let Some(&known) = self.merges.get(&a) {
+            return Ok(known);
+        }
+        let (logic, graph) = (self.logic, self.graph);
+        let term = |id: Id| graph[id].term;
+        let theorem = match *why {
+            Why::Theorem(theorem, formula) => logic.restate(theorem, term(formula))?,
+            Why::Clause(ref clause, forced) => {
+                let others = clause.iter().filter(|(id, _)| *id != forced);
+                let others = others.map(|&(id, value)| self.holds(id, !value));
+                let value = clause.iter().any(|&literal| literal == (forced, true));
+                logic.propagate(&others.collect::<Result<Vec<_>>>()?, logic.literal(term(forced), value)?)?
+            }
+            Why::Congruence => {
+                let pairs = graph.children(a).iter().zip(graph.children(b)).filter(|(x, y)| x != y);
+                let equations = pairs.map(|(&x, &y)| self.equal(x, y)).collect::<Result<Vec<_>>>()?;
+                logic.congruence(&equations, term(a), term(b))?
+            }
+            Why::Equation(equation) => self.holds(equation, true)?,
+            Why::Sides(equation) => self.equal(graph.children(equation)[0], graph.children(equation)[1])?,
+            Why::Branch(choice, taken) => {
+                logic.choose(term(choice), taken, self.holds(graph.children(choice)[0], taken)?)?
+            }
+            Why::Computation { parent, child, value } => {
+                let replaced = with_value(logic, graph, parent, child, value)?;
+                let equation = logic.congruence(&[self.equal(child, value)?], term(parent), replaced)?;
+                let goal = logic.equal(term(parent), term(if a == parent { b } else { a }))?;
+                logic.restate(equation, goal)?
+            }
+            Why::Fields(x, y, place) => {
+                let field = Op::Field(constructor(graph[x].op), place as u32);
+                let goal = logic.equal(term(graph.children(x)[place]), term(graph.children(y)[place]))?;
+                logic.restate(self.under(field, x, y)?, goal)?
+            }
+            Why::Arithmetic(comparison, holds, ref absurd) => self.forced(comparison, holds, absurd)?,
+        };
+        self.merges.insert(a, theorem);
+        Ok(theorem)
+    }
+
+    /// `false`, from two different values that are equal.
+    pub fn clash(&mut self, a: Id, b: Id) -> Result<Theorem> {
+        let logic = self.logic;
+        let equation = match self.graph[a].op {
+            Op::Construct(index) => self.under(Op::Is(index), a, b)?,
+            _ => self.equal(a, b)?,
+        };
+        let computed = logic.restate(equation, logic.normal_form(logic.claim(equation))?)?;
+        logic.propagate(&[computed], Term::FALSE)
+    }
+
+    /// `false`, from an absurd fact.
+    pub fn absurd(&mut self, fact: &Fact) -> Result<Theorem> {
+        let logic = self.logic;
+        fact.certify(logic, &mut |source| match *source {
+            Source::Literal(formula, value) => self.holds(formula, value),
+            Source::Equal(a, b) => self.equal(a, b),
+            Source::Supposed(comparison, holds) => logic.assume(logic.literal(comparison, holds)?),
+            Source::Forced(comparison, holds, ref absurd) => self.forced(comparison, holds, absurd),
+        })
+    }
+
+    /// The comparison or its negation, from the absurd fact that the opposite leads to.
+    pub fn forced(&mut self, comparison: Term, holds: bool, absurd: &Fact) -> Result<Theorem> {
+        let (denial, goal) = (self.logic.literal(comparison, !holds)?, self.logic.literal(comparison, holds)?);
+        self.logic.by_contradiction(denial, self.absurd(absurd)?, goal)
+    }
+}
+
+fn constructor(op: Op) -> u32 {
+    if let Op::Construct(index) = op { index } else { 0 }
+}
+
+/// The parent's term with one of its children replaced.
+pub(super) fn with_value(logic: &Logic, graph: &Graph, parent: Id, child: Id, value: Id) -> Result<Term> {
+    let arguments = graph.children(parent).iter().map(|&id| graph[if id == child { value } else { id }].term);
+    logic.make(graph[parent].op, &arguments.collect::<Vec<_>>(), graph[parent].ty)
+}

@@ -1,0 +1,285 @@
+//! Congruence closure. Each merge keeps its reason, so that a proof is built only when needed.
+
+use crate::prove::arithmetic::Fact;
+use excert_kernel::{Op, Term, Theorem, Type};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::collections::VecDeque;
+use std::hash::BuildHasher;
+use std::rc::Rc;
+
+pub(super) type Id = usize;
+pub(super) const TRUE: Id = 0;
+pub(super) const FALSE: Id = 1;
+
+pub(super) fn truth_node(value: bool) -> Id {
+    if value { TRUE } else { FALSE }
+}
+
+/// Formulas with truth values, at least one of which is right.
+pub(super) type Clause = Rc<[(Id, bool)]>;
+
+/// Why two nodes are equal.
+#[derive(Clone)]
+pub(super) enum Why {
+    /// A theorem whose normal form is this node.
+    Theorem(Theorem, Id),
+    /// All of the clause but this node's part is false.
+    Clause(Clause, Id),
+    Congruence,
+    /// This equation is true.
+    Equation(Id),
+    /// This equation's sides are equal.
+    Sides(Id),
+    /// This `if` has its condition decided.
+    Branch(Id, bool),
+    /// The parent computes to the other node once the child is replaced by its value.
+    Computation { parent: Id, child: Id, value: Id },
+    /// These two constructor terms are equal, and so are their fields at this place.
+    Fields(Id, Id, usize),
+    /// Giving the comparison the other truth value led to the absurd fact.
+    Arithmetic(Term, bool, Fact),
+}
+
+#[derive(Clone)]
+pub(super) struct Node {
+    pub term: Term,
+    pub op: Op,
+    pub ty: Type,
+    /// Nodes of one shape with equal children are equal.
+    shape: u64,
+    children: (usize, usize),
+    root: Id,
+    /// The members of a class form a ring.
+    next: Id,
+    size: usize,
+    /// At a root: the member that is a constructor, a number or a truth value.
+    value: Option<Id>,
+    pub edge: Option<(Id, Why)>,
+    last_use: Option<usize>,
+    /// How far the search has strayed from the goal to reach this term.
+    pub cost: usize,
+    /// When a pattern might last have come to match here.
+    pub touched: usize,
+    /// The innermost side proof that mentions it.
+    pub nesting: usize,
+    /// Whether an older node is congruent to it.
+    pub duplicate: bool,
+    /// What a law or a definition rewrites it to, if the two turn out equal.
+    pub replacement: Option<Id>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Event {
+    Merged(Id, Id),
+    /// The node's class now has a value.
+    Valued(Id),
+    /// Something happened to one of the node's children.
+    Revisit(Id),
+    /// Two values are now in one class.
+    Met(Id, Id),
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Graph {
+    nodes: Vec<Node>,
+    ids: FxHashMap<Term, Id>,
+    children: Vec<Id>,
+    /// Linked lists of parents.
+    uses: Vec<(Id, Option<usize>)>,
+    signatures: FxHashMap<u64, Id>,
+    merges: VecDeque<(Id, Id, Why)>,
+    events: VecDeque<Event>,
+    pub clock: usize,
+}
+
+impl std::ops::Index<Id> for Graph {
+    type Output = Node;
+    fn index(&self, id: Id) -> &Node {
+        &self.nodes[id]
+    }
+}
+
+impl std::ops::IndexMut<Id> for Graph {
+    fn index_mut(&mut self, id: Id) -> &mut Node {
+        &mut self.nodes[id]
+    }
+}
+
+impl Graph {
+    pub fn ids(&self) -> std::ops::Range<Id> {
+        0..self.nodes.len()
+    }
+
+    pub fn find(&self, term: Term) -> Option<Id> {
+        self.ids.get(&term).copied()
+    }
+
+    pub fn root(&self, id: Id) -> Id {
+        self.nodes[id].root
+    }
+
+    pub fn same(&self, a: Id, b: Id) -> bool {
+        self.root(a) == self.root(b)
+    }
+
+    /// Whether two nodes would be equal if their children were.
+    pub fn alike(&self, a: Id, b: Id) -> bool {
+        self.nodes[a].shape == self.nodes[b].shape
+    }
+
+    pub fn value(&self, id: Id) -> Option<Id> {
+        self.nodes[self.root(id)].value
+    }
+
+    pub fn truth(&self, id: Id) -> Option<bool> {
+        self.value(id).filter(|&value| value <= FALSE).map(|value| value == TRUE)
+    }
+
+    pub fn children(&self, id: Id) -> &[Id] {
+        &self.children[self.nodes[id].children.0..self.nodes[id].children.1]
+    }
+
+    pub fn members(&self, id: Id) -> impl Iterator<Item = Id> {
+        std::iter::successors(Some(id), move |&at| Some(self.nodes[at].next).filter(|&next| next != id))
+    }
+
+    pub fn parents(&self, id: Id) -> impl Iterator<Item = Id> {
+        std::iter::successors(self.nodes[id].last_use, |&at| self.uses[at].1).map(|at| self.uses[at].0)
+    }
+
+    /// What the node has been rewritten to.
+    pub fn rewritten(&self, id: Id) -> Option<Id> {
+        self.nodes[id].replacement.filter(|&other| self.same(id, other))
+    }
+
+    pub fn insert(&mut self, term: Term, (op, ty, shape): (Op, Type, u64), children: &[Id]) -> Id {
+        let id = self.nodes.len();
+        let is_value = matches!(op, Op::Truth(_) | Op::Number(_) | Op::Construct(_));
+        self.nodes.push(Node {
+            term,
+            op,
+            ty,
+            shape,
+            children: (self.children.len(), self.children.len() + children.len()),
+            root: id,
+            next: id,
+            size: 1,
+            value: is_value.then_some(id),
+            edge: None,
+            last_use: None,
+            cost: 0,
+            touched: self.clock,
+            nesting: 0,
+            duplicate: false,
+            replacement: None,
+        });
+        self.ids.insert(term, id);
+        self.children.extend(children);
+        for &child in children {
+            self.uses.push((id, self.nodes[child].last_use));
+            self.nodes[child].last_use = Some(self.uses.len() - 1);
+        }
+        if !children.is_empty() {
+            self.sign(id);
+            self.events.push_back(Event::Revisit(id));
+        }
+        id
+    }
+
+    /// Files the node under its shape and its children's classes, and merges it with a twin.
+    fn sign(&mut self, id: Id) {
+        let roots = self.children(id).iter().map(|&child| self.root(child));
+        let key = roots.fold(self.nodes[id].shape, |key, root| FxBuildHasher.hash_one((key, root)));
+        let twin = *self.signatures.entry(key).or_insert(id);
+        let mut pairs = self.children(id).iter().zip(self.children(twin));
+        let congruent = self.alike(id, twin) && pairs.all(|(&a, &b)| self.same(a, b));
+        if twin != id && congruent {
+            let (older, newer) = (twin.min(id), twin.max(id));
+            self.signatures.insert(key, older);
+            self.nodes[newer].duplicate = true;
+            self.nodes[older].cost = self.nodes[older].cost.min(self.nodes[newer].cost);
+            self.nodes[older].nesting = self.nodes[older].nesting.max(self.nodes[newer].nesting);
+            self.nodes[older].replacement = self.rewritten(older).or(self.nodes[newer].replacement).or(self.nodes[older].replacement);
+            self.merge(id, twin, Why::Congruence);
+        } else {
+            self.signatures.insert(key, id);
+        }
+    }
+
+    pub fn merge(&mut self, a: Id, b: Id, why: Why) {
+        if !self.same(a, b) {
+            self.merges.push_back((a, b, why));
+        }
+    }
+
+    /// Carries out merges until there is something to report.
+    pub fn next_event(&mut self) -> Option<Event> {
+        while self.events.is_empty() {
+            let (a, b, why) = self.merges.pop_front()?;
+            if !self.same(a, b) {
+                self.join(a, b, why);
+            }
+        }
+        self.events.pop_front()
+    }
+
+    fn join(&mut self, a: Id, b: Id, why: Why) {
+        let (a, b) = if self[self.root(a)].size <= self[self.root(b)].size { (a, b) } else { (b, a) };
+        let (small, large) = (self.root(a), self.root(b));
+        // Turn the path from `a` round, so that `a` can point at `b`.
+        let (mut at, mut edge) = (a, Some((b, why)));
+        while let Some((next, why)) = std::mem::replace(&mut self.nodes[at].edge, edge) {
+            (edge, at) = (Some((at, why)), next);
+        }
+        let moved: Vec<_> = self.members(small).collect();
+        let (values, is_formula) = ((self[small].value, self[large].value), self[a].ty == Type::BOOL);
+        let stayed: Vec<_> = if is_formula && values.1.is_some() { Vec::new() } else { self.members(large).collect() };
+        match values {
+            (Some(x), Some(y)) => self.events.push_back(Event::Met(x, y)),
+            (None, Some(_)) => self.events.extend(moved.iter().map(|&id| Event::Valued(id))),
+            (Some(_), None) => self.events.extend(stayed.iter().map(|&id| Event::Valued(id))),
+            (None, None) => {}
+        }
+        self.events.push_back(Event::Merged(a, b));
+        moved.iter().for_each(|&id| self.nodes[id].root = large);
+        let ring = self[small].next;
+        self[small].next = std::mem::replace(&mut self[large].next, ring);
+        self[large].size += self[small].size;
+        self[large].value = values.1.or(values.0);
+        for parent in moved.iter().flat_map(|&id| self.parents(id)).collect::<Vec<_>>() {
+            self.sign(parent);
+            self.events.extend((self[parent].op == Op::Equal).then_some(Event::Revisit(parent)));
+        }
+        if !is_formula {
+            self.touch(moved.iter().chain(&stayed).copied().collect());
+        }
+    }
+
+    /// Notes that patterns up to three levels above these nodes may match anew.
+    fn touch(&mut self, mut level: Vec<Id>) {
+        for _ in 0..3 {
+            level = level.iter().flat_map(|&id| self.parents(id)).collect();
+            level.retain(|&id| !matches!(self[id].op, Op::Equal | Op::Less | Op::AtMost));
+            level.sort_unstable();
+            level.dedup();
+            level.iter().for_each(|&id| self.nodes[id].touched = self.clock);
+            level.retain(|&id| self[id].ty != Type::BOOL);
+            level = level.iter().flat_map(|&id| self.members(id)).collect();
+        }
+    }
+
+    /// The merges that link two equal nodes, in order.
+    pub fn path(&self, from: Id, to: Id) -> Vec<(Id, Id, Why)> {
+        let climb = |start: Id| {
+            let up = |at: Id| self[at].edge.clone().map(|(next, why)| (at, next, why));
+            std::iter::successors(up(start), |step| up(step.1)).collect::<Vec<_>>()
+        };
+        let (mut rise, mut fall) = (climb(from), climb(to));
+        while rise.last().zip(fall.last()).is_some_and(|(a, b)| a.0 == b.0) {
+            rise.pop();
+            fall.pop();
+        }
+        rise.extend(fall.into_iter().rev());
+        rise
+    }
+}

@@ -1,0 +1,369 @@
+//! Finds instances of lemmas, and adds those nearest to the goal first.
+
+use super::branch::Branch;
+use super::graph::Id;
+use super::matching::{Attempt, Matcher};
+use crate::prove::fuel::Flow;
+use crate::prove::lemma::{Bindings, Lemma, Schema, Use, pattern_slot};
+use excert_kernel::{Op, Term, Theorem, Type};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use std::hash::BuildHasher;
+use std::rc::Rc;
+
+/// A term's cost says how far the search has strayed to reach it. The search goes level by level,
+/// and a guess, such as unfolding a call whose case is not known, costs a whole level.
+pub(super) const GUESS: usize = 100;
+pub(super) const LAW: usize = 4;
+const KNOWN_FACT: usize = 15;
+
+/// The most matches that one lemma gets in one round.
+const MOST_MATCHES: usize = 200;
+/// The most instances of hints that one level adds.
+const MOST_CITED: usize = 40;
+/// The most instances that one branch holds.
+const MOST_INSTANCES: usize = 2_000;
+
+struct Candidate {
+    schema: Rc<Schema>,
+    bindings: Bindings,
+    /// The nodes that were matched.
+    sources: Vec<Id>,
+    weight: usize,
+    /// Orders candidates of one level.
+    remoteness: usize,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Instances {
+    /// Hints and quantified facts, each with the time before which it has seen every node.
+    schemas: Vec<(Rc<Schema>, usize)>,
+    laws_seen: usize,
+    pending: Vec<Rc<Candidate>>,
+    seen: FxHashSet<u64>,
+    added: usize,
+    pub cited_at_level: usize,
+    /// Calls whose definition may be unfolded.
+    pub calls: Vec<Id>,
+}
+
+impl Instances {
+    pub fn is_full(&self) -> bool {
+        self.added >= MOST_INSTANCES
+    }
+}
+
+impl Branch<'_> {
+    pub fn add_schema(&mut self, schema: Rc<Schema>) {
+        self.instances.schemas.push((schema, 0));
+    }
+
+    /// Makes a `forall` that has become true available for matching.
+    pub fn on_quantifier(&mut self, id: Id) -> Flow<()> {
+        let logic = self.logic;
+        let known = self.explainer().holds(id, true)?;
+        // Bring nested quantifiers to the front, so that one pattern can bind them all.
+        let (mut theorem, mut variables, mut guards) = (known, Vec::new(), Vec::new());
+        while let Some(ty) = logic.quantified_type(logic.claim(theorem)) {
+            variables.push(logic.fresh(ty)?);
+            theorem = logic.specialise(theorem, &variables[variables.len() - 1..])?;
+            let (premises, conclusion) = logic.premises_and_conclusion(logic.claim(theorem));
+            for premise in premises.into_iter().filter(|_| logic.op(conclusion) == Op::Forall) {
+                theorem = logic.detach(theorem, logic.assume(premise)?)?;
+                guards.push(premise);
+            }
+        }
+        theorem = guards.iter().rev().try_fold(theorem, |proof, &guard| logic.discharge(guard, proof))?;
+        let theorem = if guards.is_empty() { known } else { logic.generalise(&variables, theorem)? };
+        let lemma = Lemma::new(logic, None, theorem, variables.len(), false)?;
+        let (given, mut triggers) = (lemma.unbound(), lemma.triggers(logic, 0));
+        triggers.extend(triggers.is_empty().then(Vec::new));
+        self.task.schema_costs.borrow_mut().insert(theorem, self.graph[id].cost);
+        self.add_schema(Rc::new(Schema { lemma, usage: Use::Known, given, triggers }));
+        Ok(())
+    }
+
+    fn matcher(&self, usage: Use) -> Matcher<'_> {
+        let (task, lenient) = (self.task, usage == Use::Cited);
+        Matcher { logic: self.logic, graph: &self.graph, fuel: &task.fuel, masks: &task.masks, lenient }
+    }
+
+    /// Matches every lemma against the nodes that have changed since it last looked.
+    pub fn find_instances(&mut self) -> Flow<()> {
+        let is_call = |&id: &Id| {
+            let passive = matches!(self.graph[id].op, Op::Add | Op::Multiply | Op::ToReal | Op::Lambda);
+            let logical = matches!(self.graph[id].op, Op::Not | Op::And | Op::Or | Op::Implies | Op::Equal);
+            !(passive || logical || self.graph[id].duplicate || self.graph.children(id).is_empty())
+        };
+        let calls: Vec<_> = self.graph.ids().filter(is_call).collect();
+        self.task.fuel.burn(1 + self.graph.ids().len() / 16)?;
+        let mut schemas = self.instances.schemas.clone();
+        let (since, mut heads) = (self.instances.laws_seen, FxHashSet::default());
+        for node in calls.iter().map(|&id| &self.graph[id]).filter(|node| node.touched >= since) {
+            if heads.insert(node.op) {
+                for law in self.task.laws(node.op) {
+                    let repeated = schemas.iter().any(|(schema, _)| Rc::ptr_eq(schema, law));
+                    schemas.extend((!repeated).then(|| (law.clone(), since)));
+                }
+            }
+        }
+        self.graph.clock += 1;
+        self.instances.laws_seen = self.graph.clock;
+        self.instances.schemas.iter_mut().for_each(|(_, seen)| *seen = self.graph.clock);
+        for (schema, since) in schemas {
+            let mut search = Search { branch: self, schema: &schema, calls: &calls, since, found: Vec::new() };
+            for trigger in &schema.triggers {
+                search.extend(&Attempt::new(schema.given.clone()), trigger, &mut Vec::new(), since == 0)?;
+            }
+            for (attempt, sources) in search.found {
+                self.propose(&schema, attempt, sources)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Matches a hint's arithmetic and calls with the goal as the user wrote it.
+    pub fn match_as_written(&mut self, schema: &Rc<Schema>) -> Flow<()> {
+        let logic = self.logic;
+        let compound = |&term: &Term| logic.is_closed(term) && !logic.arguments(term).is_empty();
+        let patterns = logic.subterms(schema.lemma.conclusion(logic), |_| true);
+        let start = Attempt::new(schema.given.clone());
+        for pattern in patterns.into_iter().filter(compound).filter(|_| !start.bindings.is_complete()) {
+            let (op, matcher) = (logic.op(pattern), self.matcher(Use::Cited));
+            let covers = (matcher.mask(pattern) | start.bound_slots()).count_ones() as usize;
+            let arithmetic = !matches!(op, Op::Defined(_) | Op::Log2);
+            if covers < schema.lemma.variables.len() || arithmetic && !schema.triggers[0].is_empty() {
+                continue;
+            }
+            let mut found = Vec::new();
+            for &term in self.task.written.iter().filter(|&&term| logic.op(term) == op) {
+                found.extend(matcher.at(&start, pattern, term)?);
+            }
+            for attempt in found.into_iter().filter(|a| a.bindings.is_complete()).take(MOST_MATCHES) {
+                self.propose(schema, attempt, Vec::new())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Queues an instance, unless it has been seen.
+    pub fn propose(&mut self, schema: &Rc<Schema>, attempt: Attempt, sources: Vec<Id>) -> Flow<()> {
+        let (logic, bindings) = (self.logic, attempt.bindings);
+        let mut key = FxBuildHasher.hash_one((schema.lemma.theorem, schema.usage == Use::Cited));
+        for &value in bindings.values.iter().flatten() {
+            let value = logic.normal_form(value)?;
+            let class = self.graph.find(value).map_or(value, |id| self.term(self.graph.root(id)));
+            key = FxBuildHasher.hash_one((key, class));
+        }
+        if bindings.values.is_empty() {
+            key = FxBuildHasher.hash_one((key, &bindings.types));
+        }
+        if self.instances.seen.contains(&key) {
+            return Ok(());
+        }
+        let mut remoteness = attempt.doubts;
+        let weight = match schema.usage {
+            Use::Law | Use::Fallback | Use::Bound => LAW,
+            Use::Induction if sources.is_empty() => GUESS,
+            Use::Known | Use::Induction => KNOWN_FACT + GUESS * attempt.doubts,
+            Use::Cited if schema.given.is_complete() => 0,
+            Use::Cited => {
+                for &call in &schema.triggers[0] {
+                    self.task.fuel.burn(5)?;
+                    let call = logic.bare(logic.normal_form(bindings.apply(logic, call)?)?);
+                    remoteness += usize::from(self.graph.find(call).is_none());
+                }
+                if remoteness == 0 { KNOWN_FACT } else { GUESS }
+            }
+        };
+        self.instances.seen.insert(key);
+        let candidate = Candidate { schema: schema.clone(), bindings, sources, weight, remoteness };
+        self.instances.pending.push(Rc::new(candidate));
+        Ok(())
+    }
+
+    /// What a candidate costs, or `None` if it belongs to an outer proof.
+    fn price(&self, candidate: &Candidate) -> Option<usize> {
+        let sources = || candidate.sources.iter().map(|&id| &self.graph[id]);
+        let own = self.task.schema_costs.borrow().get(&candidate.schema.lemma.theorem).copied();
+        let rewritten = candidate.schema.usage == Use::Fallback
+            && candidate.sources.iter().any(|&id| self.graph.rewritten(id).is_some());
+        let base = sources().map(|node| node.cost).chain(own).max().unwrap_or(0);
+        let here = self.nesting == 0 || own.is_some() || sources().any(|node| node.nesting == self.nesting);
+        here.then_some(base + candidate.weight + if rewritten { 2 * GUESS } else { 0 })
+    }
+
+    /// The lowest cost at which an instance or an unfolding waits.
+    pub fn cheapest_waiting(&self) -> Flow<Option<usize>> {
+        let waiting = self.instances.pending.iter().filter(|c| c.schema.usage != Use::Bound);
+        let unfoldings = self.instances.calls.iter().map(|&call| self.unfolding_price(call));
+        let unfoldings = unfoldings.collect::<Flow<Vec<_>>>()?.into_iter().flatten().map(|(cost, _)| cost);
+        Ok(waiting.filter_map(|candidate| self.price(candidate)).chain(unfoldings).min())
+    }
+
+    /// Adds the instances that this level allows. `late` ones wait until the cases are told apart.
+    pub fn add_instances(&mut self, late: bool) -> Flow<bool> {
+        if self.instances.is_full() {
+            return Ok(false);
+        }
+        let (mut due, before) = (Vec::new(), self.instances.added);
+        for candidate in std::mem::take(&mut self.instances.pending) {
+            let is_late = matches!(candidate.schema.usage, Use::Fallback | Use::Bound);
+            match self.price(&candidate).filter(|&cost| is_late == late && self.allows(cost)) {
+                Some(cost) if self.is_ready(&candidate)? => due.push((cost, candidate)),
+                _ => self.instances.pending.push(candidate),
+            }
+        }
+        due.sort_by_key(|(cost, candidate)| (cost / GUESS, candidate.remoteness, *cost));
+        for (cost, candidate) in due {
+            let Candidate { schema, bindings, sources, remoteness, .. } = &*candidate;
+            if schema.usage == Use::Cited && *remoteness > 0 {
+                self.instances.cited_at_level += 1;
+                if self.instances.cited_at_level > MOST_CITED {
+                    continue;
+                }
+            }
+            let theorem = self.task.instance(&schema.lemma, bindings)?;
+            let formula = self.add_instance(theorem, cost, !matches!(schema.usage, Use::Known | Use::Bound))?;
+            if let ([source], Some((left, _))) = (&sources[..], self.equation_in(formula))
+                && self.graph[left].op == self.graph[*source].op
+                && matches!(schema.usage, Use::Law | Use::Fallback)
+            {
+                self.graph[*source].replacement = self.graph[left].replacement;
+            }
+        }
+        Ok(self.instances.added > before)
+    }
+
+    fn is_ready(&self, candidate: &Candidate) -> Flow<bool> {
+        if candidate.schema.usage != Use::Bound {
+            return Ok(true);
+        }
+        let logic = self.logic;
+        let premises = logic.premises_and_conclusion(candidate.schema.lemma.statement).0;
+        for condition in premises.into_iter().flat_map(|premise| logic.conjuncts(premise)) {
+            if !self.is_known(candidate.bindings.apply(logic, condition)?)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether a formula is true here, or follows by linear arithmetic.
+    pub fn is_known(&self, formula: Term) -> Flow<bool> {
+        let (mut formula, mut holds) = (self.logic.normal_form(formula)?, true);
+        while self.logic.op(formula) == Op::Not {
+            (formula, holds) = (self.logic.argument(formula, 0), !holds);
+        }
+        Ok(match self.graph.find(formula).and_then(|id| self.graph.truth(id)) {
+            Some(value) => value == holds,
+            None => self.logic.is_comparison(formula) && self.simplex.forces(formula, holds)?.is_some(),
+        })
+    }
+
+    /// The sides of the equation that a formula ends in.
+    fn equation_in(&self, mut formula: Id) -> Option<(Id, Id)> {
+        while self.graph[formula].op == Op::Implies {
+            formula = self.graph.children(formula)[1];
+        }
+        let sides = (self.graph[formula].op == Op::Equal).then(|| self.graph.children(formula))?;
+        Some((sides[0], sides[1]))
+    }
+
+    /// Makes an instance known. An `oriented` equation rewrites its left side.
+    pub fn add_instance(&mut self, theorem: Theorem, cost: usize, oriented: bool) -> Flow<Id> {
+        self.task.fuel.burn(20)?;
+        self.instances.added += 1;
+        let formula = self.learn(theorem, cost)?;
+        if let Some((left, right)) = self.equation_in(formula).filter(|_| oriented)
+            && self.graph.rewritten(left).is_none()
+        {
+            self.graph[left].replacement = Some(right);
+        }
+        Ok(formula)
+    }
+
+    /// Adds a lemma's instance at the given values, once.
+    pub fn add_at(&mut self, lemma: &Rc<Lemma>, values: &[Term], cost: usize) -> Flow<bool> {
+        let key = FxBuildHasher.hash_one((lemma.theorem, values, 0));
+        let given: Vec<_> = values.iter().copied().map(Some).collect();
+        match lemma.bound_to(self.logic, &given)?.filter(Bindings::is_complete) {
+            Some(bindings) if self.instances.seen.insert(key) => {
+                self.add_instance(self.task.instance(lemma, &bindings)?, cost, false).map(|_| true)
+            }
+            _ => Ok(false),
+        }
+    }
+
+    /// Whether this is the first time that the branch meets the key.
+    pub fn first_time(&mut self, key: impl std::hash::Hash) -> bool {
+        self.instances.seen.insert(FxBuildHasher.hash_one(key))
+    }
+}
+
+/// One lemma's matches in one round.
+struct Search<'s, 'a> {
+    branch: &'s Branch<'a>,
+    schema: &'s Schema,
+    calls: &'s [Id],
+    since: usize,
+    found: Vec<(Attempt, Vec<Id>)>,
+}
+
+impl Search<'_, '_> {
+    /// Matches the patterns one after another. A match counts only if it is `new` in some part.
+    fn extend(&mut self, attempt: &Attempt, patterns: &[Term], sources: &mut Vec<Id>, new: bool) -> Flow<()> {
+        let (logic, graph) = (self.branch.logic, &self.branch.graph);
+        let (matcher, cited) = (self.branch.matcher(self.schema.usage), self.schema.usage == Use::Cited);
+        let Some((&pattern, rest)) = patterns.split_first().filter(|_| !(cited && attempt.bindings.is_complete()))
+        else {
+            return self.finish(attempt, sources, new);
+        };
+        let pattern = logic.bare(pattern);
+        let binds = matcher.mask(pattern) & !attempt.bound_slots() != 0;
+        let op = logic.op(pattern);
+        for &id in self.calls.iter().filter(|&&id| graph[id].op == op && (binds || !cited)) {
+            let new = new || graph[id].touched >= self.since;
+            if self.found.len() < MOST_MATCHES && (new || !rest.is_empty()) && matcher.may_match(pattern, id) {
+                sources.push(id);
+                for next in matcher.at(attempt, pattern, graph[id].term)? {
+                    self.extend(&next, rest, sources, new)?;
+                }
+                sources.pop();
+            }
+        }
+        if cited { self.extend(attempt, rest, sources, new) } else { Ok(()) }
+    }
+
+    /// Keeps a match. A variable that is in no pattern takes each likely value of its type.
+    fn finish(&mut self, attempt: &Attempt, sources: &[Id], new: bool) -> Flow<()> {
+        let (logic, graph) = (self.branch.logic, &self.branch.graph);
+        let unbound = attempt.bindings.values.iter().position(Option::is_none);
+        let Some(variable) = unbound.map(|slot| self.schema.lemma.variables[slot]) else {
+            self.found.extend(new.then(|| (attempt.clone(), sources.to_vec())));
+            return Ok(());
+        };
+        if self.schema.triggers.iter().flatten().any(|&pattern| logic.occurs(variable, pattern)) {
+            return Ok(());
+        }
+        let likely = |&id: &Id| {
+            let simple = !matches!(graph[id].op, Op::Add | Op::Multiply | Op::Number(_) | Op::ToReal | Op::If);
+            let is_argument = || graph.parents(id).any(|parent| matches!(graph[parent].op, Op::Defined(_) | Op::Apply));
+            graph[id].cost < GUESS + KNOWN_FACT && graph[id].ty != Type::BOOL && (simple || is_argument())
+        };
+        let bound = attempt.bindings.values.iter().flatten().filter(|&&value| logic.domain(value).is_some());
+        let nodes = graph.ids().filter(likely).map(|id| (graph[id].term, Some(id)));
+        for (value, id) in bound.map(|&value| (value, None)).chain(nodes) {
+            let mut next = attempt.clone();
+            self.branch.task.fuel.burn(1)?;
+            if self.found.len() < MOST_MATCHES / 4
+                && pattern_slot(logic.op(value)).is_none()
+                && next.bindings.bind(logic, variable, value)?
+            {
+                next.doubts = 1;
+                let new = new || id.is_some_and(|id| graph[id].touched >= self.since);
+                self.finish(&next, &[sources, id.as_slice()].concat(), new)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,320 @@
+//! Matches patterns with terms, up to known equalities and arithmetic, and under binders. A wrong
+//! match costs only time: every instance of a lemma is true.
+
+use super::graph::{Graph, Id};
+use crate::prove::arithmetic::algebra;
+use crate::prove::fuel::{Flow, Fuel};
+use crate::prove::lemma::{Bindings, match_type, pattern_slot, slot_bit};
+use crate::prove::logic::Logic;
+use excert_kernel::{Op, Polynomial, Rational, Term, Type};
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+
+/// The variables with which binders are opened are numbered from here.
+const FIRST_LOCAL: u32 = 3 << 30;
+/// The bit that says that a term has such a variable.
+const LOCAL: u64 = 1 << 63;
+
+/// A match in progress.
+#[derive(Clone)]
+pub(super) struct Attempt {
+    pub bindings: Bindings,
+    /// Patterns with their terms, which wait for more variables to be bound.
+    pub waiting: Vec<(Term, Term)>,
+    /// How many parts were let through without being known to agree.
+    pub doubts: usize,
+    locals: u32,
+}
+
+impl Attempt {
+    pub fn new(bindings: Bindings) -> Self {
+        Self { bindings, waiting: Vec::new(), doubts: 0, locals: 0 }
+    }
+
+    pub fn bound_slots(&self) -> u64 {
+        let bound = self.bindings.values.iter().enumerate().filter(|(_, value)| value.is_some());
+        bound.fold(0, |all, (slot, _)| all | slot_bit(slot))
+    }
+
+    fn with(&self, pairs: impl IntoIterator<Item = (Term, Term)>) -> Self {
+        let mut next = self.clone();
+        next.waiting.extend(pairs);
+        next
+    }
+}
+
+pub(super) struct Matcher<'a> {
+    pub logic: &'a Logic,
+    pub graph: &'a Graph,
+    pub fuel: &'a Fuel,
+    pub masks: &'a RefCell<FxHashMap<Term, u64>>,
+    /// Whether numbers and functions that are not known to agree may pass, at a doubt each.
+    pub lenient: bool,
+}
+
+impl Matcher<'_> {
+    /// A bit for each pattern variable in the term, and [`LOCAL`].
+    pub fn mask(&self, term: Term) -> u64 {
+        if let Some(&known) = self.masks.borrow().get(&term) {
+            return known;
+        }
+        let mask = match self.logic.op(term) {
+            Op::Variable(FIRST_LOCAL..) => LOCAL,
+            op @ Op::Variable(_) => pattern_slot(op).map_or(0, slot_bit),
+            _ => self.logic.arguments(term).iter().fold(0, |all, &part| all | self.mask(part)),
+        };
+        self.masks.borrow_mut().insert(term, mask);
+        mask
+    }
+
+    /// A quick test that rules out most nodes.
+    pub fn may_match(&self, pattern: Term, node: Id) -> bool {
+        let patterns = self.logic.arguments(pattern);
+        patterns.iter().zip(self.graph.children(node)).all(|(&pattern, &child)| {
+            let op = self.logic.op(pattern);
+            !matches!(op, Op::Defined(_) | Op::Construct(_))
+                || self.graph[child].ty.is_number()
+                || self.graph.members(child).any(|member| self.graph[member].op == op)
+        })
+    }
+
+    /// The ways to extend an attempt so that the pattern is this very call.
+    pub fn at(&self, attempt: &Attempt, pattern: Term, term: Term) -> Flow<Vec<Attempt>> {
+        let mut found = Vec::new();
+        let start = match self.is_ring(pattern) {
+            true => Some(attempt.with([(pattern, term)])),
+            false => self.descend(attempt, pattern, term),
+        };
+        start.map_or(Ok(()), |start| self.solve(start, &mut found))?;
+        Ok(found)
+    }
+
+    fn descend(&self, attempt: &Attempt, pattern: Term, term: Term) -> Option<Attempt> {
+        let logic = self.logic;
+        let (patterns, parts) = (logic.arguments(pattern), logic.arguments(term));
+        if logic.op(pattern) != logic.op(term) || patterns.len() != parts.len() {
+            return None;
+        }
+        let mut next = attempt.with(patterns.iter().copied().zip(parts.iter().copied()).rev());
+        let (general, ty) = (logic.type_of(pattern), logic.type_of(term));
+        (general.is_number() && ty.is_number() || match_type(logic, general, ty, &mut next.bindings.types))
+            .then_some(next)
+    }
+
+    fn is_ring(&self, term: Term) -> bool {
+        match self.logic.op(term) {
+            Op::Add | Op::Subtract | Op::Negate | Op::Multiply | Op::ToReal => true,
+            Op::Divide | Op::Power => self.logic.value(self.logic.argument(term, 1)).is_some(),
+            _ => false,
+        }
+    }
+
+    /// Works through the waiting pairs, those that leave no choice first.
+    fn solve(&self, attempt: Attempt, found: &mut Vec<Attempt>) -> Flow<()> {
+        self.fuel.burn(1)?;
+        for guess in [false, true] {
+            for place in (0..attempt.waiting.len()).rev() {
+                let mut rest = attempt.clone();
+                let (pattern, term) = rest.waiting.remove(place);
+                if let Some(ways) = self.ways(rest, pattern, term, guess)? {
+                    return ways.into_iter().try_for_each(|way| self.solve(way, found));
+                }
+            }
+        }
+        found.push(attempt);
+        Ok(())
+    }
+
+    /// The ways to take one step with a pair, or `None` if it must wait.
+    fn ways(&self, mut attempt: Attempt, pattern: Term, term: Term, guess: bool) -> Flow<Option<Vec<Attempt>>> {
+        let logic = self.logic;
+        let unbound = self.mask(pattern) & !attempt.bound_slots() & !LOCAL;
+        let (general, ty) = (logic.type_of(pattern), logic.type_of(term));
+        if !(general.is_number() && ty.is_number() || match_type(logic, general, ty, &mut attempt.bindings.types)) {
+            return Ok(Some(Vec::new()));
+        }
+        let head = logic.spine(pattern).0;
+        let flexible = pattern_slot(logic.op(head)).is_some();
+        Ok(Some(match logic.op(pattern) {
+            _ if unbound == 0 => self.compare(attempt, pattern, term)?.into_iter().collect(),
+            Op::Variable(_) => {
+                let bound = self.mask(term) == 0 && attempt.bindings.bind(logic, pattern, term)?;
+                bound.then_some(attempt).into_iter().collect()
+            }
+            Op::Lambda => {
+                let Some(from) = logic.domain(term) else { return Ok(Some(Vec::new())) };
+                let local = [logic.variable(FIRST_LOCAL + attempt.locals, from)?];
+                attempt.locals += 1;
+                let body = logic.apply(attempt.bindings.apply(logic, pattern)?, &local)?;
+                vec![attempt.with([(body, logic.apply(term, &local)?)])]
+            }
+            Op::Apply if flexible && self.mask(head) & unbound == 0 => {
+                vec![attempt.with([(attempt.bindings.apply(logic, pattern)?, term)])]
+            }
+            Op::Apply if flexible => return self.abstraction(attempt, pattern, term),
+            _ if self.is_ring(pattern) => return self.arithmetic(attempt, pattern, term, guess),
+            _ => {
+                let (bare, mut forms) = (logic.bare(term), vec![logic.bare(term)]);
+                for node in [term, bare].into_iter().filter_map(|term| self.graph.find(term)) {
+                    let members = self.graph.members(node).map(|member| &self.graph[member]);
+                    forms.extend(members.filter(|m| !m.duplicate && m.op == logic.op(pattern)).map(|m| m.term));
+                }
+                forms.sort_unstable();
+                forms.dedup();
+                forms.into_iter().filter_map(|form| self.descend(&attempt, pattern, form)).collect()
+            }
+        }))
+    }
+
+    /// Tests a pattern that has no unbound variable left.
+    fn compare(&self, mut attempt: Attempt, pattern: Term, term: Term) -> Flow<Option<Attempt>> {
+        let logic = self.logic;
+        let expected = logic.normal_form(attempt.bindings.apply(logic, pattern)?)?;
+        let (expected, found) = (logic.bare(expected), logic.bare(logic.normal_form(term)?));
+        let nodes = self.graph.find(expected).zip(self.graph.find(found));
+        if expected == found || nodes.is_some_and(|(a, b)| self.graph.same(a, b)) {
+            return Ok(Some(attempt));
+        }
+        if logic.type_of(found).is_number() && logic.type_of(expected).is_number() {
+            let gap = algebra::subtract(&*logic.polynomial(expected)?, &*logic.polynomial(found)?)?;
+            if let Some(gap) = gap.as_constant() {
+                return Ok(gap.is_zero().then_some(attempt));
+            }
+        } else if logic.domain(found).is_none() && self.mask(found) == 0 {
+            return Ok(None);
+        }
+        attempt.doubts += 1;
+        Ok(self.lenient.then_some(attempt))
+    }
+
+    /// Solves `f(x, y) = term` for `f`, where `x` and `y` are binders' variables, perhaps shifted or
+    /// mirrored.
+    fn abstraction(&self, mut attempt: Attempt, pattern: Term, mut term: Term) -> Flow<Option<Vec<Attempt>>> {
+        let logic = self.logic;
+        let (function, arguments) = logic.spine(attempt.bindings.apply(logic, pattern)?);
+        let mut locals = Vec::new();
+        for argument in arguments {
+            let mut own = logic.free_variables(argument);
+            own.retain(|&variable| self.mask(variable) == LOCAL);
+            let ([local], LOCAL) = (&own[..], self.mask(argument)) else { return Ok(None) };
+            if argument != *local {
+                let Some(inverse) = self.inverse(argument, *local)? else { return Ok(None) };
+                term = logic.substitute(term, &[], &[(*local, inverse)])?;
+            }
+            locals.push(*local);
+        }
+        let result = logic.substitute_type(logic.type_of(pattern), &attempt.bindings.types)?;
+        let Some(body) = logic.coerce(term, result)? else { return Ok(Some(Vec::new())) };
+        let value = logic.lambda(&locals, body)?;
+        let bound = self.mask(value) == 0 && attempt.bindings.bind(logic, function, value)?;
+        Ok(Some(bound.then_some(attempt).into_iter().collect()))
+    }
+
+    /// For `x + c` or `c - x`, the term that undoes it.
+    fn inverse(&self, image: Term, local: Term) -> Flow<Option<Term>> {
+        if self.logic.type_of(image) != Type::INT || self.logic.type_of(local) != Type::INT {
+            return Ok(None);
+        }
+        let polynomial = self.logic.polynomial(image)?;
+        let offset = algebra::coefficient(&polynomial, local, 0)?;
+        let slope = algebra::coefficient(&polynomial, local, 1)?.as_constant();
+        let Some(slope) = slope.filter(|slope| algebra::magnitude(slope) == Rational::ONE) else { return Ok(None) };
+        let undone = algebra::scale(slope, &algebra::subtract(&algebra::unknown(local), &offset)?)?;
+        Ok(Some(self.logic.polynomial_term(&undone, Type::INT)?))
+    }
+
+    fn number(&self, polynomial: &Polynomial) -> Flow<Term> {
+        let ty = if self.logic.is_integral(polynomial) { Type::INT } else { Type::REAL };
+        Ok(self.logic.polynomial_term(polynomial, ty)?)
+    }
+
+    /// Solves for the one unknown part of a ring pattern, or with `guess`, shares the term out.
+    fn arithmetic(&self, attempt: Attempt, pattern: Term, term: Term, guess: bool) -> Flow<Option<Vec<Attempt>>> {
+        let logic = self.logic;
+        let pattern = logic.bare(attempt.bindings.apply(logic, pattern)?);
+        let (mut known, mut unknown) = (Polynomial::default(), Vec::new());
+        for (outer, inner) in algebra::separate(&*logic.polynomial(pattern)?, |x| self.mask(x) & !LOCAL != 0)? {
+            if inner.is_empty() { known = outer } else { unknown.push((outer, inner)) }
+        }
+        let target = logic.polynomial(term)?;
+        if let [(factor, inner)] = &unknown[..]
+            && let [part] = inner[..]
+        {
+            let rest = algebra::subtract(&target, &known)?;
+            let quotient = match algebra::divide(&rest, factor)? {
+                None => algebra::divide(&self.loosen(&rest)?, &self.loosen(factor)?)?,
+                exact => exact,
+            };
+            let way = quotient.map(|quotient| Ok(attempt.with([(part, self.number(&quotient)?)])));
+            return way.into_iter().collect::<Flow<_>>().map(Some);
+        }
+        if !guess {
+            return Ok(None);
+        }
+        let mut ways: Vec<_> = self.descend(&attempt, pattern, logic.bare(term)).into_iter().collect();
+        if let [first, second] = *logic.arguments(pattern) {
+            let op = logic.op(pattern);
+            let mut splits = Vec::new();
+            if let Some((a, b)) = logic.operands(op, logic.bare(term)) {
+                splits.extend(matches!(op, Op::Add | Op::Multiply).then_some((b, a)));
+            }
+            for (a, b) in self.splits(op, &target)? {
+                splits.push((self.number(&a)?, self.number(&b)?));
+            }
+            ways.extend(splits.into_iter().map(|(a, b)| attempt.with([(second, b), (first, a)])));
+        }
+        // A pair that cannot be shared out yet may still be checked once other calls bind more.
+        Ok(Some(ways).filter(|ways| !ways.is_empty()))
+    }
+
+    /// Writes `a / b` as `a * (1 / b)` where `b` does not vary under the binder and `a` does.
+    fn loosen(&self, polynomial: &Polynomial) -> Flow<Polynomial> {
+        let (logic, mut parts) = (self.logic, Vec::new());
+        for (factors, weight) in polynomial.parts() {
+            let mut product = algebra::constant(weight.clone());
+            for &factor in factors.iter() {
+                product = product.times(&match logic.operands(Op::Divide, factor) {
+                    Some((a, b)) if self.mask(b) == 0 && self.mask(a) != 0 => {
+                        let inverse = logic.build(Op::Divide, &[logic.real(Rational::ONE)?, b])?;
+                        logic.polynomial(a)?.times(&algebra::unknown(inverse))?
+                    }
+                    _ => algebra::unknown(factor),
+                })?;
+            }
+            parts.push(product);
+        }
+        Ok(algebra::sum(&parts)?)
+    }
+
+    /// Ways to see a polynomial as `a op b`.
+    fn splits(&self, op: Op, target: &Polynomial) -> Flow<Vec<(Polynomial, Polynomial)>> {
+        let single = |(factors, weight): &(_, Rational)| Polynomial::monomial(weight.clone(), AsRef::<[Term]>::as_ref(factors));
+        let mut splits = Vec::new();
+        match op {
+            Op::Add if target.parts().len() > 1 => {
+                for part in target.parts().iter().take(6).map(single) {
+                    splits.push((algebra::subtract(target, &part)?, part));
+                }
+            }
+            Op::Subtract => {
+                let negative: Vec<_> = target.parts().iter().filter(|p| p.1.sign().is_lt()).map(single).collect();
+                let taken = algebra::negate(&algebra::sum(&negative)?)?;
+                splits.extend((!negative.is_empty()).then_some((algebra::add(target, &taken)?, taken)));
+            }
+            Op::Multiply => {
+                let target = self.loosen(target)?;
+                let groups = algebra::separate(&target, |x| self.mask(x) != 0)?;
+                let mut factors: Vec<_> = groups.into_iter().take(1).map(|(outer, _)| outer).collect();
+                factors.push(algebra::constant(algebra::content(target.parts().iter().map(|p| &p.1))));
+                factors.extend(algebra::unknowns(&target).into_iter().take(4).map(algebra::unknown));
+                for factor in factors.into_iter().filter(|f| f.as_constant() != Some(Rational::ONE)) {
+                    let rest = algebra::divide(&target, &factor)?;
+                    let proper = |rest: &Polynomial| rest.as_constant() != Some(Rational::ONE);
+                    splits.extend(rest.filter(proper).map(|rest| (factor, rest)));
+                }
+            }
+            _ => {}
+        }
+        Ok(splits)
+    }
+}

@@ -1,0 +1,223 @@
+//! Proves one goal from what is known and what is cited, by refuting its negation: congruence
+//! closure, a simplex, instances of lemmas and case splits.
+
+mod binders;
+mod branch;
+mod explain;
+mod graph;
+mod instances;
+mod matching;
+mod numbers;
+mod powers;
+mod strategy;
+mod unfold;
+
+use super::fuel::{Flow, Fuel, Stop};
+use super::lemma::{Bindings, Lemma, Schema, Use};
+use super::library::{Library, Operator, Role, Scope};
+use super::logic::Logic;
+use branch::Branch;
+use excert_kernel::{Error, Op, Result, Term, Theorem};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// What a step may use beyond what it knows.
+#[derive(Clone, Default)]
+pub(crate) struct Hints {
+    pub auto: bool,
+    /// The definitions whose equation is cited for every call.
+    pub unfold: Vec<Op>,
+    pub schemas: Vec<Rc<Schema>>,
+    /// The cited theorems that have the shape of a congruence.
+    pub congruences: Vec<(Op, Rc<Operator>)>,
+    /// The variables that the induction is on.
+    pub subjects: Vec<Term>,
+}
+
+impl Hints {
+    /// A theorem in a role: one that is cited, or else one that is marked.
+    pub fn operator(&self, library: &Library, scope: Scope<'_>, op: Op, role: Role) -> Option<Rc<Operator>> {
+        let cited = self.congruences.iter().find(|(other, _)| *other == op && role == Role::Congruence);
+        cited.map(|(_, operator)| operator.clone()).or_else(|| library.operator(scope, op, role))
+    }
+}
+
+/// Something that a step knows.
+#[derive(Clone, Copy)]
+pub(crate) struct Known {
+    pub theorem: Theorem,
+    /// Whether its terms are as promising as the goal's own.
+    pub prominent: bool,
+}
+
+/// An instance of a named lemma.
+#[derive(Clone)]
+pub(crate) struct Instance {
+    pub lemma: Rc<Lemma>,
+    pub values: Vec<Term>,
+    pub theorem: Theorem,
+}
+
+pub(crate) struct Success {
+    pub theorem: Theorem,
+    /// What the proof uses, in the order in which it was found.
+    pub instances: Vec<Instance>,
+    pub cases: Vec<Term>,
+}
+
+pub(crate) enum Failure {
+    Open(OpenCase),
+    /// The steps ran out.
+    Spent,
+    Kernel(Error),
+}
+
+/// A branch on which no move was left.
+pub(crate) struct OpenCase {
+    /// The case splits that lead to it.
+    pub decisions: Vec<(Term, bool)>,
+    /// Instances of hints, each with a condition that fails in this case.
+    pub blocked: Vec<(Instance, Term)>,
+    /// Whether the branch held as many instances as it may.
+    pub full: bool,
+}
+
+/// What all the branches of one search share.
+pub(crate) struct Task<'a> {
+    logic: &'a Logic,
+    library: &'a Library,
+    scope: Scope<'a>,
+    hints: &'a Hints,
+    fuel: Fuel,
+    /// The goal's subterms as the user wrote them.
+    written: Vec<Term>,
+    /// The products and squares among those, and among what is known.
+    written_products: Vec<Term>,
+    masks: RefCell<FxHashMap<Term, u64>>,
+    /// The cost of the formula that each quantified fact came from.
+    schema_costs: RefCell<FxHashMap<Theorem, usize>>,
+    instances: RefCell<Vec<Instance>>,
+    splits: RefCell<Vec<(Theorem, Term)>>,
+}
+
+impl<'a> Task<'a> {
+    pub fn new(logic: &'a Logic, library: &'a Library, scope: Scope<'a>, hints: &'a Hints, steps: usize) -> Self {
+        let (written, written_products, masks, schema_costs, instances, splits) = Default::default();
+        let fuel = Fuel::new(steps);
+        Self { logic, library, scope, hints, fuel, written, written_products, masks, schema_costs, instances, splits }
+    }
+
+    pub fn prove(mut self, known: &[Known], goal: Term) -> std::result::Result<Success, Failure> {
+        let logic = self.logic;
+        let denial = logic.not(goal).and_then(|denial| logic.assume(denial)).map_err(Failure::Kernel)?;
+        self.read(known, goal);
+        let absurd = match self.start(known, denial).and_then(Branch::run) {
+            Ok(open) => return Err(Failure::Open(self.describe(&open))),
+            Err(Stop::Spent) => return Err(Failure::Spent),
+            Err(Stop::Kernel(error)) => return Err(Failure::Kernel(error)),
+            Err(Stop::Closed(absurd)) => absurd,
+        };
+        let theorem = logic.by_contradiction(logic.claim(denial), absurd, goal);
+        theorem.and_then(|theorem| self.trace(theorem, denial)).map_err(Failure::Kernel)
+    }
+
+    fn read(&mut self, known: &[Known], goal: Term) {
+        let logic = self.logic;
+        let closed_parts = |formula: Term| {
+            logic.subterms(formula, |_| true).into_iter().filter(move |&term| logic.is_closed(term))
+        };
+        self.written = closed_parts(goal).collect();
+        let compound = |term: Term| matches!(logic.op(logic.bare(term)), Op::Add | Op::Subtract | Op::Multiply);
+        let is_product = |&term: &Term| match (logic.op(term), &*logic.arguments(term)) {
+            (Op::Multiply, &[a, b]) => logic.value(a).or(logic.value(b)).is_none() && (compound(a) || compound(b)),
+            (Op::Power, &[base, exponent]) => logic.value(exponent).is_some() && compound(base),
+            _ => false,
+        };
+        let facts = known.iter().filter(|fact| fact.prominent).flat_map(|fact| closed_parts(logic.claim(fact.theorem)));
+        self.written_products = self.written.iter().copied().chain(facts).filter(is_product).take(12).collect();
+    }
+
+    fn start(&'a self, known: &[Known], denial: Theorem) -> Flow<Branch<'a>> {
+        let logic = self.logic;
+        let mut branch = Branch::new(self)?;
+        branch.learn(denial, 0)?;
+        // Facts enter one conjunct at a time and in an order of their own, so that the order in which
+        // they were written has no effect.
+        let mut facts = Vec::new();
+        for fact in known {
+            let cost = if fact.prominent && self.hints.auto { 0 } else { instances::GUESS / 2 };
+            for part in logic.conjuncts(logic.claim(fact.theorem)) {
+                facts.push((cost, logic.sort_key(logic.normal_form(part)?), fact.theorem, part));
+            }
+        }
+        facts.sort();
+        for (cost, _, theorem, part) in facts {
+            branch.learn(logic.propagate(&[theorem], part)?, cost)?;
+        }
+        branch.propagate()?;
+        for schema in &self.hints.schemas {
+            branch.add_schema(schema.clone());
+            if schema.usage == Use::Cited {
+                branch.match_as_written(schema)?;
+            }
+        }
+        Ok(branch)
+    }
+
+    /// The laws that apply: with `auto` all that are in scope, and otherwise the prelude's.
+    fn laws(&self, head: Op) -> impl Iterator<Item = &'a Rc<Schema>> {
+        let prelude = Scope { module: crate::elaborate::tree::PRELUDE, imports: &[] };
+        self.library.laws(if self.hints.auto { self.scope } else { prelude }, head)
+    }
+
+    fn operator(&self, op: Op, role: Role) -> Option<Rc<Operator>> {
+        self.hints.operator(self.library, self.scope, op, role)
+    }
+
+    fn instance(&self, lemma: &Rc<Lemma>, bindings: &Bindings) -> Result<Theorem> {
+        let theorem = lemma.instance(self.logic, bindings)?;
+        if lemma.name.is_some() {
+            let values = bindings.values.iter().flatten().copied().collect();
+            self.instances.borrow_mut().push(Instance { lemma: lemma.clone(), values, theorem });
+        }
+        Ok(theorem)
+    }
+
+    fn note_split(&self, theorem: Theorem, formula: Term) {
+        self.splits.borrow_mut().push((theorem, formula));
+    }
+
+    /// Picks out what the finished proof uses. All its new theorems come after `first`.
+    fn trace(&self, theorem: Theorem, first: Theorem) -> Result<Success> {
+        let (mut used, mut pending) = (FxHashSet::default(), vec![theorem]);
+        while let Some(next) = pending.pop() {
+            if next > first && used.insert(next) {
+                pending.extend(self.logic.rule(next)?.premises());
+            }
+        }
+        let mut instances = self.instances.take();
+        instances.retain(|instance| used.contains(&instance.theorem));
+        let splits = self.splits.take().into_iter().filter(|(proof, _)| used.contains(proof));
+        Ok(Success { theorem, instances, cases: splits.map(|(_, formula)| formula).collect() })
+    }
+
+    fn describe(&self, open: &Branch<'_>) -> OpenCase {
+        let logic = self.logic;
+        let fails = |&condition: &Term| {
+            let node = logic.normal_form(condition).ok().and_then(|normal| open.graph.find(normal));
+            node.is_some_and(|id| open.graph.truth(id) == Some(false))
+        };
+        let is_cited = |instance: &&Instance| {
+            let mut cited = self.hints.schemas.iter().filter(|schema| schema.usage == Use::Cited);
+            cited.any(|schema| Rc::ptr_eq(&schema.lemma, &instance.lemma))
+        };
+        let blocked = |instance: &Instance| {
+            let premises = logic.premises_and_conclusion(logic.claim(instance.theorem)).0;
+            let condition = premises.into_iter().flat_map(|premise| logic.conjuncts(premise)).find(fails)?;
+            Some((instance.clone(), condition))
+        };
+        let blocked = self.instances.borrow().iter().filter(is_cited).filter_map(blocked).collect();
+        OpenCase { decisions: open.decisions.clone(), blocked, full: open.instances.is_full() }
+    }
+}

@@ -1,0 +1,252 @@
+//! The order in which a branch tries its moves, cheap and sure ones first, and its case splits.
+
+use super::branch::Branch;
+use super::graph::Id;
+use super::instances::GUESS;
+use crate::prove::fuel::{Flow, Stop};
+use excert_kernel::{Op, Term, Theorem, Type};
+
+/// How many guesses deep a search goes.
+const LAST_LEVEL: usize = 4;
+/// How deeply side proofs nest.
+const DEEPEST_NESTING: usize = 3;
+/// The steps that one side proof may take.
+const SIDE_PROOF_STEPS: usize = 250_000;
+/// How many case splits may lie on one branch.
+const MOST_DECISIONS: usize = 400;
+
+/// A formula to split on, with the truth value to try first.
+pub(super) type Split = (Term, bool);
+
+/// How far a branch has got, so that no move is repeated while nothing has changed.
+#[derive(Clone, Default)]
+pub(super) struct Progress {
+    pub level: usize,
+    /// Splits on numbers at this level, which could go on for ever.
+    pub number_splits: usize,
+    /// The state in which each of the dearer moves last found nothing.
+    idle: [Option<(usize, usize)>; 8],
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Move {
+    Decide,
+    Share,
+    Divisors,
+    Nonlinear,
+    Thorough,
+}
+
+impl<'a> Branch<'a> {
+    pub fn allows(&self, cost: usize) -> bool {
+        cost / GUESS <= self.progress.level
+    }
+
+    /// Makes a move, unless it has already found nothing in this state.
+    fn unless_idle(&mut self, name: Move, make: impl FnOnce(&mut Self) -> Flow<bool>) -> Flow<bool> {
+        let state = Some((self.simplex.version, self.graph.ids().len()));
+        if self.progress.idle[name as usize] == state {
+            return Ok(false);
+        }
+        let gained = make(self)?;
+        self.progress.idle[name as usize] = state.filter(|_| !gained);
+        Ok(gained)
+    }
+
+    /// Draws conclusions and adds instances for as long as that needs no case split.
+    pub fn saturate(&mut self) -> Flow<()> {
+        loop {
+            self.propagate()?;
+            self.find_instances()?;
+            let gained = self.add_instances(false)? | self.unfold_calls(false)?
+                || self.unless_idle(Move::Decide, Self::decide_comparisons)?
+                || self.unless_idle(Move::Share, Self::share_equalities)?;
+            if !gained {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Searches until the branch closes, which ends it with [`Stop::Closed`], or has no move left.
+    pub fn run(mut self) -> Flow<Self> {
+        while let Some((formula, first)) = self.next_split()? {
+            if self.decisions.len() >= MOST_DECISIONS {
+                return Err(Stop::Spent);
+            }
+            self.task.fuel.burn(10 + self.graph.ids().len() / 8)?;
+            let (logic, mut side) = (self.logic, self.clone());
+            let cost = self.graph.find(formula).map_or(GUESS * self.progress.level, |id| self.graph[id].cost);
+            let supposed = logic.literal(formula, first)?;
+            side.decisions.push((formula, first));
+            let absurd = match side.learn(logic.assume(supposed)?, cost).and_then(|_| side.run()) {
+                Err(Stop::Closed(absurd)) if logic.depends_on(absurd, supposed) => absurd,
+                other => return other,
+            };
+            let opposite = logic.by_contradiction(supposed, absurd, logic.literal(formula, !first)?)?;
+            self.task.note_split(opposite, formula);
+            self.decisions.push((formula, !first));
+            self.learn(opposite, cost)?;
+        }
+        Ok(self)
+    }
+
+    fn next_split(&mut self) -> Flow<Option<Split>> {
+        loop {
+            self.saturate()?;
+            if let Some(split) = self.urgent_split()? {
+                return Ok(Some(split));
+            }
+            if self.add_instances(true)? | self.unfold_calls(true)? | self.relate_powers()?
+                || self.unless_idle(Move::Divisors, Self::decide_by_signs)?
+                || self.task.hints.auto && self.progress.level == 0 && self.raise_level()?
+            {
+                continue;
+            }
+            if let Some(split) = self.clause_split(false)? {
+                return Ok(Some(split));
+            }
+            if self.unless_idle(Move::Nonlinear, |branch| branch.nonlinear(false))? {
+                continue;
+            }
+            if let Some(split) = self.integer_split()? {
+                return Ok(Some(split));
+            }
+            if self.equate_under_binders()?
+                || self.unless_idle(Move::Thorough, |branch| branch.nonlinear(true))?
+                || self.raise_level()?
+                || self.measure_cycles()?
+            {
+                continue;
+            }
+            return self.last_split();
+        }
+    }
+
+    fn raise_level(&mut self) -> Flow<bool> {
+        let next = self.cheapest_waiting()?.map(|cost| (cost / GUESS).max(self.progress.level + 1));
+        let last = if self.nesting == 0 { LAST_LEVEL } else { LAST_LEVEL - 1 };
+        if next.is_none_or(|level| level > last) || self.instances.is_full() {
+            return Ok(false);
+        }
+        self.progress.level += 1;
+        (self.progress.number_splits, self.instances.cited_at_level) = (0, 0);
+        Ok(true)
+    }
+
+    /// Forgets the choices that have been made and the clauses that are met.
+    pub fn drop_settled(&mut self) {
+        let graph = &self.graph;
+        self.choices.retain(|&choice| graph.truth(graph.children(choice)[0]).is_none());
+        self.clauses.retain(|clause| !clause.iter().any(|&(id, value)| graph.truth(id) == Some(value)));
+    }
+
+    /// A split that the current solution of the simplex shows to be needed.
+    fn urgent_split(&mut self) -> Flow<Option<Split>> {
+        self.drop_settled();
+        if let Some(&choice) = self.choices.iter().min_by_key(|&&choice| self.graph[choice].cost) {
+            return Ok(Some((self.term(self.graph.children(choice)[0]), true)));
+        }
+        match self.clause_split(true)? {
+            None => self.disequation_split(true),
+            split => Ok(split),
+        }
+    }
+
+    /// A split that settles a clause: with `broken`, one that the current solution does not meet.
+    /// A premise is supposed false first, so that an instance which is not needed costs no case.
+    fn clause_split(&self, broken: bool) -> Flow<Option<Split>> {
+        let mut best: Option<(usize, Id, bool)> = None;
+        for clause in &self.clauses {
+            let cost = self.graph[clause[0].0].cost;
+            let mut open = clause.iter().filter(|(id, _)| self.graph.truth(*id).is_none());
+            let Some(&(id, value)) = open.clone().next().filter(|_| best.is_none_or(|best| cost < best.0)) else {
+                continue;
+            };
+            let undecided_sides = self.graph[clause[0].0].op == Op::Equal && !clause[0].1;
+            let met = |met: bool, &(id, value): &(Id, bool)| Ok::<_, Stop>(met || self.in_solution(id)? == Some(value));
+            if !broken || !undecided_sides && !open.try_fold(false, met)? {
+                best = Some((cost, id, value));
+            }
+        }
+        Ok(best.map(|(_, id, value)| (self.term(id), value)))
+    }
+
+    /// A formula's truth value, reading undecided comparisons off the simplex's solution.
+    pub fn in_solution(&self, id: Id) -> Flow<Option<bool>> {
+        self.task.fuel.burn(1)?;
+        let parts = || self.graph.children(id).iter().map(|&part| self.in_solution(part));
+        Ok(match (self.graph.truth(id), self.graph[id].op) {
+            (Some(value), _) => Some(value),
+            (_, Op::Not) => self.in_solution(self.graph.children(id)[0])?.map(|value| !value),
+            (_, op @ (Op::And | Op::Or)) => {
+                let (values, decisive) = (parts().collect::<Flow<Vec<_>>>()?, op == Op::Or);
+                let decided = values.contains(&Some(decisive));
+                (decided || !values.contains(&None)).then_some(decided == decisive)
+            }
+            _ if self.logic.is_comparison(self.term(id)) => {
+                Some(self.simplex.meets(&self.logic.constraint(self.term(id), true)?))
+            }
+            _ => None,
+        })
+    }
+
+    fn last_split(&mut self) -> Flow<Option<Split>> {
+        let is_argument = |id: Id| {
+            self.graph.parents(id).any(|p| matches!(self.graph[p].op, Op::Defined(_) | Op::Apply | Op::Construct(_)))
+        };
+        let undecided = |&id: &Id| self.graph[id].ty == Type::BOOL && self.graph.truth(id).is_none();
+        if let Some(formula) = self.graph.ids().filter(undecided).find(|&id| is_argument(id)) {
+            return Ok(Some((self.term(formula), true)));
+        }
+        match self.disequation_split(false)? {
+            None => self.argument_split(),
+            split => Ok(split),
+        }
+    }
+
+    /// Brings in the sizes of values that seem to contain themselves.
+    fn measure_cycles(&mut self) -> Flow<bool> {
+        let graph = &self.graph;
+        let built = |&id: &Id| matches!(graph[id].op, Op::Construct(_)) && graph.value(id) == Some(id);
+        let mut values: Vec<_> = graph.ids().filter(built).collect();
+        // Peel off the values whose fields are not on the list; what stays leads to a cycle.
+        let mut listed: rustc_hash::FxHashSet<_> = values.iter().copied().collect();
+        loop {
+            let before = values.len();
+            self.task.fuel.burn(before)?;
+            values.retain(|&id| {
+                let mut fields = graph.children(id).iter().filter_map(|&field| graph.value(field));
+                fields.any(|field| listed.contains(&field)) || !listed.remove(&id)
+            });
+            if values.len() == before {
+                break;
+            }
+        }
+        let before = self.graph.ids().len();
+        for id in values {
+            self.include(self.logic.build(Op::Size, &[self.term(id)])?, self.graph[id].cost)?;
+        }
+        Ok(self.graph.ids().len() > before)
+    }
+
+    /// A copy of the branch for a side proof, which attends only to the terms that it mentions.
+    pub fn nested(&self) -> Option<Self> {
+        let mut side = (self.nesting < DEEPEST_NESTING).then(|| self.clone())?;
+        side.nesting += 1;
+        (side.progress.level, side.progress.number_splits, side.instances.cited_at_level) = (0, 0, 0);
+        Some(side)
+    }
+
+    /// Tries to prove a formula here, with a share of the steps that are left.
+    pub fn attempt(&self, goal: Term) -> Flow<Option<Theorem>> {
+        let (logic, fuel) = (self.logic, &self.task.fuel);
+        let Some(mut side) = self.nested() else { return Ok(None) };
+        fuel.burn(10 + self.graph.ids().len() / 8)?;
+        let denial = logic.not(goal)?;
+        let search = || side.learn(logic.assume(denial)?, 0).and_then(|_| side.run());
+        match fuel.ration(SIDE_PROOF_STEPS.min(fuel.left() / 2), search) {
+            Err(Stop::Closed(absurd)) => Ok(Some(logic.by_contradiction(denial, absurd, goal)?)),
+            other => other.map(|_| None),
+        }
+    }
+}

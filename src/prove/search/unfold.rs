@@ -1,0 +1,151 @@
+//! When to replace a call by its definition's body.
+
+use super::branch::Branch;
+use super::graph::Id;
+use super::instances::{GUESS, LAW};
+use crate::elaborate::tree::PRELUDE;
+use crate::prove::fuel::Flow;
+use crate::prove::library::Definition;
+use excert_kernel::{Op, Term};
+
+/// What is known of the conditions that stand between a call and its recursive calls.
+#[derive(Default)]
+struct Guards {
+    passed_constructor: bool,
+    passed_other: bool,
+    /// The arguments whose constructor is asked for and not known.
+    open_constructors: Vec<Option<Id>>,
+    open_other: bool,
+}
+
+impl Branch<'_> {
+    /// States a new call's `ensures`, and lists it for unfolding if that is allowed.
+    pub fn on_call(&mut self, call: Id) -> Flow<()> {
+        let (task, op) = (self.task, self.graph[call].op);
+        let Some(definition) = task.library.definition(op) else { return Ok(()) };
+        if let Some(ensures) = &definition.ensures {
+            let theorem = ensures.instance(self.logic, &definition.equation.bound_to_call(self.logic, self.term(call)))?;
+            self.learn(theorem, self.graph[call].cost + LAW)?;
+        }
+        if task.hints.auto || task.hints.unfold.contains(&op) || definition.module == PRELUDE {
+            self.instances.calls.push(call);
+        }
+        Ok(())
+    }
+
+    /// The node of a parameter, or of one of its fields.
+    fn resolve(&self, definition: &Definition, call: Id, path: Term) -> Option<Id> {
+        if let Op::Field(constructor, field) = self.logic.op(path) {
+            let value = self.graph.value(self.resolve(definition, call, self.logic.argument(path, 0))?)?;
+            let fields = (self.graph[value].op == Op::Construct(constructor)).then(|| self.graph.children(value));
+            return Some(fields?[field as usize]);
+        }
+        Some(self.graph.children(call)[definition.parameters.iter().position(|&x| x == path)?])
+    }
+
+    /// The truth value of a condition in the body, if the call's arguments show it.
+    fn peek(&self, definition: &Definition, call: Id, condition: Term, guards: &mut Guards) -> Flow<Option<bool>> {
+        let logic = self.logic;
+        let (op, arguments) = (logic.op(condition), logic.arguments(condition));
+        let tested = match (op, &*arguments) {
+            (Op::Is(index), &[path]) => Some((index, path)),
+            (Op::Equal, &[path, value]) => match logic.op(value) {
+                Op::Construct(index) if logic.arguments(value).is_empty() => Some((index, path)),
+                _ => None,
+            },
+            _ => None,
+        };
+        if let Some((index, path)) = tested {
+            let subject = self.resolve(definition, call, path);
+            let value = subject.and_then(|subject| self.graph.value(subject));
+            guards.passed_constructor |= value.is_some();
+            guards.open_constructors.extend(value.is_none().then_some(subject));
+            return Ok(value.map(|value| self.graph[value].op == Op::Construct(index)));
+        }
+        if let Op::And | Op::Or = op {
+            let (decisive, mut result) = (op == Op::Or, Some(op == Op::And));
+            for &part in arguments.iter() {
+                match self.peek(definition, call, part, guards)? {
+                    Some(value) if value == decisive => return Ok(Some(decisive)),
+                    Some(_) => {}
+                    None => result = None,
+                }
+            }
+            return Ok(result);
+        }
+        if op == Op::Not {
+            return Ok(self.peek(definition, call, arguments[0], guards)?.map(|value| !value));
+        }
+        let pairs = definition.parameters.iter().zip(self.graph.children(call));
+        let numbers = pairs.filter(|&(&parameter, _)| logic.type_of(parameter).is_number());
+        let literals: Vec<_> = numbers.filter_map(|(&x, &id)| Some((x, self.term(self.graph.value(id)?)))).collect();
+        let value = if literals.is_empty() { condition } else { logic.normal_form(logic.substitute(condition, &[], &literals)?)? };
+        let value = if let Op::Truth(value) = logic.op(value) { Some(value) } else { None };
+        guards.passed_other |= value.is_some();
+        guards.open_other |= value.is_none();
+        Ok(value)
+    }
+
+    fn follow_guards(&self, definition: &Definition, call: Id, part: Term, guards: &mut Guards) -> Flow<()> {
+        self.task.fuel.burn(1)?;
+        if !definition.recursive_parts.contains(&part) || !guards.open_constructors.is_empty() {
+            return Ok(());
+        }
+        let mut parts = self.logic.arguments(part).to_vec();
+        if self.logic.op(part) == Op::If && self.logic.is_closed(parts[0]) {
+            if let Some(taken) = self.peek(definition, call, parts[0], guards)? {
+                parts = vec![parts[if taken { 1 } else { 2 }]];
+            }
+        }
+        parts.into_iter().try_for_each(|part| self.follow_guards(definition, call, part, guards))
+    }
+
+    /// What unfolding a call costs, and whether it should wait for the laws to go first.
+    pub fn unfolding_price(&self, call: Id) -> Flow<Option<(usize, bool)>> {
+        let (task, node) = (self.task, &self.graph[call]);
+        let definition = task.library.definition(node.op);
+        let Some(definition) = definition.filter(|_| !node.duplicate) else { return Ok(None) };
+        let mut guards = Guards::default();
+        self.follow_guards(definition, call, definition.body, &mut guards)?;
+        let recursive = !definition.recursive_parts.is_empty();
+        let settled = guards.passed_constructor || guards.passed_other && !guards.open_other;
+        if recursive && settled && guards.open_constructors.is_empty() {
+            return Ok(Some((node.cost + 1, false)));
+        }
+        let cited = task.hints.unfold.contains(&node.op);
+        if node.nesting < self.nesting || !(cited || task.hints.auto) {
+            return Ok(None);
+        }
+        if cited {
+            return Ok(Some((node.cost + if recursive { GUESS } else { LAW }, false)));
+        }
+        // Definitions of other files are better known by their laws, and by what their files prove.
+        let foreign = definition.module != task.scope.module;
+        let is_subject = |id: &Id| task.hints.subjects.iter().any(|&x| self.term(*id) == x);
+        let off_subject = guards.open_constructors.iter().any(|id| !id.as_ref().is_some_and(is_subject));
+        let combinator = task.library.is_combinator(task.scope, node.op);
+        let guesses = usize::from(recursive || combinator)
+            + usize::from(foreign && off_subject)
+            + usize::from(foreign && combinator)
+            + 2 * usize::from(self.graph.rewritten(call).is_some() && (!recursive || node.ty.is_number()));
+        let has_laws = task.laws(node.op).next().is_some();
+        Ok(Some((node.cost + (guesses * GUESS).max(LAW), has_laws)))
+    }
+
+    /// Unfolds the calls that this level allows.
+    pub fn unfold_calls(&mut self, late: bool) -> Flow<bool> {
+        let mut unfolded = false;
+        for call in std::mem::take(&mut self.instances.calls) {
+            let price = self.unfolding_price(call)?.filter(|_| !self.instances.is_full());
+            match (price, self.task.library.definition(self.graph[call].op)) {
+                (Some((cost, waits)), Some(definition)) if waits == late && self.allows(cost) => {
+                    let bindings = definition.equation.bound_to_call(self.logic, self.term(call));
+                    self.add_instance(self.task.instance(&definition.equation, &bindings)?, cost, true)?;
+                    unfolded = true;
+                }
+                _ => self.instances.calls.extend((!self.graph[call].duplicate).then_some(call)),
+            }
+        }
+        Ok(unfolded)
+    }
+}

@@ -1,0 +1,299 @@
+//! Typed expressions as kernel terms, with what a definition must prove about them.
+
+use super::Status;
+use super::library::Role;
+use super::logic::Logic;
+use super::patterns::covers_everything;
+use super::search::Hints;
+use super::show::Names;
+use super::symbols::MISSING;
+use super::theory::Theory;
+use crate::elaborate::tree::{self, BinaryOp, CONS, DefId, Expr, ExprKind, Local, LocalId, NIL, Pattern, UnaryOp};
+use crate::syntax::{FileId, Span};
+use excert_kernel::{Op, Result, Term, Type};
+
+/// Something that must hold at a place in a definition.
+pub(super) struct Duty {
+    pub span: Span,
+    /// What is known there.
+    pub context: Vec<Term>,
+    pub kind: DutyKind,
+}
+
+pub(super) enum DutyKind {
+    Call(DefId, Vec<Term>, Type),
+    Divisor(Term),
+    Exponent(Term),
+    /// No value gets here.
+    Unmatched,
+}
+
+pub(super) struct Translator<'t> {
+    theory: &'t Theory<'t>,
+    logic: &'t Logic,
+    module: FileId,
+    locals: &'t [Local],
+    values: Vec<Option<Term>>,
+    /// The variables that stand for the functions being defined.
+    pub group: Vec<(DefId, Term)>,
+    /// The worst status of the definitions that were mentioned.
+    pub status: Status,
+    pub names: Names,
+    /// Collected only in a definition, whose hints may say what a lambda's variable ranges over.
+    pub duties: Option<(Vec<Duty>, Hints)>,
+    pub context: Vec<Term>,
+}
+
+impl<'t> Translator<'t> {
+    pub fn new(theory: &'t Theory<'t>, module: FileId, locals: &'t [Local]) -> Self {
+        Self {
+            theory,
+            logic: &theory.logic,
+            module,
+            locals,
+            values: vec![None; locals.len()],
+            group: Vec::new(),
+            status: Status::Certified,
+            names: Names::default(),
+            duties: None,
+            context: Vec::new(),
+        }
+    }
+
+    pub fn ty(&self, ty: &tree::Type) -> Result<Type> {
+        self.theory.symbols.kernel_type(self.logic, ty)
+    }
+
+    /// Gives each local a new variable.
+    pub fn introduce(&mut self, locals: &[LocalId]) -> Result<Vec<Term>> {
+        let variables = locals.iter().map(|local| self.logic.fresh(self.ty(&self.locals[local.0].ty)?));
+        let variables = variables.collect::<Result<Vec<_>>>()?;
+        locals.iter().zip(&variables).for_each(|(&local, &variable)| self.bind(local, variable));
+        Ok(variables)
+    }
+
+    /// The same for the variables of a lambda or a `forall`, whose names other binders may borrow.
+    fn introduce_bound(&mut self, locals: &[LocalId]) -> Result<Vec<Term>> {
+        let variables = self.introduce(locals)?;
+        self.names.note_binders(&variables);
+        Ok(variables)
+    }
+
+    fn bind(&mut self, local: LocalId, value: Term) {
+        self.values[local.0] = Some(value);
+        if matches!(self.logic.op(value), Op::Variable(_) | Op::Field(..)) {
+            self.names.give(value, &self.locals[local.0].name);
+        }
+    }
+
+    fn owe(&mut self, span: Span, kind: DutyKind) {
+        if let Some((duties, _)) = &mut self.duties {
+            duties.push(Duty { span, context: self.context.clone(), kind });
+        }
+    }
+
+    fn assuming(&mut self, assumption: Term, expr: &Expr) -> Result<Term> {
+        self.context.push(assumption);
+        let term = self.term(expr);
+        self.context.pop();
+        term
+    }
+
+    pub fn terms(&mut self, exprs: &[Expr]) -> Result<Vec<Term>> {
+        exprs.iter().map(|expr| self.term(expr)).collect()
+    }
+
+    /// The conjunction of clauses, each of which knows those before it. They stay in the context.
+    pub fn clauses(&mut self, clauses: &[Expr]) -> Result<Term> {
+        let start = self.context.len();
+        for clause in clauses {
+            let formula = self.term(clause)?;
+            self.context.push(formula);
+        }
+        self.logic.and(&self.context[start..])
+    }
+
+    /// The entries of a `decreases`, as integers.
+    pub fn metric(&mut self, entries: &[Expr]) -> Result<Vec<Term>> {
+        self.terms(entries)?.into_iter().map(|entry| measure(self.logic, entry)).collect()
+    }
+
+    pub fn term(&mut self, expr: &Expr) -> Result<Term> {
+        let logic = self.logic;
+        match &expr.kind {
+            ExprKind::Number(value) => logic.number(value.clone(), self.ty(&expr.ty)?),
+            ExprKind::Bool(value) => Ok(Term::truth(*value)),
+            ExprKind::Local(local) => self.values[local.0].ok_or(MISSING),
+            ExprKind::Call(def, arguments) => self.call(expr, *def, arguments),
+            ExprKind::Construct(_, index, fields) => {
+                logic.make(Op::Construct(*index as u32), &self.terms(fields)?, self.ty(&expr.ty)?)
+            }
+            ExprKind::Tuple(parts) => logic.make(Op::Construct(0), &self.terms(parts)?, self.ty(&expr.ty)?),
+            ExprKind::List(items) => {
+                let ty = self.ty(&expr.ty)?;
+                let empty = logic.make(Op::Construct(NIL as u32), &[], ty)?;
+                let prepend = |rest, item| logic.make(Op::Construct(CONS as u32), &[item, rest], ty);
+                self.terms(items)?.into_iter().rev().try_fold(empty, prepend)
+            }
+            ExprKind::Apply(function, arguments) => logic.apply(self.term(function)?, &self.terms(arguments)?),
+            ExprKind::Lambda(parameters, body) => logic.lambda(&self.introduce_bound(parameters)?, self.term(body)?),
+            ExprKind::Unary(op, operand) => {
+                let op = match op {
+                    UnaryOp::Not => Op::Not,
+                    UnaryOp::Negate => Op::Negate,
+                    UnaryOp::Abs => Op::Abs,
+                    UnaryOp::Log2 => Op::Log2,
+                    UnaryOp::ToReal => Op::ToReal,
+                };
+                logic.build(op, &[self.term(operand)?])
+            }
+            ExprKind::Binary(op, left, right) => self.binary(*op, left, right),
+            ExprKind::If(condition, yes, no) => {
+                let condition = self.term(condition)?;
+                let yes = self.assuming(condition, yes)?;
+                logic.build(Op::If, &[condition, yes, self.assuming(logic.not(condition)?, no)?])
+            }
+            ExprKind::Let(pattern, value, body) => self.cases(expr, value, &[(pattern, body)]),
+            ExprKind::Match(value, arms) => {
+                self.cases(expr, value, &arms.iter().map(|(pattern, arm)| (pattern, arm)).collect::<Vec<_>>())
+            }
+            ExprKind::Forall(local, body) => logic.forall(&self.introduce_bound(&[*local])?, self.term(body)?),
+            ExprKind::ForallIn(local, low, high, body) => {
+                let (low, high, index) = (self.term(low)?, self.term(high)?, self.introduce_bound(&[*local])?);
+                let ends = [logic.build(Op::AtMost, &[low, index[0]])?, logic.build(Op::AtMost, &[index[0], high])?];
+                let range = logic.and(&ends)?;
+                logic.forall(&index, logic.implies(range, self.assuming(range, body)?)?)
+            }
+        }
+    }
+
+    fn binary(&mut self, op: BinaryOp, left: &Expr, right: &Expr) -> Result<Term> {
+        let a = self.term(left)?;
+        let b = match op {
+            BinaryOp::And | BinaryOp::Implies => self.assuming(a, right)?,
+            BinaryOp::Or => self.assuming(self.logic.not(a)?, right)?,
+            _ => self.term(right)?,
+        };
+        match op {
+            BinaryOp::Divide | BinaryOp::Div | BinaryOp::Mod => self.owe(right.span, DutyKind::Divisor(b)),
+            BinaryOp::Power => self.owe(right.span, DutyKind::Exponent(b)),
+            _ => {}
+        }
+        binary(self.logic, op, a, b)
+    }
+
+    fn call(&mut self, expr: &Expr, def: DefId, arguments: &[Expr]) -> Result<Term> {
+        let (logic, theory, ty) = (self.logic, self.theory, self.ty(&expr.ty)?);
+        if let Some(&(_, function)) = self.group.iter().find(|(member, _)| *member == def) {
+            let arguments = self.terms(arguments)?;
+            self.owe(expr.span, DutyKind::Call(def, arguments.clone(), ty));
+            return logic.apply(function, &arguments);
+        }
+        let op = Op::Defined(theory.symbols.constant(def)?);
+        self.status = self.status.max(*theory.def_statuses.get(&def).ok_or(MISSING)?);
+        let congruence = self.duties.as_ref().and_then(|(_, hints)| {
+            hints.operator(&theory.library, theory.scope(self.module), op, Role::Congruence)
+        });
+        let ranged = congruence.and_then(|operator| match &arguments[operator.place].kind {
+            ExprKind::Lambda(parameters, body) => Some((operator, parameters, body)),
+            _ => None,
+        });
+        let is_ranged = |at: usize| ranged.as_ref().is_some_and(|(operator, ..)| operator.place == at);
+        let terms = arguments.iter().enumerate().map(|(at, argument)| match is_ranged(at) {
+            true => logic.fresh(self.ty(&argument.ty)?),
+            false => self.term(argument),
+        });
+        let mut terms = terms.collect::<Result<Vec<_>>>()?;
+        if let Some((operator, parameters, body)) = ranged {
+            let points = self.introduce_bound(parameters)?;
+            let range = operator.guard(logic, logic.make(op, &terms, ty)?, &points)?;
+            terms[operator.place] = logic.lambda(&points, self.assuming(range.unwrap_or(Term::TRUE), body)?)?;
+        }
+        if !theory.program.defs[def.0].requires.is_empty() {
+            self.owe(expr.span, DutyKind::Call(def, terms.clone(), ty));
+        }
+        logic.make(op, &terms, ty)
+    }
+
+    /// A `match` as a chain of `if`s. Nothing is known of its value where no pattern fits.
+    fn cases(&mut self, expr: &Expr, value: &Expr, arms: &[(&Pattern, &Expr)]) -> Result<Term> {
+        let (logic, value, start) = (self.logic, self.term(value)?, self.context.len());
+        let mut branches = Vec::new();
+        for (pattern, arm) in arms {
+            let fits = self.fits(pattern, value)?;
+            branches.push((fits, self.assuming(fits, arm)?));
+            self.context.push(logic.not(fits)?);
+        }
+        let last = covers_everything(self.theory.program, arms.iter().map(|arm| arm.0)).then(|| branches.pop());
+        let otherwise = match last.flatten() {
+            Some((_, last)) => last,
+            None => {
+                self.owe(expr.span, DutyKind::Unmatched);
+                let anything = logic.lambda(&[logic.fresh(self.ty(&expr.ty)?)?], Term::FALSE)?;
+                logic.build(Op::Counterexample, &[anything])?
+            }
+        };
+        self.context.truncate(start);
+        branches.into_iter().rev().try_fold(otherwise, |rest, (fits, arm)| logic.build(Op::If, &[fits, arm, rest]))
+    }
+
+    /// The formula that says that the value fits the pattern. Binds the pattern's names.
+    pub fn fits(&mut self, pattern: &Pattern, value: Term) -> Result<Term> {
+        let logic = self.logic;
+        let (mut tests, mut pending) = (Vec::new(), vec![(pattern, value)]);
+        while let Some((pattern, value)) = pending.pop() {
+            let (index, parts) = match pattern {
+                Pattern::Construct(_, index, parts) => (*index as u32, parts),
+                Pattern::Tuple(parts) => (0, parts),
+                leaf => {
+                    match leaf {
+                        Pattern::Bind(local) => self.bind(*local, value),
+                        Pattern::Bool(holds) => tests.push(logic.literal(value, *holds)?),
+                        Pattern::Number(n) => tests.push(logic.equal(value, logic.number(n.clone(), logic.type_of(value))?)?),
+                        _ => {}
+                    }
+                    continue;
+                }
+            };
+            if logic.constructor_count(logic.type_of(value)) > 1 {
+                tests.push(logic.build(Op::Is(index), &[value])?);
+            }
+            for (place, part) in parts.iter().enumerate().rev() {
+                pending.push(match logic.op(value) == Op::Construct(index) {
+                    true => (part, logic.argument(value, place)),
+                    false => (part, logic.build(Op::Field(index, place as u32), &[value])?),
+                });
+            }
+        }
+        logic.and(&tests)
+    }
+}
+
+/// An integer as it is, and anything else by its size.
+pub(super) fn measure(logic: &Logic, value: Term) -> Result<Term> {
+    if logic.type_of(value) == Type::INT { Ok(value) } else { logic.build(Op::Size, &[value]) }
+}
+
+pub(super) fn binary(logic: &Logic, op: BinaryOp, a: Term, b: Term) -> Result<Term> {
+    let op = match op {
+        BinaryOp::NotEqual => return logic.not(logic.equal(a, b)?),
+        BinaryOp::Greater => return logic.build(Op::Less, &[b, a]),
+        BinaryOp::GreaterEqual => return logic.build(Op::AtMost, &[b, a]),
+        BinaryOp::Iff | BinaryOp::Equal => Op::Equal,
+        BinaryOp::Implies => Op::Implies,
+        BinaryOp::Or => Op::Or,
+        BinaryOp::And => Op::And,
+        BinaryOp::Less => Op::Less,
+        BinaryOp::LessEqual => Op::AtMost,
+        BinaryOp::Add => Op::Add,
+        BinaryOp::Subtract => Op::Subtract,
+        BinaryOp::Multiply => Op::Multiply,
+        BinaryOp::Divide => Op::Divide,
+        BinaryOp::Div => Op::Quotient,
+        BinaryOp::Mod => Op::Remainder,
+        BinaryOp::Power => Op::Power,
+        BinaryOp::Min => Op::Min,
+        BinaryOp::Max => Op::Max,
+    };
+    logic.build(op, &[a, b])
+}
