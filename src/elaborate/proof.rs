@@ -81,7 +81,7 @@ impl Checker<'_> {
                 });
                 Box::new(move |c| {
                     let (claim, proof) = (c.finish(claim), proof(c));
-                    Step::Have(Have { keyword, name, params, requires, claim, proof }.into())
+                    Step::Have(Have { name, params, requires, claim, proof }.into())
                 })
             }
             StepKind::Let(pattern, value) => {

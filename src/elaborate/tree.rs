@@ -316,7 +316,6 @@ pub(crate) enum Step {
 
 #[derive(Debug)]
 pub(crate) struct Have {
-    pub keyword: Span,
     /// A local of type `Bool` that stands for the fact in hints, and nowhere else.
     pub name: Option<LocalId>,
     pub params: Vec<LocalId>,

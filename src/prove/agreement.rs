@@ -33,17 +33,26 @@ impl Agreement<'_, '_> {
     }
 
     fn swapped(&self, term: Term) -> Result<Term> {
-        let swap: Vec<_> = self.members.iter().map(|member| (member.itself, member.other)).collect();
+        let swap: Vec<_> =
+            self.members.iter().map(|member| (member.itself, member.other)).collect();
         self.script.logic.substitute(term, &[], &swap)
     }
 
     fn establish(&self, formula: Term) -> Result<Theorem> {
-        self.script.attempt(self.hints, formula, SEARCH_STEPS).map(|success| success.theorem).map_err(|_| UNJUSTIFIED)
+        self.script
+            .attempt(self.hints, formula, SEARCH_STEPS)
+            .map(|success| success.theorem)
+            .map_err(|_| UNJUSTIFIED)
     }
 
-    fn assuming(&mut self, assumption: Term, part: impl FnOnce(&mut Agreement<'_, '_>) -> Result<Theorem>) -> Result<Theorem> {
+    fn assuming(
+        &mut self,
+        assumption: Term,
+        part: impl FnOnce(&mut Agreement<'_, '_>) -> Result<Theorem>,
+    ) -> Result<Theorem> {
         let (hints, members, done) = (self.hints, self.members, self.done.clone());
-        self.script.assuming(&[assumption], |script| part(&mut Agreement { script, hints, members, done }))
+        self.script
+            .assuming(&[assumption], |script| part(&mut Agreement { script, hints, members, done }))
     }
 
     /// `term = term'`, where the second has each function's other.
@@ -53,15 +62,24 @@ impl Agreement<'_, '_> {
         }
         let (logic, twin) = (self.script.logic, self.swapped(term)?);
         let (head, arguments) = logic.spine(term);
-        let member = self.members.iter().find(|member| member.itself == head && member.arity == arguments.len());
+        let member = self
+            .members
+            .iter()
+            .find(|member| member.itself == head && member.arity == arguments.len());
         let theorem = match (logic.op(term), member, logic.domain(term)) {
             _ if term == twin => logic.chain(&[], term, twin),
             (_, Some(member), _) => self.call(term, member, &arguments),
             (Op::If, ..) => self.choice(term, twin),
-            (op @ (Op::And | Op::Or | Op::Implies), ..) if logic.arguments(term).len() == 2 => self.short_circuit(op, term, twin),
+            (op @ (Op::And | Op::Or | Op::Implies), ..) if logic.arguments(term).len() == 2 => {
+                self.short_circuit(op, term, twin)
+            }
             (Op::Defined(_), ..) => self.defined(term, twin),
-            (Op::Lambda | Op::Variable(_), _, Some(from)) => self.pointwise(term, twin, logic.fresh(from)?),
-            (Op::Apply, _, Some(from)) if self.members.iter().any(|m| m.itself == head && m.arity > arguments.len()) => {
+            (Op::Lambda | Op::Variable(_), _, Some(from)) => {
+                self.pointwise(term, twin, logic.fresh(from)?)
+            }
+            (Op::Apply, _, Some(from))
+                if self.members.iter().any(|m| m.itself == head && m.arity > arguments.len()) =>
+            {
                 self.pointwise(term, twin, logic.fresh(from)?)
             }
             _ => logic.congruence(&self.all(&logic.arguments(term))?, term, twin),
@@ -89,7 +107,8 @@ impl Agreement<'_, '_> {
 
     fn pointwise(&mut self, function: Term, twin: Term, point: Term) -> Result<Theorem> {
         let logic = self.script.logic;
-        let everywhere = logic.generalise(&[point], self.agree(logic.apply(function, &[point])?)?)?;
+        let everywhere =
+            logic.generalise(&[point], self.agree(logic.apply(function, &[point])?)?)?;
         let goal = logic.equal(function, twin)?;
         logic.propagate(&[logic.meaning(goal)?, everywhere], goal)
     }
@@ -100,10 +119,19 @@ impl Agreement<'_, '_> {
         let same_condition = self.agree(condition)?;
         let mut case = |taken: bool| {
             let assumption = logic.literal(condition, taken)?;
-            let branches = self.assuming(assumption, |walk| walk.agree(logic.argument(term, if taken { 1 } else { 2 })))?;
+            let branches = self.assuming(assumption, |walk| {
+                walk.agree(logic.argument(term, if taken { 1 } else { 2 }))
+            })?;
             let here = logic.assume(assumption)?;
-            let there = logic.propagate(&[here, same_condition], logic.literal(logic.argument(twin, 0), taken)?)?;
-            logic.chain(&[logic.choose(term, taken, here)?, branches, logic.choose(twin, taken, there)?], term, twin)
+            let there = logic.propagate(
+                &[here, same_condition],
+                logic.literal(logic.argument(twin, 0), taken)?,
+            )?;
+            logic.chain(
+                &[logic.choose(term, taken, here)?, branches, logic.choose(twin, taken, there)?],
+                term,
+                twin,
+            )
         };
         logic.by_cases(condition, case(true)?, case(false)?)
     }
@@ -113,7 +141,8 @@ impl Agreement<'_, '_> {
         let logic = self.script.logic;
         let (left, goes_on) = (logic.argument(term, 0), op != Op::Or);
         let same_left = self.agree(left)?;
-        let same_right = self.assuming(logic.literal(left, goes_on)?, |walk| walk.agree(logic.argument(term, 1)))?;
+        let same_right = self
+            .assuming(logic.literal(left, goes_on)?, |walk| walk.agree(logic.argument(term, 1)))?;
         let both = logic.congruence(&[same_left, same_right], term, twin)?;
         let stops = [logic.assume(logic.literal(left, !goes_on)?)?, same_left];
         let settled = |side: Term| logic.propagate(&stops, logic.literal(side, op != Op::And)?);
@@ -123,10 +152,18 @@ impl Agreement<'_, '_> {
 
     /// A call of an earlier definition. A congruence theorem says where its function is applied.
     fn defined(&mut self, term: Term, twin: Term) -> Result<Theorem> {
-        let (logic, theory, op) = (self.script.logic, self.script.theory, self.script.logic.op(term));
+        let (logic, theory, op) =
+            (self.script.logic, self.script.theory, self.script.logic.op(term));
         let mut arguments = logic.arguments(term).to_vec();
-        let operator = self.hints.operator(&theory.library, theory.scope(self.script.module), op, Role::Congruence);
-        let Some(operator) = operator.filter(|operator| self.is_recursive(arguments[operator.place])) else {
+        let operator = self.hints.operator(
+            &theory.library,
+            theory.scope(self.script.module),
+            op,
+            Role::Congruence,
+        );
+        let Some(operator) =
+            operator.filter(|operator| self.is_recursive(arguments[operator.place]))
+        else {
             return logic.congruence(&self.all(&arguments)?, term, twin);
         };
         let functions = [arguments.remove(operator.place), logic.argument(twin, operator.place)];
@@ -149,10 +186,13 @@ impl Agreement<'_, '_> {
                 let point = [logic.fresh(ty)?];
                 logic.generalise(&point, self.condition(logic.apply(predicate, &point)?)?)
             }
-            (Op::Implies, &[guard, rest], _) => logic.discharge(guard, self.assuming(guard, |walk| walk.condition(rest))?),
-            (Op::And, parts, _) => {
-                logic.propagate(&parts.iter().map(|&part| self.condition(part)).collect::<Result<Vec<_>>>()?, formula)
+            (Op::Implies, &[guard, rest], _) => {
+                logic.discharge(guard, self.assuming(guard, |walk| walk.condition(rest))?)
             }
+            (Op::And, parts, _) => logic.propagate(
+                &parts.iter().map(|&part| self.condition(part)).collect::<Result<Vec<_>>>()?,
+                formula,
+            ),
             (Op::Equal, &[left, right], _) if self.swapped(left)? == right => self.agree(left),
             _ => self.establish(formula),
         }

@@ -11,7 +11,10 @@ const FIRST_PATTERN_VARIABLE: u32 = 1 << 30;
 /// Which of a lemma's variables a term is, if it is one.
 pub(crate) fn pattern_slot(op: Op) -> Option<usize> {
     let Op::Variable(index) = op else { return None };
-    index.checked_sub(FIRST_PATTERN_VARIABLE).filter(|&slot| slot < 1 << 29).map(|slot| slot as usize)
+    index
+        .checked_sub(FIRST_PATTERN_VARIABLE)
+        .filter(|&slot| slot < 1 << 29)
+        .map(|slot| slot as usize)
 }
 
 pub(crate) struct Lemma {
@@ -50,24 +53,37 @@ impl Bindings {
 
     /// The pattern with what is bound so far put in.
     pub fn apply(&self, logic: &Logic, pattern: Term) -> Result<Term> {
-        let image = |variable: Term| Some((variable, self.values[pattern_slot(logic.op(variable))?]?));
+        let image =
+            |variable: Term| Some((variable, self.values[pattern_slot(logic.op(variable))?]?));
         let images: Vec<_> = logic.free_variables(pattern).into_iter().filter_map(image).collect();
         logic.substitute(pattern, &self.types, &images)
     }
 }
 
 /// Matches a pattern's type, in which the goal's own type variables stand for themselves.
-pub(crate) fn match_type(logic: &Logic, pattern: Type, ty: Type, types: &mut Vec<(u32, Type)>) -> bool {
+pub(crate) fn match_type(
+    logic: &Logic,
+    pattern: Type,
+    ty: Type,
+    types: &mut Vec<(u32, Type)>,
+) -> bool {
     let before = types.len();
     let matched = logic.match_type(pattern, ty, types);
     let rigid = types.extract_if(before.., |(variable, _)| *variable < FIRST_PATTERN_VARIABLE);
-    let moved = rigid.filter(|&(variable, image)| logic.type_parts(image).0 != Head::Variable(variable));
+    let moved =
+        rigid.filter(|&(variable, image)| logic.type_parts(image).0 != Head::Variable(variable));
     moved.count() == 0 && matched
 }
 
 impl Lemma {
     /// A theorem with `arity` outer quantifiers. Only a `general` one may change its types.
-    pub fn new(logic: &Logic, name: Option<Name>, theorem: Theorem, arity: usize, general: bool) -> Result<Rc<Self>> {
+    pub fn new(
+        logic: &Logic,
+        name: Option<Name>,
+        theorem: Theorem,
+        arity: usize,
+        general: bool,
+    ) -> Result<Rc<Self>> {
         let mut statement = logic.claim(theorem);
         let mut generic = Vec::new();
         if general {
@@ -76,7 +92,8 @@ impl Lemma {
             generic.sort_unstable();
             generic.dedup();
         }
-        let renamed = |v: u32| Ok((v, logic.make_type(Head::Variable(FIRST_PATTERN_VARIABLE + v), &[])?));
+        let renamed =
+            |v: u32| Ok((v, logic.make_type(Head::Variable(FIRST_PATTERN_VARIABLE + v), &[])?));
         let types = generic.into_iter().map(renamed).collect::<Result<Vec<_>>>()?;
         statement = logic.substitute(statement, &types, &[])?;
         let mut variables = Vec::new();
@@ -98,7 +115,8 @@ impl Lemma {
         // Numbers go last: a type variable is better settled by a list than by one of its entries.
         for numbers in [false, true] {
             for (&variable, value) in self.variables.iter().zip(values) {
-                if let Some(value) = value.filter(|&value| logic.type_of(value).is_number() == numbers)
+                if let Some(value) =
+                    value.filter(|&value| logic.type_of(value).is_number() == numbers)
                     && !bindings.bind(logic, variable, value)?
                 {
                     return Ok(None);
@@ -110,9 +128,12 @@ impl Lemma {
 
     /// For a definition's equation: the bindings at one call.
     pub fn bound_to_call(&self, logic: &Logic, call: Term) -> Bindings {
-        let (pattern, arguments) = (logic.argument(self.conclusion(logic), 0), logic.arguments(call));
+        let (pattern, arguments) =
+            (logic.argument(self.conclusion(logic), 0), logic.arguments(call));
         let mut types = Vec::new();
-        for (&general, &term) in self.variables.iter().zip(arguments.iter()).chain([(&pattern, &call)]) {
+        for (&general, &term) in
+            self.variables.iter().zip(arguments.iter()).chain([(&pattern, &call)])
+        {
             match_type(logic, logic.type_of(general), logic.type_of(term), &mut types);
         }
         Bindings { values: arguments.iter().copied().map(Some).collect(), types }
@@ -120,7 +141,8 @@ impl Lemma {
 
     /// A term over the theorem's own parameters, as a pattern.
     pub fn pattern(&self, logic: &Logic, parameters: &[Term], term: Term) -> Result<Term> {
-        let images: Vec<_> = parameters.iter().copied().zip(self.variables.iter().copied()).collect();
+        let images: Vec<_> =
+            parameters.iter().copied().zip(self.variables.iter().copied()).collect();
         logic.substitute(term, &self.types, &images)
     }
 
@@ -131,7 +153,10 @@ impl Lemma {
     /// The instance at complete bindings.
     pub fn instance(&self, logic: &Logic, bindings: &Bindings) -> Result<Theorem> {
         let image = |&(variable, _): &(u32, Type)| {
-            let bound = bindings.types.iter().find(|(other, _)| *other == FIRST_PATTERN_VARIABLE + variable);
+            let bound = bindings
+                .types
+                .iter()
+                .find(|(other, _)| *other == FIRST_PATTERN_VARIABLE + variable);
             (variable, bound.map_or(Type::INT, |&(_, ty)| ty))
         };
         let values = bindings.values.iter().flatten().copied().collect();
@@ -149,7 +174,9 @@ impl Lemma {
                 Op::Apply if logic.domain(term).is_some() => continue,
                 Op::Apply if pattern_slot(logic.op(logic.spine(term).0)).is_none() => &mut calls,
                 Op::Construct(_) | Op::Quotient | Op::Remainder | Op::Field(..) => &mut lesser,
-                Op::Divide | Op::Power if logic.value(logic.argument(term, 1)).is_none() => &mut lesser,
+                Op::Divide | Op::Power if logic.value(logic.argument(term, 1)).is_none() => {
+                    &mut lesser
+                }
                 _ => continue,
             };
             let slots = slots(logic, term);
@@ -168,13 +195,18 @@ impl Lemma {
         let wanted = calls.iter().fold(0, |all, call| all | call.slots) & !settled;
         let whole: Vec<_> = calls.iter().filter(|call| wanted & !call.slots == 0).collect();
         let smallest = |call: &&&Call| {
-            !whole.iter().any(|other| other.term != call.term && logic.occurs(other.term, call.term))
+            !whole
+                .iter()
+                .any(|other| other.term != call.term && logic.occurs(other.term, call.term))
         };
-        let mut triggers: Vec<_> = whole.iter().filter(smallest).map(|call| vec![call.term]).collect();
+        let mut triggers: Vec<_> =
+            whole.iter().filter(smallest).map(|call| vec![call.term]).collect();
         for first in calls.iter().rev().take(if whole.is_empty() { 3 } else { 0 }) {
             let (mut trigger, mut missing) = (vec![first.term], wanted & !first.slots);
             let gain = |call: &&Call, missing: u64| (call.slots & missing).count_ones();
-            while let Some(next) = calls.iter().max_by_key(|call| gain(call, missing)).filter(|_| missing != 0) {
+            while let Some(next) =
+                calls.iter().max_by_key(|call| gain(call, missing)).filter(|_| missing != 0)
+            {
                 trigger.push(next.term);
                 missing &= !next.slots;
             }
@@ -218,10 +250,19 @@ pub(crate) enum Use {
 }
 
 /// A lemma with the way to find its instances.
+#[derive(Clone)]
 pub(crate) struct Schema {
     pub lemma: Rc<Lemma>,
     pub usage: Use,
     pub given: Bindings,
     /// Each is a list of patterns that must all be found.
     pub triggers: Vec<Vec<Term>>,
+    /// Whether its matches are a last resort.
+    pub reluctant: bool,
+}
+
+impl Schema {
+    pub fn new(lemma: &Rc<Lemma>, usage: Use, given: Bindings, triggers: Vec<Vec<Term>>) -> Self {
+        Self { lemma: lemma.clone(), usage, given, triggers, reluctant: false }
+    }
 }

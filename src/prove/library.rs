@@ -14,6 +14,10 @@ pub(crate) struct Definition {
     pub body: Term,
     /// The parts of the body that hold a call within its group.
     pub recursive_parts: rustc_hash::FxHashSet<Term>,
+    /// Whether unfolding could go on for ever. A member of a group that just hands on to others cannot.
+    pub may_repeat: bool,
+    /// What the body asks the constructor of.
+    pub matched: Vec<Term>,
     /// `requires ==> call = body`
     pub equation: Rc<Lemma>,
     /// `requires ==> ensures(call)`
@@ -59,7 +63,9 @@ impl Operator {
             true => logic.op(right) == op && logic.argument(right, *at) != arguments[*at],
             false => !is_variable(&arguments[*at]),
         };
-        let [place] = (0..arguments.len()).filter(differs).collect::<Vec<_>>()[..] else { return None };
+        let [place] = (0..arguments.len()).filter(differs).collect::<Vec<_>>()[..] else {
+            return None;
+        };
         let mut operands = match pairs {
             true => vec![arguments[place], logic.argument(right, place)],
             false => logic.free_variables(arguments[place]),
@@ -70,17 +76,28 @@ impl Operator {
             && logic.domain(arguments[place]).is_some()
             && operands.len() == if role == Role::Telescoping { 1 } else { 2 }
             && operands.iter().all(is_variable)
-            && arguments.iter().enumerate().all(|(at, argument)| at == place || is_variable(argument))
+            && arguments
+                .iter()
+                .enumerate()
+                .all(|(at, argument)| at == place || is_variable(argument))
             && lemma.variables.iter().all(|x| operands.contains(x) || arguments.contains(x));
         fits.then(|| (op, Self { lemma: lemma.clone(), call, place, operands }))
     }
 
     /// Bindings with the other arguments of `call`, and the given operands.
-    pub fn bindings(&self, logic: &Logic, call: Term, operands: &[Term]) -> Result<Option<Bindings>> {
+    pub fn bindings(
+        &self,
+        logic: &Logic,
+        call: Term,
+        operands: &[Term],
+    ) -> Result<Option<Bindings>> {
         let mut bindings = self.lemma.unbound();
         let (patterns, arguments) = (logic.arguments(self.call), logic.arguments(call));
-        let others = patterns.iter().zip(arguments.iter()).enumerate().filter(|(at, _)| *at != self.place);
-        for (&variable, &value) in self.operands.iter().zip(operands).chain(others.map(|(_, pair)| pair)) {
+        let others =
+            patterns.iter().zip(arguments.iter()).enumerate().filter(|(at, _)| *at != self.place);
+        for (&variable, &value) in
+            self.operands.iter().zip(operands).chain(others.map(|(_, pair)| pair))
+        {
             if !bindings.bind(logic, variable, value)? {
                 return Ok(None);
             }
@@ -92,14 +109,21 @@ impl Operator {
     /// over `points`, which stand for the arguments of the function in `call`.
     pub fn guard(&self, logic: &Logic, call: Term, points: &[Term]) -> Result<Option<Term>> {
         let function = logic.argument(call, self.place);
-        let Some(bindings) = self.bindings(logic, call, &[function, function])? else { return Ok(None) };
+        let Some(bindings) = self.bindings(logic, call, &[function, function])? else {
+            return Ok(None);
+        };
         let premises = logic.premises_and_conclusion(self.lemma.statement).0;
         let mut conditions = premises.into_iter().flat_map(|premise| logic.conjuncts(premise));
-        let Some(condition) = conditions.find(|&c| logic.occurs(self.operands[1], c)) else { return Ok(None) };
-        let (mut rest, mut points, mut guards) = (bindings.apply(logic, condition)?, points.iter(), Vec::new());
+        let Some(condition) = conditions.find(|&c| logic.occurs(self.operands[1], c)) else {
+            return Ok(None);
+        };
+        let (mut rest, mut points, mut guards) =
+            (bindings.apply(logic, condition)?, points.iter(), Vec::new());
         loop {
             rest = match (logic.op(rest), points.as_slice().first()) {
-                (Op::Forall, Some(&point)) if logic.quantified_type(rest) == Some(logic.type_of(point)) => {
+                (Op::Forall, Some(&point))
+                    if logic.quantified_type(rest) == Some(logic.type_of(point)) =>
+                {
                     points.next();
                     logic.apply(logic.argument(rest, 0), &[point])?
                 }
@@ -110,8 +134,15 @@ impl Operator {
                 // As in `all(l, x => ...)`: the point matters if the condition could fail by it alone.
                 (Op::Defined(_), Some(&point)) => {
                     let other = logic.fresh(logic.type_of(point))?;
-                    let elsewhere = logic.lambda(&[other], logic.not(logic.equal(other, point)?)?)?;
-                    let swap = |&part: &Term| if logic.type_of(part) == logic.type_of(elsewhere) { elsewhere } else { part };
+                    let elsewhere =
+                        logic.lambda(&[other], logic.not(logic.equal(other, point)?)?)?;
+                    let swap = |&part: &Term| {
+                        if logic.type_of(part) == logic.type_of(elsewhere) {
+                            elsewhere
+                        } else {
+                            part
+                        }
+                    };
                     let arguments: Vec<_> = logic.arguments(rest).iter().map(swap).collect();
                     let avoids = logic.make(logic.op(rest), &arguments, logic.type_of(rest))?;
                     guards.extend(arguments.contains(&elsewhere).then_some(logic.not(avoids)?));
@@ -122,6 +153,9 @@ impl Operator {
         }
     }
 }
+
+/// Entries, each with the module that it comes from.
+type Filed<T> = Vec<(FileId, T)>;
 
 /// Which modules a proof may draw on.
 #[derive(Clone, Copy)]
@@ -135,7 +169,7 @@ impl Scope<'_> {
         module == self.module || self.imports.contains(&module)
     }
 
-    fn pick<'t, T>(self, entries: Option<&'t Vec<(FileId, T)>>) -> impl Iterator<Item = &'t T> {
+    fn pick<T>(self, entries: Option<&Filed<T>>) -> impl Iterator<Item = &T> {
         entries.into_iter().flatten().filter(move |entry| self.sees(entry.0)).map(|entry| &entry.1)
     }
 }
@@ -145,12 +179,12 @@ pub(crate) struct Library {
     /// By the kernel's number for the constant.
     definitions: FxHashMap<u32, Definition>,
     /// By the operation at the top of one of their patterns.
-    laws: FxHashMap<Op, Vec<(FileId, Rc<Schema>)>>,
+    laws: FxHashMap<Op, Filed<Rc<Schema>>>,
     /// The definitions that a law looks for inside another call.
-    combinators: FxHashMap<Op, Vec<(FileId, ())>>,
-    operators: FxHashMap<(Op, Role), Vec<(FileId, Rc<Operator>)>>,
+    combinators: FxHashMap<Op, Filed<()>>,
+    operators: FxHashMap<(Op, Role), Filed<Rc<Operator>>>,
     /// The theorems marked `@law`, which the search asks for by name.
-    named: FxHashMap<Name, Vec<(FileId, Rc<Lemma>)>>,
+    named: FxHashMap<Name, Filed<Rc<Lemma>>>,
 }
 
 impl Library {

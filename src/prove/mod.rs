@@ -31,8 +31,13 @@ pub(crate) fn prove(program: &Program, options: Options) -> Outcome {
     let (mut theory, mut outcome) = (Theory::new(program), Outcome::default());
     for item in program.order.iter().flat_map(|module| &program.modules[module.0 as usize].items) {
         theory.logic.restart_variables();
+
+
         let (result, header) = match item {
-            Item::Data(id) => (theory.symbols.declare_data(&theory.logic, program, *id), Some(&program.datas[id.0].header)),
+            Item::Data(id) => (
+                theory.symbols.declare_data(&theory.logic, program, *id),
+                Some(&program.datas[id.0].header),
+            ),
             Item::Defs(group) => (
                 definitions::define_group(&mut theory, group, options, &mut outcome),
                 group.first().map(|id| &program.defs[id.0].header),
@@ -42,7 +47,9 @@ pub(crate) fn prove(program: &Program, options: Options) -> Outcome {
                 group.first().map(|id| &program.theorems[id.0].header),
             ),
         };
-        outcome.findings.extend(result.err().zip(header).and_then(|(error, header)| refusal(error, header)));
+        outcome
+            .findings
+            .extend(result.err().zip(header).and_then(|(error, header)| refusal(error, header)));
     }
     outcome
 }
@@ -52,7 +59,9 @@ fn refusal(error: Error, header: &Header) -> Option<Finding> {
     let (code, message) = match error {
         symbols::MISSING => return None,
         Error::Limit(_) => (Code::Limit, error.to_string()),
-        Error::Refused(reason) => (Code::Type, format!("the kernel refused `{}`: {reason}", header.name)),
+        Error::Refused(reason) => {
+            (Code::Type, format!("the kernel refused `{}`: {reason}", header.name))
+        }
     };
     Some(Finding { problem: Problem::new(code, header.name_span, message), theorem: None })
 }

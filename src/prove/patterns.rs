@@ -5,7 +5,10 @@ use crate::elaborate::tree::{Pattern, Program};
 /// Past this many rows looked at, the answer is "no", and the step prover takes over.
 const MOST_ROWS: usize = 20_000;
 
-pub(super) fn covers_everything<'a>(program: &Program, patterns: impl Iterator<Item = &'a Pattern>) -> bool {
+pub(super) fn covers_everything<'a>(
+    program: &Program,
+    patterns: impl Iterator<Item = &'a Pattern>,
+) -> bool {
     covers(program, patterns.map(|pattern| vec![pattern]).collect(), &mut 0)
 }
 

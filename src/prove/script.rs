@@ -8,7 +8,10 @@ use super::theory::Theory;
 use super::translate::{Translator, binary};
 use super::{Finding, Options, Status, StepRecord};
 use crate::diagnostic::{Code, Problem};
-use crate::elaborate::tree::{BinaryOp, Block, Case, Closing, Expr, ExprKind, Guard, Have, Link, Local, LocalId, Proof, Step, TheoremId};
+use crate::elaborate::tree::{
+    BinaryOp, Block, Case, Closing, Expr, ExprKind, Guard, Have, Link, Local, LocalId, Proof, Step,
+    TheoremId,
+};
 use crate::syntax::{FileId, Span};
 use excert_kernel::{Deduction, Op, Result, Rule, Term, Theorem};
 use rustc_hash::FxHashMap;
@@ -58,7 +61,8 @@ impl Knowledge {
     /// The selections to try in turn: the likely facts, and then all.
     pub fn selections(&self) -> impl Iterator<Item = Vec<Known>> {
         let known = |prominent: bool| move |&theorem: &Theorem| Known { theorem, prominent };
-        let (old, recent) = self.results.split_at(self.results.len().saturating_sub(RECENT_RESULTS));
+        let (old, recent) =
+            self.results.split_at(self.results.len().saturating_sub(RECENT_RESULTS));
         let likely = move || self.assumptions.iter().chain(recent).map(known(true));
         let all = move || likely().chain(old.iter().chain(&self.links).map(known(false))).collect();
         let more = !old.is_empty() || !self.links.is_empty();
@@ -95,7 +99,12 @@ pub(super) struct Script<'t> {
 }
 
 impl<'t> Script<'t> {
-    pub fn new(theory: &'t Theory<'t>, module: FileId, locals: &'t [Local], options: Options) -> Self {
+    pub fn new(
+        theory: &'t Theory<'t>,
+        module: FileId,
+        locals: &'t [Local],
+        options: Options,
+    ) -> Self {
         Self {
             theory,
             logic: &theory.logic,
@@ -118,14 +127,21 @@ impl<'t> Script<'t> {
     }
 
     pub fn report(&mut self, problem: Problem) {
-        let same = |finding: &Finding| finding.problem.span == problem.span && finding.problem.message == problem.message;
+        let same = |finding: &Finding| {
+            finding.problem.span == problem.span && finding.problem.message == problem.message
+        };
         if !self.findings.last().is_some_and(same) {
-            self.findings.push(Finding { problem, theorem: self.subject.as_ref().map(|subject| subject.0) });
+            self.findings
+                .push(Finding { problem, theorem: self.subject.as_ref().map(|subject| subject.0) });
         }
     }
 
     /// Runs a part of the proof under assumptions, and then forgets them and all that it showed.
-    pub fn assuming<T>(&mut self, assumptions: &[Term], part: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn assuming<T>(
+        &mut self,
+        assumptions: &[Term],
+        part: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         let mark = self.knowledge.mark();
         for &assumption in assumptions.iter().filter(|&&assumption| assumption != Term::TRUE) {
             self.knowledge.assumptions.push(self.logic.assume(assumption)?);
@@ -188,9 +204,12 @@ impl<'t> Script<'t> {
             (Some(&(Term::TRUE, otherwise)), _) => otherwise,
             (_, first) => {
                 let span = first.map_or(goal.wording.span(), |case| case.span);
-                let wording = Wording::Duty(Code::Cases, span, "these cases may leave something out".into());
+                let wording =
+                    Wording::Duty(Code::Cases, span, "these cases may leave something out".into());
                 let covered = Goal { formula: Term::FALSE, wording };
-                let absurd = self.assuming(&failed, |script| script.search(span, &Default::default(), &[], &covered))?;
+                let absurd = self.assuming(&failed, |script| {
+                    script.search(span, &Default::default(), &[], &covered)
+                })?;
                 logic.propagate(&[absurd], goal.formula)?
             }
         };
@@ -206,9 +225,11 @@ impl<'t> Script<'t> {
             premises.push(self.translator.term(premise)?);
             claim = rest;
         }
-        let goal = Goal { formula: self.translator.term(claim)?, wording: Wording::Claim(claim.span) };
+        let goal =
+            Goal { formula: self.translator.term(claim)?, wording: Wording::Claim(claim.span) };
         let proof = self.assuming(&premises, |script| script.proof(&have.proof, &goal))?;
-        let implication = premises.iter().rev().try_fold(proof, |proof, &premise| logic.imply(premise, proof))?;
+        let implication =
+            premises.iter().rev().try_fold(proof, |proof, &premise| logic.imply(premise, proof))?;
         let theorem = logic.generalise(&parameters, implication)?;
         if let Some(local) = have.name {
             let name = Some(self.locals[local.0].name.clone());
@@ -231,12 +252,23 @@ impl<'t> Script<'t> {
                 Proof::By(_, hints) => self.step(link.relation_span, hints, &goal)?,
                 block => self.proof(block, &goal)?,
             };
-            let joined = run.and_then(|(start, relation, before)| Some((start, compose(relation, link.relation)?, before)));
+            let joined = run.and_then(|(start, relation, before)| {
+                Some((start, compose(relation, link.relation)?, before))
+            });
             run = Some(match joined {
-                Some((start, BinaryOp::Equal, before)) => (start, BinaryOp::Equal, logic.chain(&[before, proof], start, right)?),
-                Some((start, relation, before)) => {
-                    (start, relation, transitive(logic, [before, proof], relation, binary(logic, relation, start, right)?)?)
+                Some((start, BinaryOp::Equal, before)) => {
+                    (start, BinaryOp::Equal, logic.chain(&[before, proof], start, right)?)
                 }
+                Some((start, relation, before)) => (
+                    start,
+                    relation,
+                    transitive(
+                        logic,
+                        [before, proof],
+                        relation,
+                        binary(logic, relation, start, right)?,
+                    )?,
+                ),
                 None => {
                     self.knowledge.results.extend(run.map(|(.., before)| before));
                     (left, link.relation, proof)
@@ -272,7 +304,12 @@ fn compose(first: BinaryOp, second: BinaryOp) -> Option<BinaryOp> {
 
 /// The goal, from two links between its ends. The witness is their sum, in which an equation, read
 /// as `left - right = 0`, must point the way that the relation does.
-fn transitive(logic: &Logic, links: [Theorem; 2], relation: BinaryOp, goal: Term) -> Result<Theorem> {
+fn transitive(
+    logic: &Logic,
+    links: [Theorem; 2],
+    relation: BinaryOp,
+    goal: Term,
+) -> Result<Theorem> {
     let rises = matches!(relation, BinaryOp::Less | BinaryOp::LessEqual);
     let mut summands = vec![(logic.int(1)?, 0)];
     for (place, &link) in links.iter().enumerate() {

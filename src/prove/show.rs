@@ -67,7 +67,11 @@ impl<'t> Printer<'t> {
     }
 
     pub fn show(&mut self, term: Term) -> String {
-        let named = self.logic.subterms(term, |_| true).into_iter().filter_map(|part| self.names.given.get(&part));
+        let named = self
+            .logic
+            .subterms(term, |_| true)
+            .into_iter()
+            .filter_map(|part| self.names.given.get(&part));
         (self.taken, self.parts) = (named.map(Name::to_string).collect(), 0);
         self.at(term, OPEN)
     }
@@ -92,7 +96,13 @@ impl<'t> Printer<'t> {
         terms.iter().map(|&term| self.at(term, needed)).collect()
     }
 
-    fn infix(&mut self, (a, left): (Term, u8), symbol: &str, (b, right): (Term, u8), level: u8) -> Text {
+    fn infix(
+        &mut self,
+        (a, left): (Term, u8),
+        symbol: &str,
+        (b, right): (Term, u8),
+        level: u8,
+    ) -> Text {
         (format!("{} {symbol} {}", self.at(a, left), self.at(b, right)), level)
     }
 
@@ -103,16 +113,22 @@ impl<'t> Printer<'t> {
         let stock = if ty == Type::INT { ["i", "j", "k"] } else { ["x", "y", "z"] };
         let numbered = (1..).map(|number: usize| format!("{}{number}", stock[0]));
         let in_use = |name: &String| {
-            self.taken.contains(name) || self.binders.contains(name) || self.invented.iter().any(|x| x.1 == *name)
+            self.taken.contains(name)
+                || self.binders.contains(name)
+                || self.invented.iter().any(|x| x.1 == *name)
         };
-        let mut choices = own.filter(|name| name != "_").chain(stock.map(String::from)).chain(numbered);
+        let mut choices =
+            own.filter(|name| name != "_").chain(stock.map(String::from)).chain(numbered);
         choices.find(|name| !in_use(name)).unwrap_or_default()
     }
 
     fn invent(&mut self, term: Term) -> Text {
-        let known = self.invented.iter().find(|(other, _)| *other == term).map(|(_, name)| name.clone());
+        let known =
+            self.invented.iter().find(|(other, _)| *other == term).map(|(_, name)| name.clone());
         let name = known.unwrap_or_else(|| {
-            let clash = |name: &Name, (variable, other): (&Term, &Name)| other == name && !self.names.binders.contains(variable);
+            let clash = |name: &Name, (variable, other): (&Term, &Name)| {
+                other == name && !self.names.binders.contains(variable)
+            };
             let mut name = self.new_name(self.logic.type_of(term));
             while self.names.given.iter().any(|entry| clash(&name.as_str().into(), entry)) {
                 name.push('\'');
@@ -134,7 +150,9 @@ impl<'t> Printer<'t> {
         }
         let arguments = logic.arguments(term);
         match (logic.op(term), &*arguments) {
-            (Op::Bound(index), _) => (self.binders.iter().rev().nth(index as usize).cloned().unwrap_or_default(), ATOM),
+            (Op::Bound(index), _) => {
+                (self.binders.iter().rev().nth(index as usize).cloned().unwrap_or_default(), ATOM)
+            }
             (Op::Truth(value), _) => (value.to_string(), ATOM),
             (Op::Number(_), _) => number(&logic.value(term).unwrap_or(Rational::ZERO)),
             (Op::ToReal, &[inner]) => self.text(inner),
@@ -145,14 +163,29 @@ impl<'t> Printer<'t> {
                 call(&self.at(function, ATOM), &self.all(&arguments, OPEN))
             }
             (Op::Defined(constant), _) => self.defined(constant, &arguments),
-            (Op::Not, &[inner]) => self.comparison(inner, false).unwrap_or_else(|| (format!("not {}", self.at(inner, NOT)), NOT)),
+            (Op::Not, &[inner]) if logic.op(inner) == Op::Not => {
+                self.text(logic.argument(inner, 0))
+            }
+            (Op::Not, &[inner]) => self
+                .comparison(inner, false)
+                .unwrap_or_else(|| (format!("not {}", self.at(inner, NOT)), NOT)),
             (Op::And, _) => (self.all(&arguments, AND).join(" && "), AND),
             (Op::Or, _) => (self.all(&arguments, OR).join(" || "), OR),
             (Op::Implies, &[a, b]) => self.infix((a, OR), "==>", (b, IMPLIES), IMPLIES),
             (Op::Equal | Op::Less | Op::AtMost | Op::Is(_), &[a, ..]) => {
-                self.comparison(term, true).unwrap_or_else(|| self.infix((a, IMPLIES), "<==>", (logic.argument(term, 1), IMPLIES), IFF))
+                self.comparison(term, true).unwrap_or_else(|| {
+                    self.infix((a, IMPLIES), "<==>", (logic.argument(term, 1), IMPLIES), IFF)
+                })
             }
-            (Op::If, &[c, a, b]) => (format!("if {} then {} else {}", self.at(c, IFF), self.at(a, IFF), self.at(b, OPEN)), OPEN),
+            (Op::If, &[c, a, b]) => (
+                format!(
+                    "if {} then {} else {}",
+                    self.at(c, IFF),
+                    self.at(a, IFF),
+                    self.at(b, OPEN)
+                ),
+                OPEN,
+            ),
             (Op::Add, _) => self.sum(&arguments),
             (Op::Multiply, _) => self.product(Rational::ONE, &arguments),
             (Op::Subtract, &[a, b]) => self.infix((a, SUM), "-", (b, PRODUCT), SUM),
@@ -169,8 +202,11 @@ impl<'t> Printer<'t> {
             (Op::Construct(index), _) => self.construct(term, index, &arguments),
             (Op::Field(index, field), &[value]) => {
                 let data = self.theory.symbols.data_id(logic, logic.type_of(value));
-                let fields = data.map(|data| &self.theory.program.datas[data.0].constructors[index as usize].fields);
-                let name = fields.map_or((field + 1).to_string(), |fields| fields[field as usize].0.to_string());
+                let fields = data.map(|data| {
+                    &self.theory.program.datas[data.0].constructors[index as usize].fields
+                });
+                let name = fields
+                    .map_or((field + 1).to_string(), |fields| fields[field as usize].0.to_string());
                 (format!("{}.{name}", self.at(value, ATOM)), ATOM)
             }
             _ => self.invent(term),
@@ -211,12 +247,15 @@ impl<'t> Printer<'t> {
             (Head::Bool, _) => "Bool".into(),
             (Head::Int, _) => "Int".into(),
             (Head::Real, _) => "Real".into(),
-            (Head::Variable(index), _) => self.theory.symbols.type_variable_name(index).as_deref().unwrap_or("a").into(),
+            (Head::Variable(index), _) => {
+                self.theory.symbols.type_variable_name(index).as_deref().unwrap_or("a").into()
+            }
             (Head::Function, _) => format!("({} -> {})", parts[0], parts[1]),
             (Head::Data(_), None) => format!("({})", parts.join(", ")),
             (Head::Data(_), Some(data)) => {
                 let header = &self.theory.program.datas[data.0].header;
-                let name = self.theory.program.shown_name(self.module, header.keyword.file, &header.name);
+                let name =
+                    self.theory.program.shown_name(self.module, header.keyword.file, &header.name);
                 if parts.is_empty() { name } else { format!("{name}<{}>", parts.join(", ")) }
             }
         }
@@ -227,7 +266,8 @@ impl<'t> Printer<'t> {
             (Some(CONCAT), &[a, b]) => self.infix((a, SUM), "++", (b, level::LIST), level::LIST),
             (def, _) => {
                 let header = def.map(|def| &self.theory.program.defs[def.0].header);
-                let name = header.map(|h| self.theory.program.shown_name(self.module, h.keyword.file, &h.name));
+                let name = header
+                    .map(|h| self.theory.program.shown_name(self.module, h.keyword.file, &h.name));
                 call(&name.unwrap_or_default(), &self.all(arguments, OPEN))
             }
         }
@@ -261,7 +301,10 @@ impl<'t> Printer<'t> {
         if matches!(logic.op(rest), Op::Construct(_)) {
             return (format!("[{}]", self.all(&items, OPEN).join(", ")), ATOM);
         }
-        (format!("{} :: {}", self.all(&items, SUM).join(" :: "), self.at(rest, level::LIST)), level::LIST)
+        (
+            format!("{} :: {}", self.all(&items, SUM).join(" :: "), self.at(rest, level::LIST)),
+            level::LIST,
+        )
     }
 
     /// A comparison or its negation, with a literal on the right.
@@ -278,7 +321,10 @@ impl<'t> Printer<'t> {
                 }
                 let blanks = vec!["_".to_string(); logic.field_types(ty, index).ok()?.len()];
                 let pattern = self.constructor(ty, index, &blanks).0;
-                return Some((format!("{} {verb} {pattern}", self.at(value, level::LIST)), COMPARE));
+                return Some((
+                    format!("{} {verb} {pattern}", self.at(value, level::LIST)),
+                    COMPARE,
+                ));
             }
             (Op::Equal, _) if logic.type_of(logic.argument(term, 0)) == Type::BOOL => return None,
             (Op::Equal, true) => ["=", "="],
@@ -298,7 +344,11 @@ impl<'t> Printer<'t> {
     /// A summand's numeric factor and its other factors.
     fn weight_and_factors(&self, term: Term) -> (Rational, Vec<Term>) {
         let logic = self.logic;
-        let mut factors = if logic.op(term) == Op::Multiply { logic.arguments(term).to_vec() } else { vec![term] };
+        let mut factors = if logic.op(term) == Op::Multiply {
+            logic.arguments(term).to_vec()
+        } else {
+            vec![term]
+        };
         let literal = factors.iter().position(|&factor| logic.value(factor).is_some());
         let weight = literal.and_then(|place| logic.value(factors.remove(place)));
         (weight.unwrap_or(Rational::ONE), factors)
@@ -306,9 +356,13 @@ impl<'t> Printer<'t> {
 
     /// Normal forms keep summands in no readable order: constants and negative parts go last.
     fn sum(&mut self, summands: &[Term]) -> Text {
-        let mut parts: Vec<_> = summands.iter().map(|&term| self.weight_and_factors(term)).collect();
-        let all_else_negative = parts.iter().all(|(weight, factors)| factors.is_empty() || weight.sign().is_lt());
-        parts.sort_by_key(|(weight, factors)| (factors.is_empty() && !all_else_negative, weight.sign().is_lt(), factors.is_empty()));
+        let mut parts: Vec<_> =
+            summands.iter().map(|&term| self.weight_and_factors(term)).collect();
+        let all_else_negative =
+            parts.iter().all(|(weight, factors)| factors.is_empty() || weight.sign().is_lt());
+        parts.sort_by_key(|(weight, factors)| {
+            (factors.is_empty() && !all_else_negative, weight.sign().is_lt(), factors.is_empty())
+        });
         let mut text = String::new();
         for (weight, factors) in parts {
             let (symbol, weight) = match (text.is_empty(), weight.sign().is_lt()) {
@@ -325,8 +379,12 @@ impl<'t> Printer<'t> {
 
     fn product(&mut self, mut weight: Rational, factors: &[Term]) -> Text {
         let logic = self.logic;
-        let (literals, factors): (Vec<_>, Vec<_>) = factors.iter().partition(|&&x| logic.value(x).is_some());
-        weight = literals.into_iter().filter_map(|literal| logic.value(literal)).fold(weight, |a, b| &a * &b);
+        let (literals, factors): (Vec<_>, Vec<_>) =
+            factors.iter().partition(|&&x| logic.value(x).is_some());
+        weight = literals
+            .into_iter()
+            .filter_map(|literal| logic.value(literal))
+            .fold(weight, |a, b| &a * &b);
         match factors[..] {
             [] => return number(&weight),
             [only] if weight == Rational::ONE => return self.text(only),
@@ -350,10 +408,23 @@ impl<'t> Printer<'t> {
 }
 
 fn call(name: &str, arguments: &[String]) -> Text {
-    (if arguments.is_empty() { name.into() } else { format!("{name}({})", arguments.join(", ")) }, ATOM)
+    (
+        if arguments.is_empty() {
+            name.into()
+        } else {
+            format!("{name}({})", arguments.join(", "))
+        },
+        ATOM,
+    )
 }
 
 fn number(value: &Rational) -> Text {
-    let level = if !value.is_integer() { PRODUCT } else if value.sign().is_lt() { NEGATE } else { ATOM };
+    let level = if !value.is_integer() {
+        PRODUCT
+    } else if value.sign().is_lt() {
+        NEGATE
+    } else {
+        ATOM
+    };
     (value.to_string(), level)
 }

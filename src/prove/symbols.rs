@@ -39,7 +39,10 @@ impl Symbols {
         let constructors = data.constructors.iter().map(|constructor| {
             constructor.fields.iter().map(|(_, ty)| self.translate(logic, ty, &own)).collect()
         });
-        let index = logic.declare_data(parameter_count(data.params.len())?, constructors.collect::<Result<_>>()?)?;
+        let index = logic.declare_data(
+            parameter_count(data.params.len())?,
+            constructors.collect::<Result<_>>()?,
+        )?;
         self.datas.insert(id, index);
         self.data_ids.insert(index, id);
         Ok(())
@@ -79,11 +82,18 @@ impl Symbols {
     }
 
     /// `variable` picks the types that become type variables, and numbers them.
-    fn translate(&self, logic: &Logic, ty: &tree::Type, variable: &dyn Fn(&tree::Type) -> Option<usize>) -> Result<Type> {
+    fn translate(
+        &self,
+        logic: &Logic,
+        ty: &tree::Type,
+        variable: &dyn Fn(&tree::Type) -> Option<usize>,
+    ) -> Result<Type> {
         if let Some(index) = variable(ty) {
             return type_variable(logic, index);
         }
-        let all = |types: &[tree::Type]| types.iter().map(|ty| self.translate(logic, ty, variable)).collect::<Result<Vec<_>>>();
+        let all = |types: &[tree::Type]| {
+            types.iter().map(|ty| self.translate(logic, ty, variable)).collect::<Result<Vec<_>>>()
+        };
         match ty {
             tree::Type::Bool => Ok(Type::BOOL),
             tree::Type::Int => Ok(Type::INT),
@@ -92,8 +102,12 @@ impl Symbols {
             tree::Type::Data(id, arguments) => {
                 logic.make_type(Head::Data(*self.datas.get(id).ok_or(MISSING)?), &all(arguments)?)
             }
-            tree::Type::Tuple(parts) => logic.make_type(Head::Data(self.tuple(logic, parts.len())?), &all(parts)?),
-            tree::Type::Function(from, to) => logic.function_type(&all(from)?, self.translate(logic, to, variable)?),
+            tree::Type::Tuple(parts) => {
+                logic.make_type(Head::Data(self.tuple(logic, parts.len())?), &all(parts)?)
+            }
+            tree::Type::Function(from, to) => {
+                logic.function_type(&all(from)?, self.translate(logic, to, variable)?)
+            }
         }
     }
 

@@ -18,14 +18,22 @@ struct Proved {
     records: Vec<StepRecord>,
 }
 
-pub(super) fn prove_group(theory: &mut Theory<'_>, group: &[TheoremId], options: Options, outcome: &mut Outcome) -> Result<()> {
+pub(super) fn prove_group(
+    theory: &mut Theory<'_>,
+    group: &[TheoremId],
+    options: Options,
+    outcome: &mut Outcome,
+) -> Result<()> {
     let program = theory.program;
-    for (&id, proved) in group.iter().zip(prove_together(theory, group, options, &mut outcome.findings)?) {
+    for (&id, proved) in
+        group.iter().zip(prove_together(theory, group, options, &mut outcome.findings)?)
+    {
         let (logic, source) = (&theory.logic, &program.theorems[id.0]);
         let name = Some(source.header.name.clone());
         let lemma = Lemma::new(logic, name, proved.theorem, source.params.len(), true)?;
         let status = proved.status.max(theory.status_of(proved.theorem)?);
-        let mut report = |problem: Problem| outcome.findings.push(Finding { problem, theorem: None });
+        let mut report =
+            |problem: Problem| outcome.findings.push(Finding { problem, theorem: None });
         if let Justification::Axiom = source.justification {
             theory.axioms.entry(logic.claim(proved.theorem)).or_default().push(id);
             if !theory.is_log2_law(logic.claim(proved.theorem))? {
@@ -35,8 +43,11 @@ pub(super) fn prove_group(theory: &mut Theory<'_>, group: &[TheoremId], options:
             }
         }
         for (mark, patterns) in source.marks.iter().zip(proved.patterns) {
-            let patterns = patterns.into_iter().map(|pattern| lemma.pattern(logic, &proved.parameters, pattern));
-            marks::file(logic, &mut theory.library, &lemma, mark, patterns.collect::<Result<_>>()?).unwrap_or_else(&mut report);
+            let patterns = patterns
+                .into_iter()
+                .map(|pattern| lemma.pattern(logic, &proved.parameters, pattern));
+            marks::file(logic, &mut theory.library, &lemma, mark, patterns.collect::<Result<_>>()?)
+                .unwrap_or_else(&mut report);
         }
         // An axiom may be stated twice: name the first one in scope.
         let module = source.header.keyword.file;
@@ -44,7 +55,10 @@ pub(super) fn prove_group(theory: &mut Theory<'_>, group: &[TheoremId], options:
             let home = program.theorems[axiom.0].header.keyword.file;
             home == module || theory.scope(module).imports.contains(&home)
         };
-        let stated = logic.axioms(proved.theorem)?.into_iter().filter_map(|axiom| theory.axioms.get(&axiom)?.iter().find(in_scope));
+        let stated = logic
+            .axioms(proved.theorem)?
+            .into_iter()
+            .filter_map(|axiom| theory.axioms.get(&axiom)?.iter().find(in_scope));
         let mut axioms: Vec<_> = stated.copied().collect();
         axioms.sort_unstable();
         outcome.theorems.insert(id, Verdict { status, axioms, steps: proved.records });
@@ -53,7 +67,12 @@ pub(super) fn prove_group(theory: &mut Theory<'_>, group: &[TheoremId], options:
     Ok(())
 }
 
-fn prove_together(theory: &Theory<'_>, group: &[TheoremId], options: Options, findings: &mut Vec<Finding>) -> Result<Vec<Proved>> {
+fn prove_together(
+    theory: &Theory<'_>,
+    group: &[TheoremId],
+    options: Options,
+    findings: &mut Vec<Finding>,
+) -> Result<Vec<Proved>> {
     let logic = &theory.logic;
     let sources: Vec<_> = group.iter().map(|id| &theory.program.theorems[id.0]).collect();
     let (mut scripts, mut claims, mut parts) = (Vec::new(), Vec::new(), Vec::new());
@@ -61,9 +80,14 @@ fn prove_together(theory: &Theory<'_>, group: &[TheoremId], options: Options, fi
         let mut script = Script::new(theory, source.header.keyword.file, &source.locals, options);
         let translator = &mut script.translator;
         let parameters = translator.introduce(&source.params)?;
-        let (requires, shows) = (logic.and(&translator.terms(&source.requires)?)?, translator.term(&source.shows)?);
+        let (requires, shows) =
+            (logic.and(&translator.terms(&source.requires)?)?, translator.term(&source.shows)?);
         let metric = translator.metric(&source.decreases)?;
-        let patterns = source.marks.iter().map(|mark| translator.terms(&mark.patterns)).collect::<Result<Vec<_>>>()?;
+        let patterns = source
+            .marks
+            .iter()
+            .map(|mark| translator.terms(&mark.patterns))
+            .collect::<Result<Vec<_>>>()?;
         script.subject = Some((id, parameters.clone(), metric.clone()));
         claims.push(Claim { parameters, metric, formula: logic.implies(requires, shows)? });
         parts.push((requires, shows, patterns));
@@ -71,23 +95,30 @@ fn prove_together(theory: &Theory<'_>, group: &[TheoremId], options: Options, fi
     }
     let mut proofs = Vec::new();
     for (place, obligation) in logic.induction_obligations(&claims)?.into_iter().enumerate() {
-        let (script, source, (requires, shows, _)) = (&mut scripts[place], sources[place], &parts[place]);
-        for ((&theorem, other), &hypothesis) in group.iter().zip(&sources).zip(&obligation.hypotheses) {
+        let (script, source, (requires, shows, _)) =
+            (&mut scripts[place], sources[place], &parts[place]);
+        for ((&theorem, other), &hypothesis) in
+            group.iter().zip(&sources).zip(&obligation.hypotheses)
+        {
             let name = Some(other.header.name.clone());
-            let lemma = Lemma::new(logic, name, logic.assume(hypothesis)?, other.params.len(), false)?;
+            let lemma =
+                Lemma::new(logic, name, logic.assume(hypothesis)?, other.params.len(), false)?;
             let usable = !source.decreases.is_empty() && !other.decreases.is_empty();
             script.hypotheses.push(Hypothesis { theorem, lemma, usable });
         }
         let claim = &claims[place];
         let proof = match &source.justification {
             Justification::Axiom => {
-                let axiom = logic.infer(Rule::Axiom(logic.forall(&claim.parameters, claim.formula)?))?;
+                let axiom =
+                    logic.infer(Rule::Axiom(logic.forall(&claim.parameters, claim.formula)?))?;
                 logic.specialise(axiom, &claim.parameters)
             }
             Justification::Broken => theory.gap(claim.formula, Status::Failed),
             Justification::Proof(proof) => {
                 let goal = Goal { formula: *shows, wording: Wording::Claim(source.shows.span) };
-                script.assuming(&[*requires], |script| logic.imply(*requires, script.proof(proof, &goal)?))
+                script.assuming(&[*requires], |script| {
+                    logic.imply(*requires, script.proof(proof, &goal)?)
+                })
             }
         };
         findings.append(&mut script.findings);
@@ -97,11 +128,21 @@ fn prove_together(theory: &Theory<'_>, group: &[TheoremId], options: Options, fi
         })?);
     }
     let all = logic.infer(Rule::Induct(claims.clone(), proofs))?;
-    let status = scripts.iter().map(|script| script.status.max(script.translator.status)).max().unwrap_or(Status::Failed);
+    let status = scripts
+        .iter()
+        .map(|script| script.status.max(script.translator.status))
+        .max()
+        .unwrap_or(Status::Failed);
     let members = scripts.into_iter().zip(claims).zip(parts).enumerate();
     let proved = members.map(|(place, ((script, claim), (.., patterns)))| {
         let theorem = logic.propagate(&[all], logic.argument(logic.claim(all), place))?;
-        Ok(Proved { theorem, parameters: claim.parameters, patterns, status, records: script.records })
+        Ok(Proved {
+            theorem,
+            parameters: claim.parameters,
+            patterns,
+            status,
+            records: script.records,
+        })
     });
     proved.collect()
 }

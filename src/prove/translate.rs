@@ -8,7 +8,9 @@ use super::search::Hints;
 use super::show::Names;
 use super::symbols::MISSING;
 use super::theory::Theory;
-use crate::elaborate::tree::{self, BinaryOp, CONS, DefId, Expr, ExprKind, Local, LocalId, NIL, Pattern, UnaryOp};
+use crate::elaborate::tree::{
+    self, BinaryOp, CONS, DefId, Expr, ExprKind, Local, LocalId, NIL, Pattern, UnaryOp,
+};
 use crate::syntax::{FileId, Span};
 use excert_kernel::{Op, Result, Term, Type};
 
@@ -66,7 +68,8 @@ impl<'t> Translator<'t> {
 
     /// Gives each local a new variable.
     pub fn introduce(&mut self, locals: &[LocalId]) -> Result<Vec<Term>> {
-        let variables = locals.iter().map(|local| self.logic.fresh(self.ty(&self.locals[local.0].ty)?));
+        let variables =
+            locals.iter().map(|local| self.logic.fresh(self.ty(&self.locals[local.0].ty)?));
         let variables = variables.collect::<Result<Vec<_>>>()?;
         locals.iter().zip(&variables).for_each(|(&local, &variable)| self.bind(local, variable));
         Ok(variables)
@@ -128,15 +131,22 @@ impl<'t> Translator<'t> {
             ExprKind::Construct(_, index, fields) => {
                 logic.make(Op::Construct(*index as u32), &self.terms(fields)?, self.ty(&expr.ty)?)
             }
-            ExprKind::Tuple(parts) => logic.make(Op::Construct(0), &self.terms(parts)?, self.ty(&expr.ty)?),
+            ExprKind::Tuple(parts) => {
+                logic.make(Op::Construct(0), &self.terms(parts)?, self.ty(&expr.ty)?)
+            }
             ExprKind::List(items) => {
                 let ty = self.ty(&expr.ty)?;
                 let empty = logic.make(Op::Construct(NIL as u32), &[], ty)?;
-                let prepend = |rest, item| logic.make(Op::Construct(CONS as u32), &[item, rest], ty);
+                let prepend =
+                    |rest, item| logic.make(Op::Construct(CONS as u32), &[item, rest], ty);
                 self.terms(items)?.into_iter().rev().try_fold(empty, prepend)
             }
-            ExprKind::Apply(function, arguments) => logic.apply(self.term(function)?, &self.terms(arguments)?),
-            ExprKind::Lambda(parameters, body) => logic.lambda(&self.introduce_bound(parameters)?, self.term(body)?),
+            ExprKind::Apply(function, arguments) => {
+                logic.apply(self.term(function)?, &self.terms(arguments)?)
+            }
+            ExprKind::Lambda(parameters, body) => {
+                logic.lambda(&self.introduce_bound(parameters)?, self.term(body)?)
+            }
             ExprKind::Unary(op, operand) => {
                 let op = match op {
                     UnaryOp::Not => Op::Not,
@@ -154,13 +164,21 @@ impl<'t> Translator<'t> {
                 logic.build(Op::If, &[condition, yes, self.assuming(logic.not(condition)?, no)?])
             }
             ExprKind::Let(pattern, value, body) => self.cases(expr, value, &[(pattern, body)]),
-            ExprKind::Match(value, arms) => {
-                self.cases(expr, value, &arms.iter().map(|(pattern, arm)| (pattern, arm)).collect::<Vec<_>>())
+            ExprKind::Match(value, arms) => self.cases(
+                expr,
+                value,
+                &arms.iter().map(|(pattern, arm)| (pattern, arm)).collect::<Vec<_>>(),
+            ),
+            ExprKind::Forall(local, body) => {
+                logic.forall(&self.introduce_bound(&[*local])?, self.term(body)?)
             }
-            ExprKind::Forall(local, body) => logic.forall(&self.introduce_bound(&[*local])?, self.term(body)?),
             ExprKind::ForallIn(local, low, high, body) => {
-                let (low, high, index) = (self.term(low)?, self.term(high)?, self.introduce_bound(&[*local])?);
-                let ends = [logic.build(Op::AtMost, &[low, index[0]])?, logic.build(Op::AtMost, &[index[0], high])?];
+                let (low, high, index) =
+                    (self.term(low)?, self.term(high)?, self.introduce_bound(&[*local])?);
+                let ends = [
+                    logic.build(Op::AtMost, &[low, index[0]])?,
+                    logic.build(Op::AtMost, &[index[0], high])?,
+                ];
                 let range = logic.and(&ends)?;
                 logic.forall(&index, logic.implies(range, self.assuming(range, body)?)?)
             }
@@ -175,7 +193,9 @@ impl<'t> Translator<'t> {
             _ => self.term(right)?,
         };
         match op {
-            BinaryOp::Divide | BinaryOp::Div | BinaryOp::Mod => self.owe(right.span, DutyKind::Divisor(b)),
+            BinaryOp::Divide | BinaryOp::Div | BinaryOp::Mod => {
+                self.owe(right.span, DutyKind::Divisor(b))
+            }
             BinaryOp::Power => self.owe(right.span, DutyKind::Exponent(b)),
             _ => {}
         }
@@ -198,7 +218,8 @@ impl<'t> Translator<'t> {
             ExprKind::Lambda(parameters, body) => Some((operator, parameters, body)),
             _ => None,
         });
-        let is_ranged = |at: usize| ranged.as_ref().is_some_and(|(operator, ..)| operator.place == at);
+        let is_ranged =
+            |at: usize| ranged.as_ref().is_some_and(|(operator, ..)| operator.place == at);
         let terms = arguments.iter().enumerate().map(|(at, argument)| match is_ranged(at) {
             true => logic.fresh(self.ty(&argument.ty)?),
             false => self.term(argument),
@@ -207,7 +228,8 @@ impl<'t> Translator<'t> {
         if let Some((operator, parameters, body)) = ranged {
             let points = self.introduce_bound(parameters)?;
             let range = operator.guard(logic, logic.make(op, &terms, ty)?, &points)?;
-            terms[operator.place] = logic.lambda(&points, self.assuming(range.unwrap_or(Term::TRUE), body)?)?;
+            terms[operator.place] =
+                logic.lambda(&points, self.assuming(range.unwrap_or(Term::TRUE), body)?)?;
         }
         if !theory.program.defs[def.0].requires.is_empty() {
             self.owe(expr.span, DutyKind::Call(def, terms.clone(), ty));
@@ -224,7 +246,8 @@ impl<'t> Translator<'t> {
             branches.push((fits, self.assuming(fits, arm)?));
             self.context.push(logic.not(fits)?);
         }
-        let last = covers_everything(self.theory.program, arms.iter().map(|arm| arm.0)).then(|| branches.pop());
+        let last = covers_everything(self.theory.program, arms.iter().map(|arm| arm.0))
+            .then(|| branches.pop());
         let otherwise = match last.flatten() {
             Some((_, last)) => last,
             None => {
@@ -234,7 +257,10 @@ impl<'t> Translator<'t> {
             }
         };
         self.context.truncate(start);
-        branches.into_iter().rev().try_fold(otherwise, |rest, (fits, arm)| logic.build(Op::If, &[fits, arm, rest]))
+        branches
+            .into_iter()
+            .rev()
+            .try_fold(otherwise, |rest, (fits, arm)| logic.build(Op::If, &[fits, arm, rest]))
     }
 
     /// The formula that says that the value fits the pattern. Binds the pattern's names.
@@ -249,7 +275,9 @@ impl<'t> Translator<'t> {
                     match leaf {
                         Pattern::Bind(local) => self.bind(*local, value),
                         Pattern::Bool(holds) => tests.push(logic.literal(value, *holds)?),
-                        Pattern::Number(n) => tests.push(logic.equal(value, logic.number(n.clone(), logic.type_of(value))?)?),
+                        Pattern::Number(n) => tests.push(
+                            logic.equal(value, logic.number(n.clone(), logic.type_of(value))?)?,
+                        ),
                         _ => {}
                     }
                     continue;

@@ -53,7 +53,8 @@ pub(crate) fn content<'a>(coefficients: impl Iterator<Item = &'a Rational>) -> R
 
 /// The unknowns, each once.
 pub(crate) fn unknowns(polynomial: &Polynomial) -> Vec<Term> {
-    let mut all: Vec<_> = polynomial.parts().iter().flat_map(|part| part.0.iter().copied()).collect();
+    let mut all: Vec<_> =
+        polynomial.parts().iter().flat_map(|part| part.0.iter().copied()).collect();
     all.sort_unstable();
     all.dedup();
     all
@@ -69,10 +70,15 @@ pub(crate) fn degree_in(polynomial: &Polynomial, unknown: Term) -> usize {
 }
 
 /// The polynomial that multiplies that power of the unknown.
-pub(crate) fn coefficient(polynomial: &Polynomial, unknown: Term, power: usize) -> Result<Polynomial> {
+pub(crate) fn coefficient(
+    polynomial: &Polynomial,
+    unknown: Term,
+    power: usize,
+) -> Result<Polynomial> {
     let parts = polynomial.parts().iter().filter_map(|(factors, weight)| {
         let others: Vec<_> = factors.iter().copied().filter(|&factor| factor != unknown).collect();
-        (others.len() + power == factors.len()).then(|| Polynomial::monomial(weight.clone(), &others))
+        (others.len() + power == factors.len())
+            .then(|| Polynomial::monomial(weight.clone(), &others))
     });
     sum(&parts.collect::<Vec<_>>())
 }
@@ -85,7 +91,8 @@ pub(crate) fn separate(
 ) -> Result<Vec<(Polynomial, Vec<Term>)>> {
     let mut groups: Vec<(Polynomial, Vec<Term>)> = Vec::new();
     for (factors, weight) in polynomial.parts() {
-        let (inner, outer): (Vec<_>, Vec<_>) = factors.iter().partition(|&&factor| is_inner(factor));
+        let (inner, outer): (Vec<_>, Vec<_>) =
+            factors.iter().partition(|&&factor| is_inner(factor));
         let outer = Polynomial::monomial(weight.clone(), &outer);
         match groups.iter_mut().find(|group| group.1 == inner) {
             Some(group) => group.0 = add(&group.0, &outer)?,

@@ -15,6 +15,9 @@ pub(crate) enum Finding {
     Equations(Vec<(Term, Fact)>),
 }
 
+/// Facts that bound an unknown from one side, each with the fact that gives its coefficient's sign.
+type Bounds = Vec<(Fact, Fact)>;
+
 pub(crate) struct Nonlinear<'a> {
     logic: &'a Logic,
     fuel: &'a Fuel,
@@ -67,10 +70,12 @@ impl<'a> Nonlinear<'a> {
             _ => None,
         };
         if let Some((base, exponent @ 2..=64)) = repeated {
-            let (known, unsigned) = (self.sign_by_factors(products, base)?, logic.polynomial(base)?);
+            let (known, unsigned) =
+                (self.sign_by_factors(products, base)?, logic.polynomial(base)?);
             let base = known.unwrap_or_else(|| Fact::number((*unsigned).clone()));
             let square = base.squared()?;
-            let even = (1..exponent / 2).try_fold(square.clone(), |power, _| power.times(&square))?;
+            let even =
+                (1..exponent / 2).try_fold(square.clone(), |power, _| power.times(&square))?;
             let power = if exponent % 2 == 0 { even } else { even.times(&base)? };
             return Ok(Some(power).filter(|power| power.sign != Sign::Any));
         }
@@ -123,14 +128,21 @@ impl<'a> Nonlinear<'a> {
     /// for rather than its operands, and a call rather than a variable.
     fn pivots(&self) -> Flow<Vec<(usize, Term, Polynomial)>> {
         let mut found = Vec::new();
-        for (place, fact) in self.facts.iter().enumerate().filter(|(_, fact)| fact.sign == Sign::Zero) {
+        for (place, fact) in
+            self.facts.iter().enumerate().filter(|(_, fact)| fact.sign == Sign::Zero)
+        {
             let unknowns = algebra::unknowns(&fact.polynomial);
             self.fuel.burn(unknowns.len() * fact.polynomial.parts().len())?;
-            let quotients: Vec<_> = unknowns.iter().filter(|&&x| self.logic.op(x) == Op::Divide).collect();
-            for &unknown in unknowns.iter().filter(|&&x| algebra::degree_in(&fact.polynomial, x) == 1) {
+            let quotients: Vec<_> =
+                unknowns.iter().filter(|&&x| self.logic.op(x) == Op::Divide).collect();
+            for &unknown in
+                unknowns.iter().filter(|&&x| algebra::degree_in(&fact.polynomial, x) == 1)
+            {
                 let factor = algebra::coefficient(&fact.polynomial, unknown, 1)?;
-                let operand = quotients.iter().any(|&&q| q != unknown && self.logic.occurs(unknown, q));
-                let variable = matches!(self.logic.op(unknown), Op::Variable(_) | Op::Counterexample);
+                let operand =
+                    quotients.iter().any(|&&q| q != unknown && self.logic.occurs(unknown, q));
+                let variable =
+                    matches!(self.logic.op(unknown), Op::Variable(_) | Op::Counterexample);
                 let is_quotient = self.logic.op(unknown) == Op::Divide;
                 let rank = (
                     operand,
@@ -165,7 +177,8 @@ impl<'a> Nonlinear<'a> {
             let Some(multiplier) = multiplier else { continue };
             let equation = self.facts.remove(place);
             let pivot = Pivot { equation, unknown, factor, multiplier, fuel: self.fuel };
-            for fact in self.facts.iter_mut().chain(self.questions.iter_mut().map(|(_, fact)| fact)) {
+            for fact in self.facts.iter_mut().chain(self.questions.iter_mut().map(|(_, fact)| fact))
+            {
                 *fact = pivot.remove_from(fact)?;
             }
             return Ok(true);
@@ -195,11 +208,14 @@ impl<'a> Nonlinear<'a> {
     /// Gets rid of one unknown by adding each of its lower bounds to each of its upper bounds.
     /// Without `products`, only if all its coefficients are constants, and nothing is lost.
     fn project(&mut self, mut products: Option<&mut Products<'a>>) -> Flow<bool> {
-        let mut unknowns: Vec<_> = self.facts.iter().flat_map(|f| algebra::unknowns(&f.polynomial)).collect();
-        unknowns.sort_by_key(|&x| (matches!(self.logic.op(x), Op::Variable(_)), self.logic.sort_key(x)));
+        let mut unknowns: Vec<_> =
+            self.facts.iter().flat_map(|f| algebra::unknowns(&f.polynomial)).collect();
+        unknowns.sort_by_key(|&x| {
+            (matches!(self.logic.op(x), Op::Variable(_)), self.logic.sort_key(x))
+        });
         unknowns.dedup();
         self.fuel.burn(unknowns.len() * self.facts.len() / 4)?;
-        let mut best: Option<((bool, usize), Term, [Vec<(Fact, Fact)>; 2])> = None;
+        let mut best: Option<((bool, usize), Term, [Bounds; 2])> = None;
         'unknowns: for unknown in unknowns {
             let mut sides = [Vec::new(), Vec::new()];
             let mut multiplied = false;
@@ -231,7 +247,9 @@ impl<'a> Nonlinear<'a> {
         }
         let Some((_, unknown, [uppers, lowers])) = best else { return Ok(false) };
         self.facts.retain(|fact| algebra::degree_in(&fact.polynomial, unknown) == 0);
-        for ((upper, a), (lower, b)) in uppers.iter().flat_map(|u| lowers.iter().map(move |l| (u, l))) {
+        for ((upper, a), (lower, b)) in
+            uppers.iter().flat_map(|u| lowers.iter().map(move |l| (u, l)))
+        {
             let parts = [upper.times(b)?, lower.times(a)?].map(|part| (Rational::ONE, part));
             let sum = Fact::sum(parts.to_vec())?;
             self.fuel.burn(4 * sum.polynomial.parts().len())?;
@@ -254,13 +272,19 @@ impl Pivot<'_> {
     fn remove_from(&self, fact: &Fact) -> Flow<Fact> {
         let mut fact = fact.clone();
         while let degree @ 1.. = algebra::degree_in(&fact.polynomial, self.unknown) {
-            self.fuel.burn(fact.polynomial.parts().len() * self.equation.polynomial.parts().len())?;
+            self.fuel
+                .burn(fact.polynomial.parts().len() * self.equation.polynomial.parts().len())?;
             let top = algebra::coefficient(&fact.polynomial, self.unknown, degree)?;
             let quotient = match algebra::divide(&top, &self.factor)? {
                 Some(quotient) => quotient,
                 None => {
-                    let keeps_order = self.multiplier.sign == Sign::Positive || !fact.is_inequality();
-                    let by = if keeps_order { self.multiplier.clone() } else { self.multiplier.squared()? };
+                    let keeps_order =
+                        self.multiplier.sign == Sign::Positive || !fact.is_inequality();
+                    let by = if keeps_order {
+                        self.multiplier.clone()
+                    } else {
+                        self.multiplier.squared()?
+                    };
                     fact = fact.times(&by)?;
                     top.times(&algebra::divide(&by.polynomial, &self.factor)?.unwrap_or_default())?
                 }

@@ -72,7 +72,11 @@ impl Fact {
     }
 
     pub fn scaled(&self, weight: Rational) -> Result<Self> {
-        if weight == Rational::ONE { Ok(self.clone()) } else { Self::sum(vec![(weight, self.clone())]) }
+        if weight == Rational::ONE {
+            Ok(self.clone())
+        } else {
+            Self::sum(vec![(weight, self.clone())])
+        }
     }
 
     pub fn times(&self, other: &Self) -> Result<Self> {
@@ -160,9 +164,12 @@ impl Fact {
                     premises.push(prove(source)?);
                     continue;
                 }
-                Reason::Number => Deduction::Number(logic.polynomial_term(&fact.polynomial, Type::REAL)?),
+                Reason::Number => {
+                    Deduction::Number(logic.polynomial_term(&fact.polynomial, Type::REAL)?)
+                }
                 Reason::Sum(parts) => {
-                    let parts = parts.iter().map(|(w, part)| Ok((logic.real(w.clone())?, place(part))));
+                    let parts =
+                        parts.iter().map(|(w, part)| Ok((logic.real(w.clone())?, place(part))));
                     Deduction::Sum(parts.collect::<Result<_>>()?)
                 }
                 Reason::Product(a, b) => Deduction::Product(place(a), place(b)),

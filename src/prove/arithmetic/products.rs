@@ -96,7 +96,9 @@ impl<'a> Products<'a> {
         let mut fresh = Vec::new();
         while let Some(factors) = pending.pop() {
             if fresh.len() < MOST_PRODUCTS && self.monomials.insert(factors.clone()) {
-                pending.extend((0..factors.len()).map(|at| [&factors[..at], &factors[at + 1..]].concat()));
+                pending.extend(
+                    (0..factors.len()).map(|at| [&factors[..at], &factors[at + 1..]].concat()),
+                );
                 fresh.extend((factors.len() > 1).then_some(factors));
             }
         }
@@ -120,8 +122,10 @@ impl<'a> Products<'a> {
     /// Signed polynomials in one unknown, of the given degree.
     fn powers(&mut self, unknown: Term, degree: usize) -> Flow<Vec<Fact>> {
         let bounds = self.bounds_of(unknown)?;
-        let power = |base: &Fact, times: usize| (1..times).try_fold(base.clone(), |p, _| p.times(base));
-        let mut found = bounds.iter().map(|bound| power(bound, degree)).collect::<Result<Vec<_>, _>>()?;
+        let power =
+            |base: &Fact, times: usize| (1..times).try_fold(base.clone(), |p, _| p.times(base));
+        let mut found =
+            bounds.iter().map(|bound| power(bound, degree)).collect::<Result<Vec<_>, _>>()?;
         if let ([lower, upper], 2..) = (&bounds[..], degree) {
             found.push(power(lower, degree - 1)?.times(upper)?);
         }
@@ -187,7 +191,9 @@ impl<'a> Products<'a> {
         let mut squares = Vec::new();
         for fact in facts {
             match fact.sign {
-                Sign::NonZero if fact.polynomial.parts().len() <= 12 => squares.push(fact.squared()?),
+                Sign::NonZero if fact.polynomial.parts().len() <= 12 => {
+                    squares.push(fact.squared()?)
+                }
                 Sign::NonZero | Sign::Any => {}
                 _ => {
                     squares.extend(complete_squares(&algebra::negate(&fact.polynomial)?)?);
@@ -205,17 +211,20 @@ impl<'a> Products<'a> {
                 }
             }
         }
-        let squares: Vec<_> = squares.into_iter().filter(|s| self.is_familiar(&s.polynomial)).collect();
+        let squares: Vec<_> =
+            squares.into_iter().filter(|s| self.is_familiar(&s.polynomial)).collect();
         squares.into_iter().take(MOST_PRODUCTS).try_for_each(|square| self.add(square))
     }
 
     fn add_pairs(&mut self, facts: &[Fact], allow_new: bool) -> Flow<()> {
-        let mut multiplied: Vec<_> = self.monomials.iter().filter(|m| m.len() > 1).flatten().copied().collect();
+        let mut multiplied: Vec<_> =
+            self.monomials.iter().filter(|m| m.len() > 1).flatten().copied().collect();
         multiplied.sort_unstable();
         multiplied.dedup();
         let involved = |fact: &&Fact| {
             let unknowns = algebra::unknowns(&fact.polynomial);
-            fact.sign != Sign::NonZero && unknowns.iter().any(|unknown| multiplied.contains(unknown))
+            fact.sign != Sign::NonZero
+                && unknowns.iter().any(|unknown| multiplied.contains(unknown))
         };
         let mut factors: Vec<_> = facts.iter().filter(involved).cloned().collect();
         for &unknown in &multiplied {
@@ -225,21 +234,27 @@ impl<'a> Products<'a> {
         let mut seen = FxHashSet::default();
         factors.retain(|fact| seen.insert((fact.polynomial.clone(), fact.sign)));
         factors.sort_by_key(|fact| fact.polynomial.parts().len());
-        let highest = self.monomials.iter().map(Vec::len).max().unwrap_or(0) + usize::from(allow_new);
+        let highest =
+            self.monomials.iter().map(Vec::len).max().unwrap_or(0) + usize::from(allow_new);
         let mut products = Vec::new();
         for (place, a) in factors.iter().enumerate() {
             for b in &factors[..=place] {
-                let (Some(left), Some(right)) = (algebra::leading(&a.polynomial), algebra::leading(&b.polynomial))
+                let (Some(left), Some(right)) =
+                    (algebra::leading(&a.polynomial), algebra::leading(&b.polynomial))
                 else {
                     continue;
                 };
                 let mut top = [&left.0[..], &right.0[..]].concat();
                 top.sort_unstable();
-                let promising = if allow_new { top.len() <= highest } else { self.monomials.contains(&top) };
-                if promising && a.sign.times(b.sign) != Sign::Any && products.len() < MOST_PRODUCTS {
+                let promising =
+                    if allow_new { top.len() <= highest } else { self.monomials.contains(&top) };
+                if promising && a.sign.times(b.sign) != Sign::Any && products.len() < MOST_PRODUCTS
+                {
                     self.fuel.burn(a.polynomial.parts().len() * b.polynomial.parts().len())?;
                     let product = a.times(b)?;
-                    products.extend((allow_new || self.is_familiar(&product.polynomial)).then_some(product));
+                    products.extend(
+                        (allow_new || self.is_familiar(&product.polynomial)).then_some(product),
+                    );
                 }
             }
         }
@@ -262,7 +277,8 @@ fn complete_squares(polynomial: &Polynomial) -> Flow<Vec<Fact>> {
         let mut left = rest.clone();
         for _ in 0..10 {
             left = Polynomial::combine([(Rational::ONE, &rest), (-&weight, &base.times(&base)?)])?;
-            let parts = left.parts().iter().filter_map(|(m, c)| Some((algebra::without(m, &root)?, c)));
+            let parts =
+                left.parts().iter().filter_map(|(m, c)| Some((algebra::without(m, &root)?, c)));
             let smaller = parts.filter(|(m, _)| (m.len(), m) < (root.len(), &root));
             let Some((next, c)) = smaller.max_by_key(|(m, _)| (m.len(), m.clone())) else { break };
             let half = algebra::ratio(c, &(&weight + &weight));

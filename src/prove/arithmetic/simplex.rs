@@ -69,7 +69,8 @@ impl<'a> Simplex<'a> {
 
     /// Unconstrained monomials start apart, so that equal values hint at a real equality.
     fn starting_value(&self, factors: &[Term]) -> Value {
-        let key = factors.iter().fold(0u64, |key, &x| key.wrapping_add(self.logic.sort_key(x) >> 7));
+        let key =
+            factors.iter().fold(0u64, |key, &x| key.wrapping_add(self.logic.sort_key(x) >> 7));
         Value((12 * (key % 997 + 10) as i64).into(), Rational::ZERO)
     }
 
@@ -154,7 +155,8 @@ impl<'a> Simplex<'a> {
         let inverse = algebra::ratio(&Rational::ONE, &factor);
         let at = -&(&fact.polynomial.constant_part() * &inverse);
         if fact.sign == Sign::NonZero {
-            let hole = Bound { value: Value(at, Rational::ZERO), weight: inverse, fact: fact.clone() };
+            let hole =
+                Bound { value: Value(at, Rational::ZERO), weight: inverse, fact: fact.clone() };
             self.excluded.push((variable, Rc::new(hole)));
             self.version += 1;
             return self.step_over_holes(variable);
@@ -177,18 +179,28 @@ impl<'a> Simplex<'a> {
         for (side, direction) in [(LOWER, Rational::ONE), (UPPER, (-1).into())] {
             let Some(bound) = &self.variables[variable].bounds[side] else { continue };
             let mut holes = self.excluded.iter().filter(|(other, _)| *other == variable);
-            let Some((_, hole)) = holes.find(|(_, hole)| hole.value == bound.value) else { continue };
+            let Some((_, hole)) = holes.find(|(_, hole)| hole.value == bound.value) else {
+                continue;
+            };
             let non_zero = hole.fact.scaled(&hole.weight * &direction)?;
             let distance = bound.fact.scaled(bound.weight.clone())?;
             return match distance.sign {
-                Sign::Zero => Ok(Some(Fact::sum(vec![(Rational::ONE, non_zero), ((-1).into(), distance)])?)),
+                Sign::Zero => {
+                    Ok(Some(Fact::sum(vec![(Rational::ONE, non_zero), ((-1).into(), distance)])?))
+                }
                 _ => self.add(&distance.sharpened(non_zero)),
             };
         }
         Ok(None)
     }
 
-    fn tighten(&mut self, index: usize, side: usize, mut bound: Bound, round: bool) -> Flow<Option<Fact>> {
+    fn tighten(
+        &mut self,
+        index: usize,
+        side: usize,
+        mut bound: Bound,
+        round: bool,
+    ) -> Flow<Option<Fact>> {
         let variable = &self.variables[index];
         if round && variable.integer && !(bound.value.0.is_integer() && bound.value.1.is_zero()) {
             let fact = bound.fact.scaled(bound.weight)?.rounded()?;
@@ -203,8 +215,11 @@ impl<'a> Simplex<'a> {
                 return Ok(None);
             }
         }
-        if let Some(other) = variable.bounds[1 - side].as_ref().filter(|b| inside(&bound.value, &b.value)) {
-            let parts = vec![(bound.weight, bound.fact), (other.weight.clone(), other.fact.clone())];
+        if let Some(other) =
+            variable.bounds[1 - side].as_ref().filter(|b| inside(&bound.value, &b.value))
+        {
+            let parts =
+                vec![(bound.weight, bound.fact), (other.weight.clone(), other.fact.clone())];
             return Ok(Some(Fact::sum(parts)?));
         }
         if variable.row.is_none() && inside(&bound.value, &variable.value) {
@@ -237,16 +252,19 @@ impl<'a> Simplex<'a> {
             };
             let mut free = row.iter().filter(|part| blocking(part).is_none());
             // Unbounded variables never need repair. Bland's rule takes over, so that this ends.
-            let bounds = |part: &&(usize, Rational)| self.variables[part.0].bounds.iter().flatten().count();
+            let bounds =
+                |part: &&(usize, Rational)| self.variables[part.0].bounds.iter().flatten().count();
             let chosen = if pivots < 50 { free.min_by_key(bounds) } else { free.next() };
             let Some((entering, weight)) = chosen else {
                 let blocks = row.iter().filter_map(|part| Some((&part.1, blocking(part)?)));
-                let blocks = blocks.map(|(w, b)| (&algebra::magnitude(w) * &b.weight, b.fact.clone()));
+                let blocks =
+                    blocks.map(|(w, b)| (&algebra::magnitude(w) * &b.weight, b.fact.clone()));
                 let parts = blocks.chain([(bound.weight.clone(), bound.fact.clone())]);
                 return Ok(Some(Fact::sum(parts.collect())?));
             };
             let inverse = algebra::ratio(&Rational::ONE, weight);
-            let change = Value::ZERO.plus(&inverse, &bound.value.minus(&self.variables[basic].value));
+            let change =
+                Value::ZERO.plus(&inverse, &bound.value.minus(&self.variables[basic].value));
             self.shift(*entering, &change);
             self.pivot(basic, &row, *entering, &inverse)?;
             pivots += 1;
@@ -266,7 +284,13 @@ impl<'a> Simplex<'a> {
         })
     }
 
-    fn pivot(&mut self, leaving: usize, row: &Row, entering: usize, inverse: &Rational) -> Flow<()> {
+    fn pivot(
+        &mut self,
+        leaving: usize,
+        row: &Row,
+        entering: usize,
+        inverse: &Rational,
+    ) -> Flow<()> {
         // A sum that is 0, with the coefficient -1 on the entering variable.
         let zero = add_rows(&[(leaving, inverse.clone())], &-inverse, row);
         self.variables[leaving].row = None;
@@ -344,15 +368,20 @@ impl<'a> Simplex<'a> {
         for variable in &self.variables {
             match &variable.bounds {
                 [Some(lower), Some(upper)] if lower.value == upper.value => {
-                    facts.push(match [lower, upper].iter().find(|bound| bound.fact.sign == Sign::Zero) {
-                        Some(exact) => exact.fact.clone(),
-                        None => {
-                            let form = self.logic.polynomial_term(&variable.form, Type::REAL)?;
-                            let equation = self.logic.equal(form, self.logic.real(lower.value.0.clone())?)?;
-                            let Some(absurd) = self.forces(equation, true)? else { continue };
-                            Fact::forced(self.logic, equation, true, absurd)?
-                        }
-                    });
+                    facts.push(
+                        match [lower, upper].iter().find(|bound| bound.fact.sign == Sign::Zero) {
+                            Some(exact) => exact.fact.clone(),
+                            None => {
+                                let form =
+                                    self.logic.polynomial_term(&variable.form, Type::REAL)?;
+                                let equation = self
+                                    .logic
+                                    .equal(form, self.logic.real(lower.value.0.clone())?)?;
+                                let Some(absurd) = self.forces(equation, true)? else { continue };
+                                Fact::forced(self.logic, equation, true, absurd)?
+                            }
+                        },
+                    );
                 }
                 bounds => facts.extend(bounds.iter().flatten().map(|bound| bound.fact.clone())),
             }
@@ -376,7 +405,8 @@ impl<'a> Simplex<'a> {
     pub fn fractional(&self) -> Flow<Option<(Polynomial, Rational)>> {
         let whole = |value: &Value| value.0.is_integer() && value.1.is_zero();
         let broken = self.variables.iter().filter(|v| v.integer && !whole(&v.value));
-        let Some(variable) = broken.min_by_key(|v| v.bounds.iter().filter(|b| b.is_none()).count()) else {
+        let Some(variable) = broken.min_by_key(|v| v.bounds.iter().filter(|b| b.is_none()).count())
+        else {
             return Ok(None);
         };
         let mut form = (*variable.form).clone();
@@ -387,7 +417,8 @@ impl<'a> Simplex<'a> {
             }
         }
         let Value(value, tiny) = self.value(&form);
-        let below = if value.is_integer() && tiny.sign().is_lt() { &value - &Rational::ONE } else { value };
+        let below =
+            if value.is_integer() && tiny.sign().is_lt() { &value - &Rational::ONE } else { value };
         Ok(Some((form, below.floor())))
     }
 }
@@ -397,7 +428,11 @@ fn entry(row: &[(usize, Rational)], variable: usize) -> Option<&Rational> {
 }
 
 /// `left + weight * right`
-fn add_rows(left: &[(usize, Rational)], weight: &Rational, right: &[(usize, Rational)]) -> Vec<(usize, Rational)> {
+fn add_rows(
+    left: &[(usize, Rational)],
+    weight: &Rational,
+    right: &[(usize, Rational)],
+) -> Vec<(usize, Rational)> {
     let mut sum = Vec::with_capacity(left.len() + right.len());
     let mut rest = left.iter().peekable();
     for (variable, coefficient) in right {

@@ -14,19 +14,28 @@ impl Branch<'_> {
     /// The places at which two calls of one definition differ, if only in functions.
     fn differing_functions(&self, a: Id, b: Id) -> Option<Vec<usize>> {
         let (left, right) = (self.graph.children(a), self.graph.children(b));
-        let places: Vec<_> = (0..left.len()).filter(|&at| !self.graph.same(left[at], right[at])).collect();
+        let places: Vec<_> =
+            (0..left.len()).filter(|&at| !self.graph.same(left[at], right[at])).collect();
         let is_function = |&at: &usize| {
-            self.logic.domain(self.term(left[at])).is_some() && self.graph[left[at]].ty == self.graph[right[at]].ty
+            self.logic.domain(self.term(left[at])).is_some()
+                && self.graph[left[at]].ty == self.graph[right[at]].ty
         };
         places.iter().all(is_function).then_some(places)
     }
 
-    pub fn equate_under_binders(&mut self) -> Flow<bool> {
+    /// Compares calls that cost at most `dearest`.
+    pub fn equate_under_binders(&mut self, dearest: usize) -> Flow<bool> {
         let graph = &self.graph;
         let takes_function = |&id: &Id| {
             matches!(graph[id].op, Op::Defined(_) | Op::Apply | Op::Construct(_))
                 && !graph[id].duplicate
-                && graph.children(id).iter().any(|&child| graph[child].op == Op::Lambda || graph[id].op != Op::Apply && self.logic.domain(graph[child].term).is_some())
+                && graph[id].cost <= dearest
+                && !self.progress.compared.contains(&id)
+                && graph.children(id).iter().any(|&child| {
+                    graph[child].op == Op::Lambda
+                        || graph[id].op != Op::Apply
+                            && self.logic.domain(graph[child].term).is_some()
+                })
         };
         let calls: Vec<_> = graph.ids().filter(takes_function).collect();
         self.task.fuel.burn(calls.len() * calls.len() / 16)?;
@@ -34,18 +43,27 @@ impl Branch<'_> {
         for (place, &a) in calls.iter().enumerate() {
             for &b in calls[..place].iter().filter(|&&b| graph.alike(a, b) && !graph.same(a, b)) {
                 let here = graph[a].nesting.max(graph[b].nesting) == self.nesting;
-                let undecided = graph[a].ty == Type::BOOL && graph.truth(a).zip(graph.truth(b)).is_none();
+                let undecided =
+                    graph[a].ty == Type::BOOL && graph.truth(a).zip(graph.truth(b)).is_none();
                 let rewritten = [a, b].iter().filter(|&&id| graph.rewritten(id).is_some()).count();
-                if let Some(places) = self.differing_functions(a, b).filter(|_| here && !undecided) {
-                    let cost = graph[a].cost.min(graph[b].cost) * 2 + graph[a].cost.max(graph[b].cost);
+                if let Some(places) = self.differing_functions(a, b).filter(|_| here && !undecided)
+                {
+                    let cost =
+                        graph[a].cost.min(graph[b].cost) * 2 + graph[a].cost.max(graph[b].cost);
                     pairs.push((cost + rewritten * GUESS / 2, a, b, places));
                 }
             }
         }
         pairs.sort();
         for (_, a, b, places) in pairs.into_iter().take(MOST_PAIRS) {
-            if self.first_time((a, b, self.progress.level / 2, self.nesting, "binders")) && self.equate(a, b, &places)? {
-                return Ok(true);
+            if self.first_time((a, b, self.progress.level / 2, self.nesting, "binders")) {
+                let outer = self.progress.compared.len();
+                self.progress.compared.extend([a, b]);
+                let equated = self.equate(a, b, &places)?;
+                self.progress.compared.truncate(outer);
+                if equated {
+                    return Ok(true);
+                }
             }
         }
         Ok(false)
@@ -57,9 +75,12 @@ impl Branch<'_> {
         let functions = |place: usize| [logic.argument(left, place), logic.argument(right, place)];
         let operator = self.task.operator(self.graph[a].op, Role::Congruence);
         let proofs = match operator.filter(|operator| places == [operator.place]) {
-            Some(operator) => vec![self.apply_operator(&operator, left, &functions(operator.place))?],
+            Some(operator) => {
+                vec![self.apply_operator(&operator, left, &functions(operator.place))?]
+            }
             None => {
-                let agree = |&place: &usize| self.attempt(logic.build(Op::Equal, &functions(place))?);
+                let agree =
+                    |&place: &usize| self.attempt(logic.build(Op::Equal, &functions(place))?);
                 places.iter().map(agree).collect::<Flow<_>>()?
             }
         };
@@ -69,7 +90,12 @@ impl Branch<'_> {
     }
 
     /// The conclusion of a theorem about a call and some operands, if its conditions can be proved.
-    pub fn apply_operator(&self, operator: &Operator, call: Term, operands: &[Term]) -> Flow<Option<Theorem>> {
+    pub fn apply_operator(
+        &self,
+        operator: &Operator,
+        call: Term,
+        operands: &[Term],
+    ) -> Flow<Option<Theorem>> {
         let logic = self.logic;
         let Some(bindings) = operator.bindings(logic, call, operands)? else { return Ok(None) };
         let mut theorem = self.task.instance(&operator.lemma, &bindings)?;

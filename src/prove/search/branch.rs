@@ -78,11 +78,14 @@ impl<'a> Branch<'a> {
             Op::Lambda => outline(logic, term),
             Op::If => (logic.sort_key(term), vec![logic.argument(term, 0)]),
             Op::Counterexample => (logic.sort_key(term), Vec::new()),
-            _ => (FxBuildHasher.hash_one((op, ty, logic.arguments(term).len())), logic.arguments(term).to_vec()),
+            _ => (
+                FxBuildHasher.hash_one((op, ty, logic.arguments(term).len())),
+                logic.arguments(term).to_vec(),
+            ),
         };
-        let children = parts.into_iter().map(|part| self.add(part, cost)).collect::<Flow<Vec<_>>>()?;
-        let id = self.graph.insert(term, (op, ty, shape), &children);
-        (self.graph[id].cost, self.graph[id].nesting) = (cost, self.nesting);
+        let children =
+            parts.into_iter().map(|part| self.add(part, cost)).collect::<Flow<Vec<_>>>()?;
+        let id = self.graph.insert(term, (op, ty, shape), &children, (cost, self.nesting));
         self.choices.extend((op == Op::If).then_some(id));
         self.fresh.push(id);
         Ok(id)
@@ -90,8 +93,13 @@ impl<'a> Branch<'a> {
 
     /// Notes that a term has come up again, perhaps nearer to the goal than before.
     fn mention(&mut self, id: Id, cost: usize) {
+        let maker = self.graph.maker;
         let node = &mut self.graph[id];
-        if cost < node.cost || node.nesting < self.nesting {
+        if cost < node.cost
+            || node.nesting < self.nesting
+            || node.maker.is_some() && maker.is_none()
+        {
+            node.maker = maker.and(node.maker);
             (node.cost, node.nesting) = (node.cost.min(cost), self.nesting);
             for child in self.graph.children(id).to_vec() {
                 self.mention(child, cost);
@@ -120,9 +128,11 @@ impl<'a> Branch<'a> {
     pub fn propagate(&mut self) -> Flow<()> {
         loop {
             while let Some(event) = self.graph.next_event() {
-                self.task.fuel.burn(1)?;
+                self.task.fuel.burn(1 + std::mem::take(&mut self.graph.work) / 8)?;
                 match event {
-                    Event::Merged(a, b) if self.graph[a].ty.is_number() => self.equate_numbers(a, b)?,
+                    Event::Merged(a, b) if self.graph[a].ty.is_number() => {
+                        self.equate_numbers(a, b)?
+                    }
                     Event::Merged(..) => {}
                     Event::Valued(id) => self.on_value(id)?,
                     Event::Revisit(id) => self.revisit(id)?,
@@ -134,8 +144,10 @@ impl<'a> Branch<'a> {
                 return self.close_by(conflict);
             }
             for id in std::mem::take(&mut self.fresh) {
+                self.graph.maker = self.graph[id].maker;
                 self.introduce(id)?;
             }
+            self.graph.maker = None;
         }
     }
 
@@ -147,7 +159,7 @@ impl<'a> Branch<'a> {
                 self.learn(self.logic.meaning(term)?, cost)?;
             }
             Op::Field(..) => self.spell_out(self.graph.children(id)[0])?,
-            Op::Defined(_) => self.on_call(id)?,
+            Op::Defined(_) if !self.graph[id].duplicate => self.on_call(id)?,
             _ => {}
         }
         Ok(())
@@ -157,14 +169,19 @@ impl<'a> Branch<'a> {
     fn spell_out(&mut self, id: Id) -> Flow<()> {
         if self.logic.constructor_count(self.graph[id].ty) == 1 && self.graph.value(id).is_none() {
             let test = self.logic.build(Op::Is(0), &[self.term(id)])?;
-            self.learn(self.logic.propagate(&[self.logic.meaning(test)?], test)?, self.graph[id].cost)?;
+            self.learn(
+                self.logic.propagate(&[self.logic.meaning(test)?], test)?,
+                self.graph[id].cost,
+            )?;
         }
         Ok(())
     }
 
     fn equate_numbers(&mut self, a: Id, b: Id) -> Flow<()> {
-        let (left, right) = (self.logic.polynomial(self.term(a))?, self.logic.polynomial(self.term(b))?);
-        let constraint = Constraint { polynomial: algebra::subtract(&left, &right)?, sign: Sign::Zero };
+        let (left, right) =
+            (self.logic.polynomial(self.term(a))?, self.logic.polynomial(self.term(b))?);
+        let constraint =
+            Constraint { polynomial: algebra::subtract(&left, &right)?, sign: Sign::Zero };
         self.learn_fact(&Fact::given(constraint, Source::Equal(a, b)))
     }
 
@@ -183,7 +200,11 @@ impl<'a> Branch<'a> {
         if let Some(holds) = self.graph.truth(id) {
             self.on_truth(id, holds)?;
         }
-        self.graph.parents(id).collect::<Vec<_>>().into_iter().try_for_each(|parent| self.revisit(parent))
+        self.graph
+            .parents(id)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .try_for_each(|parent| self.revisit(parent))
     }
 
     fn on_truth(&mut self, id: Id, holds: bool) -> Flow<()> {
@@ -200,7 +221,10 @@ impl<'a> Branch<'a> {
                 let meaning = logic.meaning(term)?;
                 let part = logic.argument(logic.claim(meaning), usize::from(holds));
                 let consequence = match holds {
-                    true => logic.propagate(&[meaning, self.explainer().holds(id, true)?], logic.argument(part, 1))?,
+                    true => logic.propagate(
+                        &[meaning, self.explainer().holds(id, true)?],
+                        logic.argument(part, 1),
+                    )?,
                     false => logic.propagate(&[meaning], part)?,
                 };
                 self.learn(consequence, cost).map(drop)
@@ -238,8 +262,10 @@ impl<'a> Branch<'a> {
             {
                 let test = logic.build(Op::Is(index), &[self.term(value)])?;
                 let is_other = logic.equal(self.term(value), self.term(other))?;
-                let same = logic.propagate(&[logic.meaning(test)?, logic.assume(test)?], is_other)?;
-                let same = logic.discharge(test, logic.chain(&[same], self.term(a), self.term(b))?)?;
+                let same =
+                    logic.propagate(&[logic.meaning(test)?, logic.assume(test)?], is_other)?;
+                let same =
+                    logic.discharge(test, logic.chain(&[same], self.term(a), self.term(b))?)?;
                 let differs = self.explainer().holds(id, false)?;
                 self.learn(logic.propagate(&[same, differs], logic.not(test)?)?, cost)?;
             }
@@ -250,7 +276,9 @@ impl<'a> Branch<'a> {
     /// The clauses that link a connective to its arguments. Each starts with the connective itself.
     fn clauses_of(&self, id: Id, holds: bool) -> Vec<Clause> {
         let literal = |(formula, value): (Term, bool)| Some((self.graph.find(formula)?, value));
-        let clause = |parts: Vec<_>| [(id, !holds)].into_iter().chain(parts.into_iter().filter_map(literal)).collect();
+        let clause = |parts: Vec<_>| {
+            [(id, !holds)].into_iter().chain(parts.into_iter().filter_map(literal)).collect()
+        };
         self.logic.clauses(self.term(id), holds).into_iter().map(clause).collect()
     }
 
@@ -276,10 +304,14 @@ impl<'a> Branch<'a> {
             return Ok(());
         };
         match op {
-            Op::Not | Op::And | Op::Or | Op::Implies | Op::Equal if graph[child].ty == Type::BOOL => {
+            Op::Not | Op::And | Op::Or | Op::Implies | Op::Equal
+                if graph[child].ty == Type::BOOL =>
+            {
                 for holds in [true, false] {
                     if self.graph.truth(id) != Some(!holds) {
-                        self.clauses_of(id, holds).iter().for_each(|clause| self.apply_clause(clause));
+                        self.clauses_of(id, holds)
+                            .iter()
+                            .for_each(|clause| self.apply_clause(clause));
                     }
                 }
             }
@@ -291,9 +323,19 @@ impl<'a> Branch<'a> {
                 self.graph.merge(id, result, Why::Branch(id, taken));
             }
             Op::Field(index, _) if graph[value].op != Op::Construct(index) => {}
-            Op::Multiply if children.iter().filter(|&&x| !matches!(graph[x].op, Op::Number(_))).count() < 2 => {}
-            Op::Is(_) | Op::Field(..) | Op::Size | Op::Multiply | Op::Power | Op::Divide | Op::Quotient | Op::Remainder => {
-                let result = self.include(with_value(self.logic, graph, id, child, value)?, graph[id].cost)?;
+            Op::Multiply
+                if children.iter().filter(|&&x| !matches!(graph[x].op, Op::Number(_))).count()
+                    < 2 => {}
+            Op::Is(_)
+            | Op::Field(..)
+            | Op::Size
+            | Op::Multiply
+            | Op::Power
+            | Op::Divide
+            | Op::Quotient
+            | Op::Remainder => {
+                let result =
+                    self.include(with_value(self.logic, graph, id, child, value)?, graph[id].cost)?;
                 self.graph[id].replacement = Some(result);
                 self.graph.merge(id, result, Why::Computation { parent: id, child, value });
             }

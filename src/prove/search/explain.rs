@@ -41,7 +41,8 @@ impl<'a> Explainer<'a> {
     /// `op(a) = op(b)`
     fn under(&mut self, op: Op, a: Id, b: Id) -> Result<Theorem> {
         let (logic, graph) = (self.logic, self.graph);
-        let (left, right) = (logic.build(op, &[graph[a].term])?, logic.build(op, &[graph[b].term])?);
+        let (left, right) =
+            (logic.build(op, &[graph[a].term])?, logic.build(op, &[graph[b].term])?);
         logic.congruence(&[self.equal(a, b)?], left, right)
     }
 
@@ -58,31 +59,41 @@ impl<'a> Explainer<'a> {
             Why::Clause(ref clause, forced) => {
                 let others = clause.iter().filter(|(id, _)| *id != forced);
                 let others = others.map(|&(id, value)| self.holds(id, !value));
-                let value = clause.iter().any(|&literal| literal == (forced, true));
-                logic.propagate(&others.collect::<Result<Vec<_>>>()?, logic.literal(term(forced), value)?)?
+                let value = clause.contains(&(forced, true));
+                logic.propagate(
+                    &others.collect::<Result<Vec<_>>>()?,
+                    logic.literal(term(forced), value)?,
+                )?
             }
             Why::Congruence => {
                 let pairs = graph.children(a).iter().zip(graph.children(b)).filter(|(x, y)| x != y);
-                let equations = pairs.map(|(&x, &y)| self.equal(x, y)).collect::<Result<Vec<_>>>()?;
+                let equations =
+                    pairs.map(|(&x, &y)| self.equal(x, y)).collect::<Result<Vec<_>>>()?;
                 logic.congruence(&equations, term(a), term(b))?
             }
             Why::Equation(equation) => self.holds(equation, true)?,
-            Why::Sides(equation) => self.equal(graph.children(equation)[0], graph.children(equation)[1])?,
+            Why::Sides(equation) => {
+                self.equal(graph.children(equation)[0], graph.children(equation)[1])?
+            }
             Why::Branch(choice, taken) => {
                 logic.choose(term(choice), taken, self.holds(graph.children(choice)[0], taken)?)?
             }
             Why::Computation { parent, child, value } => {
                 let replaced = with_value(logic, graph, parent, child, value)?;
-                let equation = logic.congruence(&[self.equal(child, value)?], term(parent), replaced)?;
+                let equation =
+                    logic.congruence(&[self.equal(child, value)?], term(parent), replaced)?;
                 let goal = logic.equal(term(parent), term(if a == parent { b } else { a }))?;
                 logic.restate(equation, goal)?
             }
             Why::Fields(x, y, place) => {
                 let field = Op::Field(constructor(graph[x].op), place as u32);
-                let goal = logic.equal(term(graph.children(x)[place]), term(graph.children(y)[place]))?;
+                let goal =
+                    logic.equal(term(graph.children(x)[place]), term(graph.children(y)[place]))?;
                 logic.restate(self.under(field, x, y)?, goal)?
             }
-            Why::Arithmetic(comparison, holds, ref absurd) => self.forced(comparison, holds, absurd)?,
+            Why::Arithmetic(comparison, holds, ref absurd) => {
+                self.forced(comparison, holds, absurd)?
+            }
         };
         self.merges.insert(a, theorem);
         Ok(theorem)
@@ -112,7 +123,8 @@ impl<'a> Explainer<'a> {
 
     /// The comparison or its negation, from the absurd fact that the opposite leads to.
     pub fn forced(&mut self, comparison: Term, holds: bool, absurd: &Fact) -> Result<Theorem> {
-        let (denial, goal) = (self.logic.literal(comparison, !holds)?, self.logic.literal(comparison, holds)?);
+        let (denial, goal) =
+            (self.logic.literal(comparison, !holds)?, self.logic.literal(comparison, holds)?);
         self.logic.by_contradiction(denial, self.absurd(absurd)?, goal)
     }
 }
@@ -122,7 +134,14 @@ fn constructor(op: Op) -> u32 {
 }
 
 /// The parent's term with one of its children replaced.
-pub(super) fn with_value(logic: &Logic, graph: &Graph, parent: Id, child: Id, value: Id) -> Result<Term> {
-    let arguments = graph.children(parent).iter().map(|&id| graph[if id == child { value } else { id }].term);
+pub(super) fn with_value(
+    logic: &Logic,
+    graph: &Graph,
+    parent: Id,
+    child: Id,
+    value: Id,
+) -> Result<Term> {
+    let arguments =
+        graph.children(parent).iter().map(|&id| graph[if id == child { value } else { id }].term);
     logic.make(graph[parent].op, &arguments.collect::<Vec<_>>(), graph[parent].ty)
 }

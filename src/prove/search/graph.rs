@@ -33,7 +33,11 @@ pub(super) enum Why {
     /// This `if` has its condition decided.
     Branch(Id, bool),
     /// The parent computes to the other node once the child is replaced by its value.
-    Computation { parent: Id, child: Id, value: Id },
+    Computation {
+        parent: Id,
+        child: Id,
+        value: Id,
+    },
     /// These two constructor terms are equal, and so are their fields at this place.
     Fields(Id, Id, usize),
     /// Giving the comparison the other truth value led to the absurd fact.
@@ -64,6 +68,9 @@ pub(super) struct Node {
     pub nesting: usize,
     /// Whether an older node is congruent to it.
     pub duplicate: bool,
+    has_twin: bool,
+    /// The quantified fact whose instances alone have mentioned it, if there is one.
+    pub maker: Option<Theorem>,
     /// What a law or a definition rewrites it to, if the two turn out equal.
     pub replacement: Option<Id>,
 }
@@ -90,6 +97,10 @@ pub(super) struct Graph {
     merges: VecDeque<(Id, Id, Why)>,
     events: VecDeque<Event>,
     pub clock: usize,
+    /// The nodes visited since this was last taken.
+    pub work: usize,
+    /// The quantified fact that the terms being added come from.
+    pub maker: Option<Theorem>,
 }
 
 impl std::ops::Index<Id> for Graph {
@@ -140,19 +151,40 @@ impl Graph {
     }
 
     pub fn members(&self, id: Id) -> impl Iterator<Item = Id> {
-        std::iter::successors(Some(id), move |&at| Some(self.nodes[at].next).filter(|&next| next != id))
+        std::iter::successors(Some(id), move |&at| {
+            Some(self.nodes[at].next).filter(|&next| next != id)
+        })
     }
 
     pub fn parents(&self, id: Id) -> impl Iterator<Item = Id> {
-        std::iter::successors(self.nodes[id].last_use, |&at| self.uses[at].1).map(|at| self.uses[at].0)
+        std::iter::successors(self.nodes[id].last_use, |&at| self.uses[at].1)
+            .map(|at| self.uses[at].0)
     }
 
-    /// What the node has been rewritten to.
+    fn congruent(&self, a: Id, b: Id) -> bool {
+        self.alike(a, b)
+            && self.children(a).iter().zip(self.children(b)).all(|(&x, &y)| self.same(x, y))
+    }
+
+    /// What the node, or one congruent to it, has been rewritten to.
     pub fn rewritten(&self, id: Id) -> Option<Id> {
-        self.nodes[id].replacement.filter(|&other| self.same(id, other))
+        let own = |id: Id| self.nodes[id].replacement.filter(|&other| self.same(id, other));
+        let twins = self.members(id).take(if self.nodes[id].has_twin { 50 } else { 1 });
+        twins.filter(|&twin| self.congruent(id, twin)).find_map(own)
     }
 
-    pub fn insert(&mut self, term: Term, (op, ty, shape): (Op, Type, u64), children: &[Id]) -> Id {
+    /// Whether a law rewrites the node, or will once its conditions are settled.
+    pub fn is_superseded(&self, id: Id) -> bool {
+        self.nodes[id].replacement.is_some() || self.rewritten(id).is_some()
+    }
+
+    pub fn insert(
+        &mut self,
+        term: Term,
+        (op, ty, shape): (Op, Type, u64),
+        children: &[Id],
+        (cost, nesting): (usize, usize),
+    ) -> Id {
         let id = self.nodes.len();
         let is_value = matches!(op, Op::Truth(_) | Op::Number(_) | Op::Construct(_));
         self.nodes.push(Node {
@@ -167,10 +199,12 @@ impl Graph {
             value: is_value.then_some(id),
             edge: None,
             last_use: None,
-            cost: 0,
+            cost,
             touched: self.clock,
-            nesting: 0,
+            nesting,
             duplicate: false,
+            has_twin: false,
+            maker: self.maker,
             replacement: None,
         });
         self.ids.insert(term, id);
@@ -191,15 +225,15 @@ impl Graph {
         let roots = self.children(id).iter().map(|&child| self.root(child));
         let key = roots.fold(self.nodes[id].shape, |key, root| FxBuildHasher.hash_one((key, root)));
         let twin = *self.signatures.entry(key).or_insert(id);
-        let mut pairs = self.children(id).iter().zip(self.children(twin));
-        let congruent = self.alike(id, twin) && pairs.all(|(&a, &b)| self.same(a, b));
-        if twin != id && congruent {
+        if twin != id && self.congruent(id, twin) {
             let (older, newer) = (twin.min(id), twin.max(id));
             self.signatures.insert(key, older);
             self.nodes[newer].duplicate = true;
+            (self.nodes[older].has_twin, self.nodes[newer].has_twin) = (true, true);
+            self.nodes[older].maker = self.nodes[newer].maker.and(self.nodes[older].maker);
             self.nodes[older].cost = self.nodes[older].cost.min(self.nodes[newer].cost);
             self.nodes[older].nesting = self.nodes[older].nesting.max(self.nodes[newer].nesting);
-            self.nodes[older].replacement = self.rewritten(older).or(self.nodes[newer].replacement).or(self.nodes[older].replacement);
+
             self.merge(id, twin, Why::Congruence);
         } else {
             self.signatures.insert(key, id);
@@ -224,7 +258,8 @@ impl Graph {
     }
 
     fn join(&mut self, a: Id, b: Id, why: Why) {
-        let (a, b) = if self[self.root(a)].size <= self[self.root(b)].size { (a, b) } else { (b, a) };
+        let (a, b) =
+            if self[self.root(a)].size <= self[self.root(b)].size { (a, b) } else { (b, a) };
         let (small, large) = (self.root(a), self.root(b));
         // Turn the path from `a` round, so that `a` can point at `b`.
         let (mut at, mut edge) = (a, Some((b, why)));
@@ -232,8 +267,13 @@ impl Graph {
             (edge, at) = (Some((at, why)), next);
         }
         let moved: Vec<_> = self.members(small).collect();
-        let (values, is_formula) = ((self[small].value, self[large].value), self[a].ty == Type::BOOL);
-        let stayed: Vec<_> = if is_formula && values.1.is_some() { Vec::new() } else { self.members(large).collect() };
+        let (values, is_formula) =
+            ((self[small].value, self[large].value), self[a].ty == Type::BOOL);
+        let stayed: Vec<_> = if is_formula && values.1.is_some() {
+            Vec::new()
+        } else {
+            self.members(large).collect()
+        };
         match values {
             (Some(x), Some(y)) => self.events.push_back(Event::Met(x, y)),
             (None, Some(_)) => self.events.extend(moved.iter().map(|&id| Event::Valued(id))),
@@ -241,6 +281,7 @@ impl Graph {
             (None, None) => {}
         }
         self.events.push_back(Event::Merged(a, b));
+        self.work += moved.len() + stayed.len();
         moved.iter().for_each(|&id| self.nodes[id].root = large);
         let ring = self[small].next;
         self[small].next = std::mem::replace(&mut self[large].next, ring);
@@ -259,11 +300,15 @@ impl Graph {
     fn touch(&mut self, mut level: Vec<Id>) {
         for _ in 0..3 {
             level = level.iter().flat_map(|&id| self.parents(id)).collect();
+            self.work += level.len();
             level.retain(|&id| !matches!(self[id].op, Op::Equal | Op::Less | Op::AtMost));
             level.sort_unstable();
             level.dedup();
             level.iter().for_each(|&id| self.nodes[id].touched = self.clock);
             level.retain(|&id| self[id].ty != Type::BOOL);
+            level.iter_mut().for_each(|id| *id = self.root(*id));
+            level.sort_unstable();
+            level.dedup();
             level = level.iter().flat_map(|&id| self.members(id)).collect();
         }
     }

@@ -28,6 +28,8 @@ struct Candidate {
     bindings: Bindings,
     /// The nodes that were matched.
     sources: Vec<Id>,
+    /// The highest cost of the other nodes that the match went through.
+    inner_cost: usize,
     weight: usize,
     /// Orders candidates of one level.
     remoteness: usize,
@@ -72,26 +74,35 @@ impl Branch<'_> {
                 guards.push(premise);
             }
         }
-        theorem = guards.iter().rev().try_fold(theorem, |proof, &guard| logic.discharge(guard, proof))?;
-        let theorem = if guards.is_empty() { known } else { logic.generalise(&variables, theorem)? };
+        theorem =
+            guards.iter().rev().try_fold(theorem, |proof, &guard| logic.discharge(guard, proof))?;
+        let theorem =
+            if guards.is_empty() { known } else { logic.generalise(&variables, theorem)? };
         let lemma = Lemma::new(logic, None, theorem, variables.len(), false)?;
         let (given, mut triggers) = (lemma.unbound(), lemma.triggers(logic, 0));
         triggers.extend(triggers.is_empty().then(Vec::new));
         self.task.schema_costs.borrow_mut().insert(theorem, self.graph[id].cost);
-        self.add_schema(Rc::new(Schema { lemma, usage: Use::Known, given, triggers }));
+        self.add_schema(Rc::new(Schema::new(&lemma, Use::Known, given, triggers)));
         Ok(())
     }
 
     fn matcher(&self, usage: Use) -> Matcher<'_> {
-        let (task, lenient) = (self.task, usage == Use::Cited);
-        Matcher { logic: self.logic, graph: &self.graph, fuel: &task.fuel, masks: &task.masks, lenient }
+        Matcher {
+            logic: self.logic,
+            graph: &self.graph,
+            fuel: &self.task.fuel,
+            masks: &self.task.masks,
+            usage,
+        }
     }
 
     /// Matches every lemma against the nodes that have changed since it last looked.
     pub fn find_instances(&mut self) -> Flow<()> {
         let is_call = |&id: &Id| {
-            let passive = matches!(self.graph[id].op, Op::Add | Op::Multiply | Op::ToReal | Op::Lambda);
-            let logical = matches!(self.graph[id].op, Op::Not | Op::And | Op::Or | Op::Implies | Op::Equal);
+            let passive =
+                matches!(self.graph[id].op, Op::Add | Op::Multiply | Op::ToReal | Op::Lambda);
+            let logical =
+                matches!(self.graph[id].op, Op::Not | Op::And | Op::Or | Op::Implies | Op::Equal);
             !(passive || logical || self.graph[id].duplicate || self.graph.children(id).is_empty())
         };
         let calls: Vec<_> = self.graph.ids().filter(is_call).collect();
@@ -110,9 +121,15 @@ impl Branch<'_> {
         self.instances.laws_seen = self.graph.clock;
         self.instances.schemas.iter_mut().for_each(|(_, seen)| *seen = self.graph.clock);
         for (schema, since) in schemas {
-            let mut search = Search { branch: self, schema: &schema, calls: &calls, since, found: Vec::new() };
+            let mut search =
+                Search { branch: self, schema: &schema, calls: &calls, since, found: Vec::new() };
             for trigger in &schema.triggers {
-                search.extend(&Attempt::new(schema.given.clone()), trigger, &mut Vec::new(), since == 0)?;
+                search.extend(
+                    &Attempt::new(schema.given.clone()),
+                    trigger,
+                    &mut Vec::new(),
+                    since == 0,
+                )?;
             }
             for (attempt, sources) in search.found {
                 self.propose(&schema, attempt, sources)?;
@@ -127,18 +144,22 @@ impl Branch<'_> {
         let compound = |&term: &Term| logic.is_closed(term) && !logic.arguments(term).is_empty();
         let patterns = logic.subterms(schema.lemma.conclusion(logic), |_| true);
         let start = Attempt::new(schema.given.clone());
-        for pattern in patterns.into_iter().filter(compound).filter(|_| !start.bindings.is_complete()) {
+        for pattern in
+            patterns.into_iter().filter(compound).filter(|_| !start.bindings.is_complete())
+        {
             let (op, matcher) = (logic.op(pattern), self.matcher(Use::Cited));
             let covers = (matcher.mask(pattern) | start.bound_slots()).count_ones() as usize;
             let arithmetic = !matches!(op, Op::Defined(_) | Op::Log2);
-            if covers < schema.lemma.variables.len() || arithmetic && !schema.triggers[0].is_empty() {
+            if covers < schema.lemma.variables.len() || arithmetic && !schema.triggers[0].is_empty()
+            {
                 continue;
             }
             let mut found = Vec::new();
             for &term in self.task.written.iter().filter(|&&term| logic.op(term) == op) {
                 found.extend(matcher.at(&start, pattern, term)?);
             }
-            for attempt in found.into_iter().filter(|a| a.bindings.is_complete()).take(MOST_MATCHES) {
+            for attempt in found.into_iter().filter(|a| a.bindings.is_complete()).take(MOST_MATCHES)
+            {
                 self.propose(schema, attempt, Vec::new())?;
             }
         }
@@ -148,7 +169,14 @@ impl Branch<'_> {
     /// Queues an instance, unless it has been seen.
     pub fn propose(&mut self, schema: &Rc<Schema>, attempt: Attempt, sources: Vec<Id>) -> Flow<()> {
         let (logic, bindings) = (self.logic, attempt.bindings);
-        let mut key = FxBuildHasher.hash_one((schema.lemma.theorem, schema.usage == Use::Cited));
+        let mut key = FxBuildHasher.hash_one((
+            schema.lemma.theorem,
+            schema.usage == Use::Cited,
+            attempt.doubts > 0 || schema.reluctant,
+        ));
+        if !self.first_time((key, &bindings.values, &bindings.types)) {
+            return Ok(());
+        }
         for &value in bindings.values.iter().flatten() {
             let value = logic.normal_form(value)?;
             let class = self.graph.find(value).map_or(value, |id| self.term(self.graph.root(id)));
@@ -163,8 +191,18 @@ impl Branch<'_> {
         let mut remoteness = attempt.doubts;
         let weight = match schema.usage {
             Use::Law | Use::Fallback | Use::Bound => LAW,
+            _ if schema.reluctant => 2 * GUESS,
             Use::Induction if sources.is_empty() => GUESS,
-            Use::Known | Use::Induction => KNOWN_FACT + GUESS * attempt.doubts,
+            Use::Induction => {
+                let pairs = bindings.values.iter().flatten().zip(&self.task.hints.parameters);
+                let mut changed =
+                    pairs.filter(|(value, x)| value != x && !self.task.hints.subjects.contains(x));
+                let bold =
+                    changed.any(|(&value, _)| logic.domain(value).is_some() || sources.len() > 1);
+                KNOWN_FACT + GUESS * usize::from(bold)
+            }
+            Use::Known if attempt.doubts > 0 && !schema.triggers[0].is_empty() => 2 * GUESS,
+            Use::Known => KNOWN_FACT + GUESS * attempt.doubts,
             Use::Cited if schema.given.is_complete() => 0,
             Use::Cited => {
                 for &call in &schema.triggers[0] {
@@ -176,7 +214,14 @@ impl Branch<'_> {
             }
         };
         self.instances.seen.insert(key);
-        let candidate = Candidate { schema: schema.clone(), bindings, sources, weight, remoteness };
+        let candidate = Candidate {
+            schema: schema.clone(),
+            bindings,
+            sources,
+            inner_cost: attempt.cost,
+            weight,
+            remoteness,
+        };
         self.instances.pending.push(Rc::new(candidate));
         Ok(())
     }
@@ -186,17 +231,28 @@ impl Branch<'_> {
         let sources = || candidate.sources.iter().map(|&id| &self.graph[id]);
         let own = self.task.schema_costs.borrow().get(&candidate.schema.lemma.theorem).copied();
         let rewritten = candidate.schema.usage == Use::Fallback
-            && candidate.sources.iter().any(|&id| self.graph.rewritten(id).is_some());
-        let base = sources().map(|node| node.cost).chain(own).max().unwrap_or(0);
-        let here = self.nesting == 0 || own.is_some() || sources().any(|node| node.nesting == self.nesting);
-        here.then_some(base + candidate.weight + if rewritten { 2 * GUESS } else { 0 })
+            && candidate.sources.iter().any(|&id| self.graph.is_superseded(id));
+        let base =
+            sources().map(|node| node.cost).chain(own).fold(candidate.inner_cost, usize::max);
+        let here = self.nesting == 0
+            || own.is_some()
+            || sources().any(|node| node.nesting == self.nesting);
+        let circular = sources().any(|node| node.maker == Some(candidate.schema.lemma.theorem));
+        let least = match candidate.schema.usage {
+            _ if rewritten => 2 * GUESS,
+            Use::Law | Use::Fallback | Use::Bound if circular => KNOWN_FACT,
+            _ if circular => GUESS,
+            _ => 0,
+        };
+        here.then_some(base + candidate.weight.max(least))
     }
 
     /// The lowest cost at which an instance or an unfolding waits.
     pub fn cheapest_waiting(&self) -> Flow<Option<usize>> {
         let waiting = self.instances.pending.iter().filter(|c| c.schema.usage != Use::Bound);
         let unfoldings = self.instances.calls.iter().map(|&call| self.unfolding_price(call));
-        let unfoldings = unfoldings.collect::<Flow<Vec<_>>>()?.into_iter().flatten().map(|(cost, _)| cost);
+        let unfoldings =
+            unfoldings.collect::<Flow<Vec<_>>>()?.into_iter().flatten().map(|(cost, _)| cost);
         Ok(waiting.filter_map(|candidate| self.price(candidate)).chain(unfoldings).min())
     }
 
@@ -209,13 +265,17 @@ impl Branch<'_> {
         for candidate in std::mem::take(&mut self.instances.pending) {
             let is_late = matches!(candidate.schema.usage, Use::Fallback | Use::Bound);
             match self.price(&candidate).filter(|&cost| is_late == late && self.allows(cost)) {
-                Some(cost) if self.is_ready(&candidate)? => due.push((cost, candidate)),
+                Some(cost) if self.is_ready(&candidate, cost)? => due.push((cost, candidate)),
                 _ => self.instances.pending.push(candidate),
             }
         }
         due.sort_by_key(|(cost, candidate)| (cost / GUESS, candidate.remoteness, *cost));
         for (cost, candidate) in due {
             let Candidate { schema, bindings, sources, remoteness, .. } = &*candidate;
+            if !self.first_time((schema.lemma.theorem, &bindings.values, &bindings.types, "added"))
+            {
+                continue;
+            }
             if schema.usage == Use::Cited && *remoteness > 0 {
                 self.instances.cited_at_level += 1;
                 if self.instances.cited_at_level > MOST_CITED {
@@ -223,7 +283,10 @@ impl Branch<'_> {
                 }
             }
             let theorem = self.task.instance(&schema.lemma, bindings)?;
-            let formula = self.add_instance(theorem, cost, !matches!(schema.usage, Use::Known | Use::Bound))?;
+            self.graph.maker = Some(schema.lemma.theorem);
+            let formula =
+                self.add_instance(theorem, cost, !matches!(schema.usage, Use::Known | Use::Bound))?;
+            self.graph.maker = None;
             if let ([source], Some((left, _))) = (&sources[..], self.equation_in(formula))
                 && self.graph[left].op == self.graph[*source].op
                 && matches!(schema.usage, Use::Law | Use::Fallback)
@@ -234,34 +297,67 @@ impl Branch<'_> {
         Ok(self.instances.added > before)
     }
 
-    fn is_ready(&self, candidate: &Candidate) -> Flow<bool> {
-        if candidate.schema.usage != Use::Bound {
-            return Ok(true);
+    /// A bound waits for its conditions. An induction hypothesis waits two levels for its metric to
+    /// be seen to fall, and for ever if a condition is false.
+    fn is_ready(&self, candidate: &Candidate, cost: usize) -> Flow<bool> {
+        let (logic, statement) = (self.logic, candidate.schema.lemma.statement);
+        match candidate.schema.usage {
+            Use::Bound => Ok(!self.some_condition(candidate, |c| Ok(!self.is_known(c, true)?))?),
+            Use::Fallback => Ok(candidate.sources.iter().all(|&id| self.graph.truth(id).is_some())),
+            Use::Induction => {
+                self.task.fuel.burn(5)?;
+                let falls = logic
+                    .normal_form(candidate.bindings.apply(logic, logic.argument(statement, 0))?)?;
+                let due = candidate.sources.is_empty()
+                    || self.allows(cost + 2 * GUESS)
+                    || self.is_known(falls, true)?;
+                Ok(due
+                    && !self
+                        .some_condition(candidate, |condition| self.is_known(condition, false))?)
+            }
+            _ => Ok(true),
         }
+    }
+
+    fn some_condition(
+        &self,
+        candidate: &Candidate,
+        test: impl Fn(Term) -> Flow<bool>,
+    ) -> Flow<bool> {
         let logic = self.logic;
         let premises = logic.premises_and_conclusion(candidate.schema.lemma.statement).0;
         for condition in premises.into_iter().flat_map(|premise| logic.conjuncts(premise)) {
-            if !self.is_known(candidate.bindings.apply(logic, condition)?)? {
-                return Ok(false);
+            self.task.fuel.burn(5)?;
+            if test(logic.normal_form(candidate.bindings.apply(logic, condition)?)?)? {
+                return Ok(true);
             }
         }
-        Ok(true)
+        Ok(false)
     }
 
-    /// Whether a formula is true here, or follows by linear arithmetic.
-    pub fn is_known(&self, formula: Term) -> Flow<bool> {
-        let (mut formula, mut holds) = (self.logic.normal_form(formula)?, true);
-        while self.logic.op(formula) == Op::Not {
-            (formula, holds) = (self.logic.argument(formula, 0), !holds);
-        }
-        Ok(match self.graph.find(formula).and_then(|id| self.graph.truth(id)) {
-            Some(value) => value == holds,
-            None => self.logic.is_comparison(formula) && self.simplex.forces(formula, holds)?.is_some(),
-        })
+    /// Whether a formula in normal form has this truth value here, or must by linear arithmetic.
+    pub fn is_known(&self, formula: Term, holds: bool) -> Flow<bool> {
+        let logic = self.logic;
+        let parts = logic.arguments(formula);
+        let known =
+            || parts.iter().map(|&part| self.is_known(part, holds)).collect::<Flow<Vec<_>>>();
+        Ok(
+            match (
+                self.graph.find(formula).and_then(|id| self.graph.truth(id)),
+                logic.op(formula),
+                holds,
+            ) {
+                (Some(value), ..) => value == holds,
+                (_, Op::Not, _) => self.is_known(parts[0], !holds)?,
+                (_, Op::And, true) | (_, Op::Or, false) => !known()?.contains(&false),
+                (_, Op::And | Op::Or, _) => known()?.contains(&true),
+                _ => logic.is_comparison(formula) && self.simplex.forces(formula, holds)?.is_some(),
+            },
+        )
     }
 
     /// The sides of the equation that a formula ends in.
-    fn equation_in(&self, mut formula: Id) -> Option<(Id, Id)> {
+    pub fn equation_in(&self, mut formula: Id) -> Option<(Id, Id)> {
         while self.graph[formula].op == Op::Implies {
             formula = self.graph.children(formula)[1];
         }
@@ -273,6 +369,7 @@ impl Branch<'_> {
     pub fn add_instance(&mut self, theorem: Theorem, cost: usize, oriented: bool) -> Flow<Id> {
         self.task.fuel.burn(20)?;
         self.instances.added += 1;
+
         let formula = self.learn(theorem, cost)?;
         if let Some((left, right)) = self.equation_in(formula).filter(|_| oriented)
             && self.graph.rewritten(left).is_none()
@@ -311,10 +408,18 @@ struct Search<'s, 'a> {
 
 impl Search<'_, '_> {
     /// Matches the patterns one after another. A match counts only if it is `new` in some part.
-    fn extend(&mut self, attempt: &Attempt, patterns: &[Term], sources: &mut Vec<Id>, new: bool) -> Flow<()> {
+    fn extend(
+        &mut self,
+        attempt: &Attempt,
+        patterns: &[Term],
+        sources: &mut Vec<Id>,
+        new: bool,
+    ) -> Flow<()> {
         let (logic, graph) = (self.branch.logic, &self.branch.graph);
-        let (matcher, cited) = (self.branch.matcher(self.schema.usage), self.schema.usage == Use::Cited);
-        let Some((&pattern, rest)) = patterns.split_first().filter(|_| !(cited && attempt.bindings.is_complete()))
+        let (matcher, cited) =
+            (self.branch.matcher(self.schema.usage), self.schema.usage == Use::Cited);
+        let Some((&pattern, rest)) =
+            patterns.split_first().filter(|_| !(cited && attempt.bindings.is_complete()))
         else {
             return self.finish(attempt, sources, new);
         };
@@ -323,7 +428,10 @@ impl Search<'_, '_> {
         let op = logic.op(pattern);
         for &id in self.calls.iter().filter(|&&id| graph[id].op == op && (binds || !cited)) {
             let new = new || graph[id].touched >= self.since;
-            if self.found.len() < MOST_MATCHES && (new || !rest.is_empty()) && matcher.may_match(pattern, id) {
+            if self.found.len() < MOST_MATCHES
+                && (new || !rest.is_empty())
+                && matcher.may_match(pattern, id)
+            {
                 sources.push(id);
                 for next in matcher.at(attempt, pattern, graph[id].term)? {
                     self.extend(&next, rest, sources, new)?;
@@ -346,11 +454,25 @@ impl Search<'_, '_> {
             return Ok(());
         }
         let likely = |&id: &Id| {
-            let simple = !matches!(graph[id].op, Op::Add | Op::Multiply | Op::Number(_) | Op::ToReal | Op::If);
-            let is_argument = || graph.parents(id).any(|parent| matches!(graph[parent].op, Op::Defined(_) | Op::Apply));
-            graph[id].cost < GUESS + KNOWN_FACT && graph[id].ty != Type::BOOL && (simple || is_argument())
+            let simple = !matches!(
+                graph[id].op,
+                Op::Add | Op::Multiply | Op::Number(_) | Op::ToReal | Op::If
+            );
+            let is_argument = || {
+                graph
+                    .parents(id)
+                    .any(|parent| matches!(graph[parent].op, Op::Defined(_) | Op::Apply))
+            };
+            graph[id].cost < GUESS + KNOWN_FACT
+                && graph[id].ty != Type::BOOL
+                && (simple || is_argument())
         };
-        let bound = attempt.bindings.values.iter().flatten().filter(|&&value| logic.domain(value).is_some());
+        let bound = attempt
+            .bindings
+            .values
+            .iter()
+            .flatten()
+            .filter(|&&value| logic.domain(value).is_some());
         let nodes = graph.ids().filter(likely).map(|id| (graph[id].term, Some(id)));
         for (value, id) in bound.map(|&value| (value, None)).chain(nodes) {
             let mut next = attempt.clone();

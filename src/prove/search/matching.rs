@@ -4,7 +4,7 @@
 use super::graph::{Graph, Id};
 use crate::prove::arithmetic::algebra;
 use crate::prove::fuel::{Flow, Fuel};
-use crate::prove::lemma::{Bindings, match_type, pattern_slot, slot_bit};
+use crate::prove::lemma::{Bindings, Use, match_type, pattern_slot, slot_bit};
 use crate::prove::logic::Logic;
 use excert_kernel::{Op, Polynomial, Rational, Term, Type};
 use rustc_hash::FxHashMap;
@@ -15,6 +15,9 @@ const FIRST_LOCAL: u32 = 3 << 30;
 /// The bit that says that a term has such a variable.
 const LOCAL: u64 = 1 << 63;
 
+/// The most equal terms that one pattern is tried on.
+const MOST_FORMS: usize = 5;
+
 /// A match in progress.
 #[derive(Clone)]
 pub(super) struct Attempt {
@@ -23,12 +26,14 @@ pub(super) struct Attempt {
     pub waiting: Vec<(Term, Term)>,
     /// How many parts were let through without being known to agree.
     pub doubts: usize,
+    /// The highest cost of a node that an inner pattern was matched with.
+    pub cost: usize,
     locals: u32,
 }
 
 impl Attempt {
     pub fn new(bindings: Bindings) -> Self {
-        Self { bindings, waiting: Vec::new(), doubts: 0, locals: 0 }
+        Self { bindings, waiting: Vec::new(), doubts: 0, cost: 0, locals: 0 }
     }
 
     pub fn bound_slots(&self) -> u64 {
@@ -48,8 +53,7 @@ pub(super) struct Matcher<'a> {
     pub graph: &'a Graph,
     pub fuel: &'a Fuel,
     pub masks: &'a RefCell<FxHashMap<Term, u64>>,
-    /// Whether numbers and functions that are not known to agree may pass, at a doubt each.
-    pub lenient: bool,
+    pub usage: Use,
 }
 
 impl Matcher<'_> {
@@ -97,8 +101,9 @@ impl Matcher<'_> {
         }
         let mut next = attempt.with(patterns.iter().copied().zip(parts.iter().copied()).rev());
         let (general, ty) = (logic.type_of(pattern), logic.type_of(term));
-        (general.is_number() && ty.is_number() || match_type(logic, general, ty, &mut next.bindings.types))
-            .then_some(next)
+        (general.is_number() && ty.is_number()
+            || match_type(logic, general, ty, &mut next.bindings.types))
+        .then_some(next)
     }
 
     fn is_ring(&self, term: Term) -> bool {
@@ -112,7 +117,9 @@ impl Matcher<'_> {
     /// Works through the waiting pairs, those that leave no choice first.
     fn solve(&self, attempt: Attempt, found: &mut Vec<Attempt>) -> Flow<()> {
         self.fuel.burn(1)?;
-        for guess in [false, true] {
+        for guess in
+            [false, true].into_iter().filter(|&guess| self.usage != Use::Induction || !guess)
+        {
             for place in (0..attempt.waiting.len()).rev() {
                 let mut rest = attempt.clone();
                 let (pattern, term) = rest.waiting.remove(place);
@@ -126,11 +133,19 @@ impl Matcher<'_> {
     }
 
     /// The ways to take one step with a pair, or `None` if it must wait.
-    fn ways(&self, mut attempt: Attempt, pattern: Term, term: Term, guess: bool) -> Flow<Option<Vec<Attempt>>> {
+    fn ways(
+        &self,
+        mut attempt: Attempt,
+        pattern: Term,
+        term: Term,
+        guess: bool,
+    ) -> Flow<Option<Vec<Attempt>>> {
         let logic = self.logic;
         let unbound = self.mask(pattern) & !attempt.bound_slots() & !LOCAL;
         let (general, ty) = (logic.type_of(pattern), logic.type_of(term));
-        if !(general.is_number() && ty.is_number() || match_type(logic, general, ty, &mut attempt.bindings.types)) {
+        if !(general.is_number() && ty.is_number()
+            || match_type(logic, general, ty, &mut attempt.bindings.types))
+        {
             return Ok(Some(Vec::new()));
         }
         let head = logic.spine(pattern).0;
@@ -154,19 +169,27 @@ impl Matcher<'_> {
             Op::Apply if flexible => return self.abstraction(attempt, pattern, term),
             _ if self.is_ring(pattern) => return self.arithmetic(attempt, pattern, term, guess),
             _ => {
-                let (bare, mut forms) = (logic.bare(term), vec![logic.bare(term)]);
+                let (bare, mut forms) = (logic.bare(term), vec![(0, logic.bare(term))]);
                 for node in [term, bare].into_iter().filter_map(|term| self.graph.find(term)) {
                     let members = self.graph.members(node).map(|member| &self.graph[member]);
-                    forms.extend(members.filter(|m| !m.duplicate && m.op == logic.op(pattern)).map(|m| m.term));
+                    let alike = members
+                        .filter(|m| !m.duplicate && m.op == logic.op(pattern) && m.term != bare);
+                    forms.extend(alike.map(|member| (member.cost, member.term)));
                 }
-                forms.sort_unstable();
-                forms.dedup();
-                forms.into_iter().filter_map(|form| self.descend(&attempt, pattern, form)).collect()
+                self.fuel.burn(forms.len())?;
+                forms.sort_by_key(|&(cost, _)| cost);
+                let ways = forms.into_iter().take(MOST_FORMS).filter_map(|(cost, form)| {
+                    Some(Attempt {
+                        cost: cost.max(attempt.cost),
+                        ..self.descend(&attempt, pattern, form)?
+                    })
+                });
+                ways.collect()
             }
         }))
     }
 
-    /// Tests a pattern that has no unbound variable left.
+    /// Tests a pattern that has no unbound variable left. A hint or a known fact may pass with a doubt.
     fn compare(&self, mut attempt: Attempt, pattern: Term, term: Term) -> Flow<Option<Attempt>> {
         let logic = self.logic;
         let expected = logic.normal_form(attempt.bindings.apply(logic, pattern)?)?;
@@ -180,16 +203,23 @@ impl Matcher<'_> {
             if let Some(gap) = gap.as_constant() {
                 return Ok(gap.is_zero().then_some(attempt));
             }
-        } else if logic.domain(found).is_none() && self.mask(found) == 0 {
+        } else if logic.domain(found).is_none() && self.mask(found) == 0 && self.usage != Use::Known
+            || logic.type_of(found) != logic.type_of(expected)
+        {
             return Ok(None);
         }
         attempt.doubts += 1;
-        Ok(self.lenient.then_some(attempt))
+        Ok(matches!(self.usage, Use::Cited | Use::Known).then_some(attempt))
     }
 
     /// Solves `f(x, y) = term` for `f`, where `x` and `y` are binders' variables, perhaps shifted or
     /// mirrored.
-    fn abstraction(&self, mut attempt: Attempt, pattern: Term, mut term: Term) -> Flow<Option<Vec<Attempt>>> {
+    fn abstraction(
+        &self,
+        mut attempt: Attempt,
+        pattern: Term,
+        mut term: Term,
+    ) -> Flow<Option<Vec<Attempt>>> {
         let logic = self.logic;
         let (function, arguments) = logic.spine(attempt.bindings.apply(logic, pattern)?);
         let mut locals = Vec::new();
@@ -218,7 +248,9 @@ impl Matcher<'_> {
         let polynomial = self.logic.polynomial(image)?;
         let offset = algebra::coefficient(&polynomial, local, 0)?;
         let slope = algebra::coefficient(&polynomial, local, 1)?.as_constant();
-        let Some(slope) = slope.filter(|slope| algebra::magnitude(slope) == Rational::ONE) else { return Ok(None) };
+        let Some(slope) = slope.filter(|slope| algebra::magnitude(slope) == Rational::ONE) else {
+            return Ok(None);
+        };
         let undone = algebra::scale(slope, &algebra::subtract(&algebra::unknown(local), &offset)?)?;
         Ok(Some(self.logic.polynomial_term(&undone, Type::INT)?))
     }
@@ -229,11 +261,19 @@ impl Matcher<'_> {
     }
 
     /// Solves for the one unknown part of a ring pattern, or with `guess`, shares the term out.
-    fn arithmetic(&self, attempt: Attempt, pattern: Term, term: Term, guess: bool) -> Flow<Option<Vec<Attempt>>> {
+    fn arithmetic(
+        &self,
+        attempt: Attempt,
+        pattern: Term,
+        term: Term,
+        guess: bool,
+    ) -> Flow<Option<Vec<Attempt>>> {
         let logic = self.logic;
         let pattern = logic.bare(attempt.bindings.apply(logic, pattern)?);
         let (mut known, mut unknown) = (Polynomial::default(), Vec::new());
-        for (outer, inner) in algebra::separate(&*logic.polynomial(pattern)?, |x| self.mask(x) & !LOCAL != 0)? {
+        for (outer, inner) in
+            algebra::separate(&*logic.polynomial(pattern)?, |x| self.mask(x) & !LOCAL != 0)?
+        {
             if inner.is_empty() { known = outer } else { unknown.push((outer, inner)) }
         }
         let target = logic.polynomial(term)?;
@@ -245,13 +285,18 @@ impl Matcher<'_> {
                 None => algebra::divide(&self.loosen(&rest)?, &self.loosen(factor)?)?,
                 exact => exact,
             };
-            let way = quotient.map(|quotient| Ok(attempt.with([(part, self.number(&quotient)?)])));
+            let vanishes =
+                |quotient: &Polynomial| quotient.parts().is_empty() && logic.op(part) == Op::Apply;
+            let way = quotient
+                .filter(|quotient| !vanishes(quotient))
+                .map(|quotient| Ok(attempt.with([(part, self.number(&quotient)?)])));
             return way.into_iter().collect::<Flow<_>>().map(Some);
         }
         if !guess {
             return Ok(None);
         }
-        let mut ways: Vec<_> = self.descend(&attempt, pattern, logic.bare(term)).into_iter().collect();
+        let mut ways: Vec<_> =
+            self.descend(&attempt, pattern, logic.bare(term)).into_iter().collect();
         if let [first, second] = *logic.arguments(pattern) {
             let op = logic.op(pattern);
             let mut splits = Vec::new();
@@ -288,7 +333,9 @@ impl Matcher<'_> {
 
     /// Ways to see a polynomial as `a op b`.
     fn splits(&self, op: Op, target: &Polynomial) -> Flow<Vec<(Polynomial, Polynomial)>> {
-        let single = |(factors, weight): &(_, Rational)| Polynomial::monomial(weight.clone(), AsRef::<[Term]>::as_ref(factors));
+        let single = |(factors, weight): &(_, Rational)| {
+            Polynomial::monomial(weight.clone(), AsRef::<[Term]>::as_ref(factors))
+        };
         let mut splits = Vec::new();
         match op {
             Op::Add if target.parts().len() > 1 => {
@@ -297,17 +344,24 @@ impl Matcher<'_> {
                 }
             }
             Op::Subtract => {
-                let negative: Vec<_> = target.parts().iter().filter(|p| p.1.sign().is_lt()).map(single).collect();
+                let negative: Vec<_> =
+                    target.parts().iter().filter(|p| p.1.sign().is_lt()).map(single).collect();
                 let taken = algebra::negate(&algebra::sum(&negative)?)?;
-                splits.extend((!negative.is_empty()).then_some((algebra::add(target, &taken)?, taken)));
+                splits.extend(
+                    (!negative.is_empty()).then_some((algebra::add(target, &taken)?, taken)),
+                );
             }
             Op::Multiply => {
                 let target = self.loosen(target)?;
                 let groups = algebra::separate(&target, |x| self.mask(x) != 0)?;
-                let mut factors: Vec<_> = groups.into_iter().take(1).map(|(outer, _)| outer).collect();
-                factors.push(algebra::constant(algebra::content(target.parts().iter().map(|p| &p.1))));
-                factors.extend(algebra::unknowns(&target).into_iter().take(4).map(algebra::unknown));
-                for factor in factors.into_iter().filter(|f| f.as_constant() != Some(Rational::ONE)) {
+                let mut factors: Vec<_> =
+                    groups.into_iter().take(1).map(|(outer, _)| outer).collect();
+                factors
+                    .push(algebra::constant(algebra::content(target.parts().iter().map(|p| &p.1))));
+                factors
+                    .extend(algebra::unknowns(&target).into_iter().take(4).map(algebra::unknown));
+                for factor in factors.into_iter().filter(|f| f.as_constant() != Some(Rational::ONE))
+                {
                     let rest = algebra::divide(&target, &factor)?;
                     let proper = |rest: &Polynomial| rest.as_constant() != Some(Rational::ONE);
                     splits.extend(rest.filter(proper).map(|rest| (factor, rest)));

@@ -6,6 +6,7 @@ mod branch;
 mod explain;
 mod graph;
 mod instances;
+mod linear;
 mod matching;
 mod numbers;
 mod powers;
@@ -33,12 +34,30 @@ pub(crate) struct Hints {
     pub congruences: Vec<(Op, Rc<Operator>)>,
     /// The variables that the induction is on.
     pub subjects: Vec<Term>,
+    /// All the parameters of the theorem being proved by induction.
+    pub parameters: Vec<Term>,
+    pub metric: Vec<Term>,
 }
 
 impl Hints {
+    /// Whether the induction follows the structure of a value.
+    pub fn is_structural(&self, logic: &Logic) -> bool {
+        self.metric.iter().any(|&entry| logic.op(entry) == Op::Size)
+    }
+    /// Whether a theorem or a definition is cited.
+    fn cite(&self) -> bool {
+        !self.unfold.is_empty() || self.schemas.iter().any(|schema| schema.usage == Use::Cited)
+    }
     /// A theorem in a role: one that is cited, or else one that is marked.
-    pub fn operator(&self, library: &Library, scope: Scope<'_>, op: Op, role: Role) -> Option<Rc<Operator>> {
-        let cited = self.congruences.iter().find(|(other, _)| *other == op && role == Role::Congruence);
+    pub fn operator(
+        &self,
+        library: &Library,
+        scope: Scope<'_>,
+        op: Op,
+        role: Role,
+    ) -> Option<Rc<Operator>> {
+        let cited =
+            self.congruences.iter().find(|(other, _)| *other == op && role == Role::Congruence);
         cited.map(|(_, operator)| operator.clone()).or_else(|| library.operator(scope, op, role))
     }
 }
@@ -85,6 +104,7 @@ pub(crate) struct OpenCase {
 
 /// What all the branches of one search share.
 pub(crate) struct Task<'a> {
+
     logic: &'a Logic,
     library: &'a Library,
     scope: Scope<'a>,
@@ -102,17 +122,38 @@ pub(crate) struct Task<'a> {
 }
 
 impl<'a> Task<'a> {
-    pub fn new(logic: &'a Logic, library: &'a Library, scope: Scope<'a>, hints: &'a Hints, steps: usize) -> Self {
-        let (written, written_products, masks, schema_costs, instances, splits) = Default::default();
+    pub fn new(
+        logic: &'a Logic,
+        library: &'a Library,
+        scope: Scope<'a>,
+        hints: &'a Hints,
+        steps: usize,
+    ) -> Self {
+        let (written, written_products, masks, schema_costs, instances, splits) =
+            Default::default();
         let fuel = Fuel::new(steps);
-        Self { logic, library, scope, hints, fuel, written, written_products, masks, schema_costs, instances, splits }
+        Self {
+            logic,
+            library,
+            scope,
+            hints,
+            fuel,
+            written,
+            written_products,
+            masks,
+            schema_costs,
+            instances,
+            splits,
+        }
     }
 
     pub fn prove(mut self, known: &[Known], goal: Term) -> std::result::Result<Success, Failure> {
         let logic = self.logic;
-        let denial = logic.not(goal).and_then(|denial| logic.assume(denial)).map_err(Failure::Kernel)?;
+        let denial =
+            logic.not(goal).and_then(|denial| logic.assume(denial)).map_err(Failure::Kernel)?;
         self.read(known, goal);
-        let absurd = match self.start(known, denial).and_then(Branch::run) {
+        let end = self.start(known, denial).and_then(Branch::run);
+        let absurd = match end {
             Ok(open) => return Err(Failure::Open(self.describe(&open))),
             Err(Stop::Spent) => return Err(Failure::Spent),
             Err(Stop::Kernel(error)) => return Err(Failure::Kernel(error)),
@@ -128,14 +169,22 @@ impl<'a> Task<'a> {
             logic.subterms(formula, |_| true).into_iter().filter(move |&term| logic.is_closed(term))
         };
         self.written = closed_parts(goal).collect();
-        let compound = |term: Term| matches!(logic.op(logic.bare(term)), Op::Add | Op::Subtract | Op::Multiply);
+        let compound = |term: Term| {
+            matches!(logic.op(logic.bare(term)), Op::Add | Op::Subtract | Op::Multiply)
+        };
         let is_product = |&term: &Term| match (logic.op(term), &*logic.arguments(term)) {
-            (Op::Multiply, &[a, b]) => logic.value(a).or(logic.value(b)).is_none() && (compound(a) || compound(b)),
+            (Op::Multiply, &[a, b]) => {
+                logic.value(a).or(logic.value(b)).is_none() && (compound(a) || compound(b))
+            }
             (Op::Power, &[base, exponent]) => logic.value(exponent).is_some() && compound(base),
             _ => false,
         };
-        let facts = known.iter().filter(|fact| fact.prominent).flat_map(|fact| closed_parts(logic.claim(fact.theorem)));
-        self.written_products = self.written.iter().copied().chain(facts).filter(is_product).take(12).collect();
+        let facts = known
+            .iter()
+            .filter(|fact| fact.prominent)
+            .flat_map(|fact| closed_parts(logic.claim(fact.theorem)));
+        self.written_products =
+            self.written.iter().copied().chain(facts).filter(is_product).take(12).collect();
     }
 
     fn start(&'a self, known: &[Known], denial: Theorem) -> Flow<Branch<'a>> {
@@ -155,6 +204,7 @@ impl<'a> Task<'a> {
         for (cost, _, theorem, part) in facts {
             branch.learn(logic.propagate(&[theorem], part)?, cost)?;
         }
+        self.hints.metric.iter().try_for_each(|&entry| branch.include(entry, 0).map(drop))?;
         branch.propagate()?;
         for schema in &self.hints.schemas {
             branch.add_schema(schema.clone());
@@ -214,7 +264,8 @@ impl<'a> Task<'a> {
         };
         let blocked = |instance: &Instance| {
             let premises = logic.premises_and_conclusion(logic.claim(instance.theorem)).0;
-            let condition = premises.into_iter().flat_map(|premise| logic.conjuncts(premise)).find(fails)?;
+            let condition =
+                premises.into_iter().flat_map(|premise| logic.conjuncts(premise)).find(fails)?;
             Some((instance.clone(), condition))
         };
         let blocked = self.instances.borrow().iter().filter(is_cited).filter_map(blocked).collect();

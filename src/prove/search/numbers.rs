@@ -8,6 +8,9 @@ use crate::prove::fuel::Flow;
 use excert_kernel::{Op, Rational, Sign, Type};
 use rustc_hash::FxHashSet;
 
+/// The pairs of arguments in which two calls differ.
+type Differences = Vec<(Id, Id)>;
+
 /// How often one level may split on the value of a number.
 const MOST_NUMBER_SPLITS: usize = 12;
 /// The steps that one run of nonlinear arithmetic may take.
@@ -21,7 +24,9 @@ impl<'a> Branch<'a> {
         let graph = &self.graph;
         let conditions = self.choices.iter().map(|&choice| graph.children(choice)[0]);
         let mut pending: Vec<_> = conditions.flat_map(|id| [(id, true), (id, false)]).collect();
-        pending.extend(self.clauses.iter().flat_map(|clause| clause.iter().map(|&(id, value)| (id, !value))));
+        pending.extend(
+            self.clauses.iter().flat_map(|clause| clause.iter().map(|&(id, value)| (id, !value))),
+        );
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
         while let Some((id, value)) = pending.pop() {
             let parts = graph.children(id).iter();
@@ -46,7 +51,11 @@ impl<'a> Branch<'a> {
             match self.simplex.refute(self.term(id), !value)? {
                 Ok(solution) => solutions.extend(solution),
                 Err(absurd) => {
-                    self.graph.merge(id, truth_node(value), Why::Arithmetic(self.term(id), value, absurd));
+                    self.graph.merge(
+                        id,
+                        truth_node(value),
+                        Why::Arithmetic(self.term(id), value, absurd),
+                    );
                     gained = true;
                 }
             }
@@ -63,7 +72,9 @@ impl<'a> Branch<'a> {
         let (mut open, mut polynomials) = (Vec::new(), Vec::new());
         for (id, _) in self.open_comparisons() {
             let polynomial = self.logic.constraint(self.term(id), true)?.polynomial;
-            if algebra::degree(&polynomial) > 1 && self.graph.children(id).iter().any(|&x| self.graph.value(x).is_some()) {
+            if algebra::degree(&polynomial) > 1
+                && self.graph.children(id).iter().any(|&x| self.graph.value(x).is_some())
+            {
                 open.push(id);
                 polynomials.push(polynomial);
             }
@@ -71,7 +82,10 @@ impl<'a> Branch<'a> {
         if open.is_empty() {
             return Ok(false);
         }
-        let signs = self.task.fuel.ration(NONLINEAR_STEPS, || self.nonlinear_solver()?.non_zero(&polynomials))?;
+        let signs = self
+            .task
+            .fuel
+            .ration(NONLINEAR_STEPS, || self.nonlinear_solver()?.non_zero(&polynomials))?;
         let version = self.simplex.version;
         for fact in signs.into_iter().flatten().flatten() {
             self.learn_fact(&fact)?;
@@ -82,15 +96,18 @@ impl<'a> Branch<'a> {
     /// Whether the node is a call whose numeric arguments arithmetic cannot see through.
     fn is_opaque(&self, id: Id) -> bool {
         let op = self.graph[id].op;
-        let transparent = matches!(op, Op::Add | Op::Multiply | Op::ToReal | Op::Less | Op::AtMost | Op::Equal);
+        let transparent =
+            matches!(op, Op::Add | Op::Multiply | Op::ToReal | Op::Less | Op::AtMost | Op::Equal);
         !transparent && !self.graph[id].duplicate
     }
 
     /// Merges the arguments of calls that linear arithmetic shows to be equal.
     pub fn share_equalities(&mut self) -> Flow<bool> {
         let graph = &self.graph;
-        let arguments = graph.ids().filter(|&id| self.is_opaque(id)).flat_map(|id| graph.children(id));
-        let mut roots: Vec<_> = arguments.filter(|&&id| graph[id].ty.is_number()).map(|&id| graph.root(id)).collect();
+        let arguments =
+            graph.ids().filter(|&id| self.is_opaque(id)).flat_map(|id| graph.children(id));
+        let mut roots: Vec<_> =
+            arguments.filter(|&&id| graph[id].ty.is_number()).map(|&id| graph.root(id)).collect();
         roots.sort_unstable();
         roots.dedup();
         self.task.fuel.burn(roots.len())?;
@@ -104,7 +121,10 @@ impl<'a> Branch<'a> {
         for group in numbers.chunk_by(|a, b| a.0 == b.0) {
             for (place, (_, a, left)) in group.iter().enumerate() {
                 for (_, b, right) in &group[..place] {
-                    if solutions.iter().any(|solution| solution.value(left) != solution.value(right)) {
+                    if solutions
+                        .iter()
+                        .any(|solution| solution.value(left) != solution.value(right))
+                    {
                         continue;
                     }
                     let equation = self.logic.equal(self.term(*a), self.term(*b))?;
@@ -127,8 +147,11 @@ impl<'a> Branch<'a> {
         let graph = &self.graph;
         let unknown = |id: &&Id| graph.value(**id).is_none();
         let parents = graph.ids().filter(|&id| graph[id].op == op);
-        let parents = parents.filter(|&id| op != Op::Multiply || graph.children(id).iter().filter(unknown).count() > 1);
-        let mut operands: Vec<_> = parents.flat_map(|id| graph.children(id).iter().filter(unknown)).copied().collect();
+        let parents = parents.filter(|&id| {
+            op != Op::Multiply || graph.children(id).iter().filter(unknown).count() > 1
+        });
+        let mut operands: Vec<_> =
+            parents.flat_map(|id| graph.children(id).iter().filter(unknown)).copied().collect();
         operands.sort_unstable();
         operands.dedup();
         let mut gained = false;
@@ -148,17 +171,23 @@ impl<'a> Branch<'a> {
     }
 
     /// Pairs of calls that differ only in numbers, as the pairs of numbers in which they do.
-    fn near_twins(&self) -> Flow<Vec<(Id, Id, Vec<(Id, Id)>)>> {
+    fn near_twins(&self) -> Flow<Vec<(Id, Id, Differences)>> {
         let graph = &self.graph;
-        let has_number = |&id: &Id| graph.children(id).iter().any(|&child| graph[child].ty.is_number());
-        let calls: Vec<_> = graph.ids().filter(|&id| self.is_opaque(id)).filter(has_number).collect();
+        let has_number =
+            |&id: &Id| graph.children(id).iter().any(|&child| graph[child].ty.is_number());
+        let calls: Vec<_> =
+            graph.ids().filter(|&id| self.is_opaque(id)).filter(has_number).collect();
         self.task.fuel.burn(calls.len() * calls.len() / 32)?;
         let mut twins = Vec::new();
         for (place, &a) in calls.iter().enumerate() {
             for &b in calls[..place].iter().filter(|&&b| graph.alike(a, b) && !graph.same(a, b)) {
-                let pairs = graph.children(a).iter().copied().zip(graph.children(b).iter().copied());
+                let pairs =
+                    graph.children(a).iter().copied().zip(graph.children(b).iter().copied());
                 let differences: Vec<_> = pairs.filter(|&(x, y)| !graph.same(x, y)).collect();
-                if differences.iter().all(|&(x, y)| graph[x].ty.is_number() && graph[x].ty == graph[y].ty) {
+                if differences
+                    .iter()
+                    .all(|&(x, y)| graph[x].ty.is_number() && graph[x].ty == graph[y].ty)
+                {
                     twins.push((a, b, differences));
                 }
             }
@@ -168,14 +197,19 @@ impl<'a> Branch<'a> {
 
     pub fn nonlinear(&mut self, thorough: bool) -> Flow<bool> {
         let logic = self.logic;
-        if !thorough && self.fix_values(Op::Multiply)? | self.fix_values(Op::Quotient)? | self.fix_values(Op::Remainder)? {
+        if !thorough
+            && self.fix_values(Op::Multiply)?
+                | self.fix_values(Op::Quotient)?
+                | self.fix_values(Op::Remainder)?
+        {
             return Ok(true);
         }
         let mut questions = Vec::new();
         for (x, y) in self.near_twins()?.into_iter().flat_map(|twin| twin.2).filter(|_| !thorough) {
             let equation = logic.equal(self.term(x), self.term(y))?;
             let gap = logic.constraint(equation, true)?.polynomial;
-            let has_quotient = || algebra::unknowns(&gap).iter().any(|&part| logic.op(part) == Op::Divide);
+            let has_quotient =
+                || algebra::unknowns(&gap).iter().any(|&part| logic.op(part) == Op::Divide);
             if (algebra::degree(&gap) > 1 || has_quotient()) && questions.len() < 40 {
                 questions.push(equation);
             }
@@ -193,8 +227,15 @@ impl<'a> Branch<'a> {
             Some(Finding::Absurd(absurd)) => self.close_by(Some(absurd)).map(|()| true),
             Some(Finding::Equations(equations)) => {
                 for (equation, absurd) in &equations {
-                    let cost = |side: usize| self.graph.find(logic.argument(*equation, side)).map(|id| self.graph[id].cost);
-                    self.learn(self.explainer().forced(*equation, true, absurd)?, cost(0).max(cost(1)).unwrap_or(0))?;
+                    let cost = |side: usize| {
+                        self.graph
+                            .find(logic.argument(*equation, side))
+                            .map(|id| self.graph[id].cost)
+                    };
+                    self.learn(
+                        self.explainer().forced(*equation, true, absurd)?,
+                        cost(0).max(cost(1)).unwrap_or(0),
+                    )?;
                 }
                 Ok(!equations.is_empty())
             }
@@ -211,10 +252,17 @@ impl<'a> Branch<'a> {
                 continue;
             }
             let number = logic.polynomial_term(&fact.polynomial, Type::REAL)?;
-            let negative = logic.normal_form(logic.build(Op::Less, &[number, logic.real(Rational::ZERO)?])?)?;
-            let signed = |polynomial| Ok::<_, crate::prove::fuel::Stop>(self.simplex.derive(polynomial, Sign::Positive)?.is_some());
-            let settled = !broken && (signed(&fact.polynomial)? || signed(&algebra::negate(&fact.polynomial)?)?);
-            if !settled && self.graph.find(negative).is_none_or(|id| self.graph.truth(id).is_none()) {
+            let negative = logic
+                .normal_form(logic.build(Op::Less, &[number, logic.real(Rational::ZERO)?])?)?;
+            let signed = |polynomial| {
+                Ok::<_, crate::prove::fuel::Stop>(
+                    self.simplex.derive(polynomial, Sign::Positive)?.is_some(),
+                )
+            };
+            let settled = !broken
+                && (signed(&fact.polynomial)? || signed(&algebra::negate(&fact.polynomial)?)?);
+            if !settled && self.graph.find(negative).is_none_or(|id| self.graph.truth(id).is_none())
+            {
                 return Ok(Some((negative, true)));
             }
         }
@@ -223,23 +271,34 @@ impl<'a> Branch<'a> {
 
     /// Splits round a fraction that the current solution gives to an integer.
     pub fn integer_split(&mut self) -> Flow<Option<Split>> {
-        let fraction = self.simplex.fractional()?.filter(|_| self.progress.number_splits < MOST_NUMBER_SPLITS);
+        let fraction =
+            self.simplex.fractional()?.filter(|_| self.progress.number_splits < MOST_NUMBER_SPLITS);
         let Some((form, below)) = fraction else { return Ok(None) };
         self.progress.number_splits += 1;
-        let sides = [self.logic.polynomial_term(&form, Type::INT)?, self.logic.number(below.clone(), Type::INT)?];
+        let sides = [
+            self.logic.polynomial_term(&form, Type::INT)?,
+            self.logic.number(below.clone(), Type::INT)?,
+        ];
         // Going towards 0 first keeps clear of an endless walk along an unbounded side.
         Ok(Some((self.logic.build(Op::AtMost, &sides)?, below.sign().is_ge())))
     }
 
     /// Splits on whether two arguments are equal, where the current solution makes them so.
     pub fn argument_split(&mut self) -> Flow<Option<Split>> {
-        let value = |id: Id| Ok::<_, excert_kernel::Error>(self.simplex.value(&*self.logic.polynomial(self.term(id))?));
+        let value = |id: Id| {
+            Ok::<_, excert_kernel::Error>(
+                self.simplex.value(&*self.logic.polynomial(self.term(id))?),
+            )
+        };
         for (a, b, differences) in self.near_twins()? {
             let mut agree = !(self.graph[a].ty.is_number() && value(a)? == value(b)?);
             for &(x, y) in &differences {
                 agree &= value(x)? == value(y)?;
             }
-            if let Some(&(x, y)) = differences.first().filter(|_| agree && self.progress.number_splits < MOST_NUMBER_SPLITS) {
+            if let Some(&(x, y)) = differences
+                .first()
+                .filter(|_| agree && self.progress.number_splits < MOST_NUMBER_SPLITS)
+            {
                 let equation = self.logic.equal(self.term(x), self.term(y))?;
                 self.progress.number_splits += 1;
                 return Ok(Some((equation, false)));

@@ -11,11 +11,14 @@ impl Branch<'_> {
     /// Adds the instance of a theorem that the search knows by name, if it is in scope.
     pub fn add_named(&mut self, name: &str, values: &[Term], cost: usize) -> Flow<bool> {
         let task = self.task;
-        task.library.named(task.scope, name).map_or(Ok(false), |lemma| self.add_at(lemma, values, cost))
+        task.library
+            .named(task.scope, name)
+            .map_or(Ok(false), |lemma| self.add_at(lemma, values, cost))
     }
 
     pub fn relate_powers(&mut self) -> Flow<bool> {
-        let is_power = |&id: &Id| self.graph[id].op == Op::Power && self.allows(self.graph[id].cost + LAW);
+        let is_power =
+            |&id: &Id| self.graph[id].op == Op::Power && self.allows(self.graph[id].cost + LAW);
         let powers: Vec<_> = self.graph.ids().filter(is_power).collect();
         if powers.is_empty() || self.instances.is_full() {
             return Ok(false);
@@ -24,7 +27,8 @@ impl Branch<'_> {
         for &power in &powers {
             if self.first_time((power, "power")) {
                 let cost = self.graph[power].cost + LAW;
-                let [base, exponent] = [0, 1].map(|place| self.logic.argument(self.term(power), place));
+                let [base, exponent] =
+                    [0, 1].map(|place| self.logic.argument(self.term(power), place));
                 for (name, values) in self.simpler_powers(base, exponent)? {
                     gained |= self.add_named(name, &values, cost)?;
                 }
@@ -44,11 +48,14 @@ impl Branch<'_> {
         if !self.graph.same(base, other) || !self.first_time((higher, lower, "powers")) {
             return Ok(false);
         }
-        let gap = logic.normal_form(logic.build(Op::Subtract, &[self.term(high), self.term(low)])?)?;
+        let gap =
+            logic.normal_form(logic.build(Op::Subtract, &[self.term(high), self.term(low)])?)?;
         let cost = self.graph[higher].cost.max(self.graph[lower].cost);
         match logic.value(gap).and_then(|gap| gap.to_i64()) {
             Some(1) => self.learn(logic.meaning(self.term(higher))?, cost).map(|_| true),
-            Some(2..=64) => self.add_named("power_sum", &[self.term(base), self.term(low), gap], cost),
+            Some(2..=64) => {
+                self.add_named("power_sum", &[self.term(base), self.term(low), gap], cost)
+            }
             _ => Ok(false),
         }
     }
@@ -68,15 +75,24 @@ impl Branch<'_> {
         match (negative, power.parts()) {
             (_, [(none, _)]) if none.is_empty() => {}
             (Some((factors, weight)), [_, _, ..]) => {
-                found.push(("power_sum", vec![base, exponent, whole(&Polynomial::monomial(-weight, factors))?]));
+                found.push((
+                    "power_sum",
+                    vec![base, exponent, whole(&Polynomial::monomial(-weight, factors))?],
+                ));
             }
             (None, [(factors, weight), _, ..]) => {
                 let first = Polynomial::monomial(weight.clone(), factors);
-                found.push(("power_sum", vec![base, whole(&algebra::subtract(&power, &first)?)?, whole(&first)?]));
+                found.push((
+                    "power_sum",
+                    vec![base, whole(&algebra::subtract(&power, &first)?)?, whole(&first)?],
+                ));
             }
             (None, [(factors, weight)]) if *weight != Rational::ONE => {
                 let rest = whole(&Polynomial::monomial(Rational::ONE, factors))?;
-                found.push(("power_power", vec![base, rest, logic.number(weight.clone(), Type::INT)?]));
+                found.push((
+                    "power_power",
+                    vec![base, rest, logic.number(weight.clone(), Type::INT)?],
+                ));
             }
             _ => {}
         }

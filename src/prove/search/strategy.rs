@@ -4,7 +4,7 @@ use super::branch::Branch;
 use super::graph::Id;
 use super::instances::GUESS;
 use crate::prove::fuel::{Flow, Stop};
-use excert_kernel::{Op, Term, Theorem, Type};
+use excert_kernel::{Op, Term, Theorem};
 
 /// How many guesses deep a search goes.
 const LAST_LEVEL: usize = 4;
@@ -24,6 +24,8 @@ pub(super) struct Progress {
     pub level: usize,
     /// Splits on numbers at this level, which could go on for ever.
     pub number_splits: usize,
+    /// The calls that the enclosing side proofs are comparing.
+    pub compared: Vec<Id>,
     /// The state in which each of the dearer moves last found nothing.
     idle: [Option<(usize, usize)>; 8],
 }
@@ -43,7 +45,11 @@ impl<'a> Branch<'a> {
     }
 
     /// Makes a move, unless it has already found nothing in this state.
-    fn unless_idle(&mut self, name: Move, make: impl FnOnce(&mut Self) -> Flow<bool>) -> Flow<bool> {
+    fn unless_idle(
+        &mut self,
+        name: Move,
+        make: impl FnOnce(&mut Self) -> Flow<bool>,
+    ) -> Flow<bool> {
         let state = Some((self.simplex.version, self.graph.ids().len()));
         if self.progress.idle[name as usize] == state {
             return Ok(false);
@@ -75,16 +81,22 @@ impl<'a> Branch<'a> {
             }
             self.task.fuel.burn(10 + self.graph.ids().len() / 8)?;
             let (logic, mut side) = (self.logic, self.clone());
-            let cost = self.graph.find(formula).map_or(GUESS * self.progress.level, |id| self.graph[id].cost);
+            let cost = self
+                .graph
+                .find(formula)
+                .map_or(GUESS * self.progress.level, |id| self.graph[id].cost);
             let supposed = logic.literal(formula, first)?;
             side.decisions.push((formula, first));
+
             let absurd = match side.learn(logic.assume(supposed)?, cost).and_then(|_| side.run()) {
                 Err(Stop::Closed(absurd)) if logic.depends_on(absurd, supposed) => absurd,
                 other => return other,
             };
-            let opposite = logic.by_contradiction(supposed, absurd, logic.literal(formula, !first)?)?;
+            let opposite =
+                logic.by_contradiction(supposed, absurd, logic.literal(formula, !first)?)?;
             self.task.note_split(opposite, formula);
             self.decisions.push((formula, !first));
+
             self.learn(opposite, cost)?;
         }
         Ok(self)
@@ -93,13 +105,26 @@ impl<'a> Branch<'a> {
     fn next_split(&mut self) -> Flow<Option<Split>> {
         loop {
             self.saturate()?;
+            self.drop_settled();
+            if let Some(&choice) =
+                self.choices.iter().min_by_key(|&&choice| self.graph[choice].cost)
+            {
+                return Ok(Some((self.term(self.graph.children(choice)[0]), true)));
+            }
+            // `auto` unfolds the program before it falls back on general laws.
+            let starting = self.task.hints.auto && self.progress.level == 0;
+            if starting
+                && self.nesting == 0
+                && (self.equate_under_binders(0)? || self.raise_level()?)
+                || self.add_instances(true)?
+                || self.unfold_calls(true)?
+            {
+                continue;
+            }
             if let Some(split) = self.urgent_split()? {
                 return Ok(Some(split));
             }
-            if self.add_instances(true)? | self.unfold_calls(true)? | self.relate_powers()?
-                || self.unless_idle(Move::Divisors, Self::decide_by_signs)?
-                || self.task.hints.auto && self.progress.level == 0 && self.raise_level()?
-            {
+            if self.relate_powers()? || self.unless_idle(Move::Divisors, Self::decide_by_signs)? {
                 continue;
             }
             if let Some(split) = self.clause_split(false)? {
@@ -111,7 +136,8 @@ impl<'a> Branch<'a> {
             if let Some(split) = self.integer_split()? {
                 return Ok(Some(split));
             }
-            if self.equate_under_binders()?
+            if self.equate_under_binders(usize::MAX)?
+                || self.spread_linear_calls()?
                 || self.unless_idle(Move::Thorough, |branch| branch.nonlinear(true))?
                 || self.raise_level()?
                 || self.measure_cycles()?
@@ -124,7 +150,7 @@ impl<'a> Branch<'a> {
 
     fn raise_level(&mut self) -> Flow<bool> {
         let next = self.cheapest_waiting()?.map(|cost| (cost / GUESS).max(self.progress.level + 1));
-        let last = if self.nesting == 0 { LAST_LEVEL } else { LAST_LEVEL - 1 };
+        let last = if self.nesting == 0 { LAST_LEVEL } else { LAST_LEVEL / 2 };
         if next.is_none_or(|level| level > last) || self.instances.is_full() {
             return Ok(false);
         }
@@ -137,15 +163,12 @@ impl<'a> Branch<'a> {
     pub fn drop_settled(&mut self) {
         let graph = &self.graph;
         self.choices.retain(|&choice| graph.truth(graph.children(choice)[0]).is_none());
-        self.clauses.retain(|clause| !clause.iter().any(|&(id, value)| graph.truth(id) == Some(value)));
+        self.clauses
+            .retain(|clause| !clause.iter().any(|&(id, value)| graph.truth(id) == Some(value)));
     }
 
     /// A split that the current solution of the simplex shows to be needed.
-    fn urgent_split(&mut self) -> Flow<Option<Split>> {
-        self.drop_settled();
-        if let Some(&choice) = self.choices.iter().min_by_key(|&&choice| self.graph[choice].cost) {
-            return Ok(Some((self.term(self.graph.children(choice)[0]), true)));
-        }
+    fn urgent_split(&self) -> Flow<Option<Split>> {
         match self.clause_split(true)? {
             None => self.disequation_split(true),
             split => Ok(split),
@@ -159,11 +182,15 @@ impl<'a> Branch<'a> {
         for clause in &self.clauses {
             let cost = self.graph[clause[0].0].cost;
             let mut open = clause.iter().filter(|(id, _)| self.graph.truth(*id).is_none());
-            let Some(&(id, value)) = open.clone().next().filter(|_| best.is_none_or(|best| cost < best.0)) else {
+            let Some(&(id, value)) =
+                open.clone().next().filter(|_| best.is_none_or(|best| cost < best.0))
+            else {
                 continue;
             };
             let undecided_sides = self.graph[clause[0].0].op == Op::Equal && !clause[0].1;
-            let met = |met: bool, &(id, value): &(Id, bool)| Ok::<_, Stop>(met || self.in_solution(id)? == Some(value));
+            let met = |met: bool, &(id, value): &(Id, bool)| {
+                Ok::<_, Stop>(met || self.in_solution(id)? == Some(value))
+            };
             if !broken || !undecided_sides && !open.try_fold(false, met)? {
                 best = Some((cost, id, value));
             }
@@ -192,14 +219,17 @@ impl<'a> Branch<'a> {
 
     fn last_split(&mut self) -> Flow<Option<Split>> {
         let is_argument = |id: Id| {
-            self.graph.parents(id).any(|p| matches!(self.graph[p].op, Op::Defined(_) | Op::Apply | Op::Construct(_)))
+            self.graph
+                .parents(id)
+                .any(|p| matches!(self.graph[p].op, Op::Defined(_) | Op::Apply | Op::Construct(_)))
         };
-        let undecided = |&id: &Id| self.graph[id].ty == Type::BOOL && self.graph.truth(id).is_none();
-        if let Some(formula) = self.graph.ids().filter(undecided).find(|&id| is_argument(id)) {
+
+        if let Some(formula) = self.graph.ids().find(|&id| self.is_undecided(id) && is_argument(id))
+        {
             return Ok(Some((self.term(formula), true)));
         }
-        match self.disequation_split(false)? {
-            None => self.argument_split(),
+        match self.disequation_split(false)?.filter(|_| self.nesting == 0) {
+            None if self.nesting <= 1 => self.argument_split(),
             split => Ok(split),
         }
     }
@@ -207,7 +237,8 @@ impl<'a> Branch<'a> {
     /// Brings in the sizes of values that seem to contain themselves.
     fn measure_cycles(&mut self) -> Flow<bool> {
         let graph = &self.graph;
-        let built = |&id: &Id| matches!(graph[id].op, Op::Construct(_)) && graph.value(id) == Some(id);
+        let built =
+            |&id: &Id| matches!(graph[id].op, Op::Construct(_)) && graph.value(id) == Some(id);
         let mut values: Vec<_> = graph.ids().filter(built).collect();
         // Peel off the values whose fields are not on the list; what stays leads to a cycle.
         let mut listed: rustc_hash::FxHashSet<_> = values.iter().copied().collect();
@@ -233,7 +264,8 @@ impl<'a> Branch<'a> {
     pub fn nested(&self) -> Option<Self> {
         let mut side = (self.nesting < DEEPEST_NESTING).then(|| self.clone())?;
         side.nesting += 1;
-        (side.progress.level, side.progress.number_splits, side.instances.cited_at_level) = (0, 0, 0);
+        (side.progress.level, side.progress.number_splits, side.instances.cited_at_level) =
+            (0, 0, 0);
         Some(side)
     }
 
@@ -243,6 +275,7 @@ impl<'a> Branch<'a> {
         let Some(mut side) = self.nested() else { return Ok(None) };
         fuel.burn(10 + self.graph.ids().len() / 8)?;
         let denial = logic.not(goal)?;
+
         let search = || side.learn(logic.assume(denial)?, 0).and_then(|_| side.run());
         match fuel.ration(SIDE_PROOF_STEPS.min(fuel.left() / 2), search) {
             Err(Stop::Closed(absurd)) => Ok(Some(logic.by_contradiction(denial, absurd, goal)?)),

@@ -6,7 +6,7 @@ use super::instances::{GUESS, LAW};
 use crate::elaborate::tree::PRELUDE;
 use crate::prove::fuel::Flow;
 use crate::prove::library::Definition;
-use excert_kernel::{Op, Term};
+use excert_kernel::{Op, Term, Type};
 
 /// What is known of the conditions that stand between a call and its recursive calls.
 #[derive(Default)]
@@ -16,6 +16,10 @@ struct Guards {
     /// The arguments whose constructor is asked for and not known.
     open_constructors: Vec<Option<Id>>,
     open_other: bool,
+    /// Whether a constructor that was passed is that of a variable or of a field.
+    passed_variable: bool,
+    /// The highest cost of the constructors that were passed.
+    cost: usize,
 }
 
 impl Branch<'_> {
@@ -24,7 +28,10 @@ impl Branch<'_> {
         let (task, op) = (self.task, self.graph[call].op);
         let Some(definition) = task.library.definition(op) else { return Ok(()) };
         if let Some(ensures) = &definition.ensures {
-            let theorem = ensures.instance(self.logic, &definition.equation.bound_to_call(self.logic, self.term(call)))?;
+            let theorem = ensures.instance(
+                self.logic,
+                &definition.equation.bound_to_call(self.logic, self.term(call)),
+            )?;
             self.learn(theorem, self.graph[call].cost + LAW)?;
         }
         if task.hints.auto || task.hints.unfold.contains(&op) || definition.module == PRELUDE {
@@ -36,15 +43,26 @@ impl Branch<'_> {
     /// The node of a parameter, or of one of its fields.
     fn resolve(&self, definition: &Definition, call: Id, path: Term) -> Option<Id> {
         if let Op::Field(constructor, field) = self.logic.op(path) {
-            let value = self.graph.value(self.resolve(definition, call, self.logic.argument(path, 0))?)?;
-            let fields = (self.graph[value].op == Op::Construct(constructor)).then(|| self.graph.children(value));
+            let value = self.graph.value(self.resolve(
+                definition,
+                call,
+                self.logic.argument(path, 0),
+            )?)?;
+            let fields = (self.graph[value].op == Op::Construct(constructor))
+                .then(|| self.graph.children(value));
             return Some(fields?[field as usize]);
         }
         Some(self.graph.children(call)[definition.parameters.iter().position(|&x| x == path)?])
     }
 
     /// The truth value of a condition in the body, if the call's arguments show it.
-    fn peek(&self, definition: &Definition, call: Id, condition: Term, guards: &mut Guards) -> Flow<Option<bool>> {
+    fn peek(
+        &self,
+        definition: &Definition,
+        call: Id,
+        condition: Term,
+        guards: &mut Guards,
+    ) -> Flow<Option<bool>> {
         let logic = self.logic;
         let (op, arguments) = (logic.op(condition), logic.arguments(condition));
         let tested = match (op, &*arguments) {
@@ -59,6 +77,9 @@ impl Branch<'_> {
             let subject = self.resolve(definition, call, path);
             let value = subject.and_then(|subject| self.graph.value(subject));
             guards.passed_constructor |= value.is_some();
+            guards.passed_variable |= subject
+                .is_some_and(|id| matches!(self.graph[id].op, Op::Variable(_) | Op::Field(..)));
+            guards.cost = guards.cost.max(value.map_or(0, |value| self.graph[value].cost));
             guards.open_constructors.extend(value.is_none().then_some(subject));
             return Ok(value.map(|value| self.graph[value].op == Op::Construct(index)));
         }
@@ -78,24 +99,36 @@ impl Branch<'_> {
         }
         let pairs = definition.parameters.iter().zip(self.graph.children(call));
         let numbers = pairs.filter(|&(&parameter, _)| logic.type_of(parameter).is_number());
-        let literals: Vec<_> = numbers.filter_map(|(&x, &id)| Some((x, self.term(self.graph.value(id)?)))).collect();
-        let value = if literals.is_empty() { condition } else { logic.normal_form(logic.substitute(condition, &[], &literals)?)? };
+        let literals: Vec<_> =
+            numbers.filter_map(|(&x, &id)| Some((x, self.term(self.graph.value(id)?)))).collect();
+        let value = if literals.is_empty() {
+            condition
+        } else {
+            logic.normal_form(logic.substitute(condition, &[], &literals)?)?
+        };
         let value = if let Op::Truth(value) = logic.op(value) { Some(value) } else { None };
         guards.passed_other |= value.is_some();
         guards.open_other |= value.is_none();
         Ok(value)
     }
 
-    fn follow_guards(&self, definition: &Definition, call: Id, part: Term, guards: &mut Guards) -> Flow<()> {
+    fn follow_guards(
+        &self,
+        definition: &Definition,
+        call: Id,
+        part: Term,
+        guards: &mut Guards,
+    ) -> Flow<()> {
         self.task.fuel.burn(1)?;
         if !definition.recursive_parts.contains(&part) || !guards.open_constructors.is_empty() {
             return Ok(());
         }
         let mut parts = self.logic.arguments(part).to_vec();
-        if self.logic.op(part) == Op::If && self.logic.is_closed(parts[0]) {
-            if let Some(taken) = self.peek(definition, call, parts[0], guards)? {
-                parts = vec![parts[if taken { 1 } else { 2 }]];
-            }
+        if self.logic.op(part) == Op::If
+            && self.logic.is_closed(parts[0])
+            && let Some(taken) = self.peek(definition, call, parts[0], guards)?
+        {
+            parts = vec![parts[if taken { 1 } else { 2 }]];
         }
         parts.into_iter().try_for_each(|part| self.follow_guards(definition, call, part, guards))
     }
@@ -107,29 +140,74 @@ impl Branch<'_> {
         let Some(definition) = definition.filter(|_| !node.duplicate) else { return Ok(None) };
         let mut guards = Guards::default();
         self.follow_guards(definition, call, definition.body, &mut guards)?;
-        let recursive = !definition.recursive_parts.is_empty();
+        let recursive = definition.may_repeat;
         let settled = guards.passed_constructor || guards.passed_other && !guards.open_other;
-        if recursive && settled && guards.open_constructors.is_empty() {
-            return Ok(Some((node.cost + 1, false)));
-        }
         let cited = task.hints.unfold.contains(&node.op);
+        // Definitions of other files are better known by their laws, and by what their files prove.
+        let foreign = definition.module != task.scope.module;
+        let combinator = task.library.is_combinator(task.scope, node.op);
+        let has_laws = task.laws(node.op).next().is_some();
+        if recursive && settled && guards.open_constructors.is_empty() {
+            let is_measure = node.ty.is_number() && definition.parameters.len() == 1;
+            let wanted =
+                cited || is_measure || !task.hints.auto || task.hints.is_structural(self.logic);
+            let aside = foreign && (combinator || has_laws) && guards.passed_variable && !wanted;
+            return Ok(Some((
+                node.cost.max(guards.cost) + if aside { 2 * GUESS } else { 1 },
+                false,
+            )));
+        }
         if node.nesting < self.nesting || !(cited || task.hints.auto) {
             return Ok(None);
         }
         if cited {
             return Ok(Some((node.cost + if recursive { GUESS } else { LAW }, false)));
         }
-        // Definitions of other files are better known by their laws, and by what their files prove.
-        let foreign = definition.module != task.scope.module;
-        let is_subject = |id: &Id| task.hints.subjects.iter().any(|&x| self.term(*id) == x);
-        let off_subject = guards.open_constructors.iter().any(|id| !id.as_ref().is_some_and(is_subject));
-        let combinator = task.library.is_combinator(task.scope, node.op);
+        let is_subject = |&id: &Id| {
+            let whole = |&part: &Term| {
+                matches!(self.logic.op(part), Op::Field(..)).then(|| self.logic.argument(part, 0))
+            };
+            std::iter::successors(Some(self.term(id)), whole)
+                .any(|term| task.hints.subjects.contains(&term))
+        };
+        let off_subject =
+            guards.open_constructors.iter().any(|id| !id.as_ref().is_some_and(is_subject));
+        if combinator
+            && !recursive
+            && !foreign
+            && task.written.iter().any(|&term| self.logic.op(term) == node.op)
+        {
+            return Ok(Some(((node.cost + LAW).max(GUESS), false)));
+        }
+        let counts_down = task.hints.subjects.iter().any(|&x| self.logic.type_of(x).is_number());
         let guesses = usize::from(recursive || combinator)
-            + usize::from(foreign && off_subject)
-            + usize::from(foreign && combinator)
-            + 2 * usize::from(self.graph.rewritten(call).is_some() && (!recursive || node.ty.is_number()));
-        let has_laws = task.laws(node.op).next().is_some();
-        Ok(Some((node.cost + (guesses * GUESS).max(LAW), has_laws)))
+            + usize::from(
+                off_subject
+                    && (foreign || combinator || node.cost > 0 || !task.hints.subjects.is_empty()),
+            )
+            + usize::from(
+                foreign && (combinator || self.linear(node.op).is_some() && !counts_down),
+            )
+            + 2 * usize::from(
+                self.graph.is_superseded(call) && (!recursive || node.ty.is_number()),
+            );
+        Ok(Some((node.cost.max(guards.cost) + (guesses * GUESS).max(LAW), has_laws)))
+    }
+
+    /// The call with each argument that the body takes apart as the constructor that it is known to be.
+    fn with_constructors(&self, call: Id, definition: &Definition) -> Flow<Term> {
+        let (logic, graph) = (self.logic, &self.graph);
+        let argument = |(&id, parameter): (&Id, &Term)| {
+            let value = graph.value(id).filter(|_| definition.matched.contains(parameter));
+            graph[value.unwrap_or(id)].term
+        };
+        let arguments: Vec<_> =
+            graph.children(call).iter().zip(&definition.parameters).map(argument).collect();
+        Ok(logic.make(graph[call].op, &arguments, graph[call].ty)?)
+    }
+
+    pub fn is_undecided(&self, id: Id) -> bool {
+        self.graph[id].ty == Type::BOOL && self.graph.truth(id).is_none()
     }
 
     /// Unfolds the calls that this level allows.
@@ -138,9 +216,17 @@ impl Branch<'_> {
         for call in std::mem::take(&mut self.instances.calls) {
             let price = self.unfolding_price(call)?.filter(|_| !self.instances.is_full());
             match (price, self.task.library.definition(self.graph[call].op)) {
-                (Some((cost, waits)), Some(definition)) if waits == late && self.allows(cost) => {
-                    let bindings = definition.equation.bound_to_call(self.logic, self.term(call));
-                    self.add_instance(self.task.instance(&definition.equation, &bindings)?, cost, true)?;
+                (Some((cost, waits)), Some(definition))
+                    if waits == late && self.allows(cost) && !(late && self.is_undecided(call)) =>
+                {
+                    let bindings = definition
+                        .equation
+                        .bound_to_call(self.logic, self.with_constructors(call, definition)?);
+                    self.add_instance(
+                        self.task.instance(&definition.equation, &bindings)?,
+                        cost,
+                        true,
+                    )?;
                     unfolded = true;
                 }
                 _ => self.instances.calls.extend((!self.graph[call].duplicate).then_some(call)),

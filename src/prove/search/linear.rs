@@ -1,0 +1,377 @@
+//! Sums and expectations are linear: a call's function is simplified under its binder, and the
+//! call is spread over the function's monomials.
+
+use super::branch::Branch;
+use super::graph::Id;
+use super::instances::{GUESS, LAW};
+use crate::prove::arithmetic::algebra;
+use crate::prove::fuel::{Flow, Stop};
+use crate::prove::library::{Operator, Role};
+use excert_kernel::{Deduction, Op, Polynomial, Rational, Rule, Term, Theorem, Type};
+use std::rc::Rc;
+
+/// The steps that simplifying one function may take.
+const SIMPLIFYING_STEPS: usize = 100_000;
+/// The most rewrites in a row.
+const LONGEST_REWRITE: usize = 60;
+
+/// The theorems that make a definition linear in its function.
+pub(super) struct Linear {
+    additive: Rc<Operator>,
+    scaling: Rc<Operator>,
+    pub place: usize,
+}
+
+impl Branch<'_> {
+    pub fn linear(&self, op: Op) -> Option<Linear> {
+        let (additive, scaling) =
+            (self.task.operator(op, Role::Additive)?, self.task.operator(op, Role::Scaling)?);
+        Some(Linear { place: additive.place, additive, scaling })
+    }
+
+    /// The call with another function.
+    pub fn with_function(&self, call: Term, place: usize, function: Term) -> Flow<Term> {
+        let mut arguments = self.logic.arguments(call).to_vec();
+        arguments[place] = function;
+        Ok(self.logic.make(self.logic.op(call), &arguments, self.logic.type_of(call))?)
+    }
+
+    /// Simplifies each new linear call of this proof that no law has taken apart. Only `auto` spreads it.
+    pub fn spread_linear_calls(&mut self) -> Flow<bool> {
+        let mut gained = false;
+        for id in self.graph.ids().filter(|_| self.task.hints.auto || self.task.hints.cite()) {
+            let node = &self.graph[id];
+            let here =
+                node.nesting == self.nesting && !node.duplicate && self.allows(node.cost + LAW);
+            let Some(linear) = self.linear(node.op).filter(|_| here) else { continue };
+            let over_data = self
+                .graph
+                .children(id)
+                .iter()
+                .any(|&x| self.logic.constructor_count(self.graph[x].ty) > 0);
+            if !(over_data && self.graph.rewritten(id).is_some())
+                && self.first_time((id, self.nesting, "spread"))
+            {
+                gained |= self.spread(id, &linear)?;
+            }
+        }
+        Ok(gained)
+    }
+
+    fn spread(&mut self, id: Id, linear: &Linear) -> Flow<bool> {
+        let (logic, call, cost) = (self.logic, self.term(id), self.graph[id].cost + LAW);
+        let function = logic.argument(call, linear.place);
+        let Some(from) = logic.domain(function).filter(|_| logic.op(function) == Op::Lambda) else {
+            return Ok(false);
+        };
+        let point = logic.fresh(from)?;
+        let (mut body, mut equations) = (logic.apply(function, &[point])?, Vec::new());
+        if let Some((simpler, equation)) = self.simplify_function(call, linear.place, point)? {
+            body = simpler;
+            equations.push(equation);
+        }
+        let groups =
+            algebra::separate(&*logic.polynomial(body)?, |part| logic.occurs(point, part))?;
+        let mut parts = Vec::new();
+        for (outer, inner) in &groups {
+            let inner =
+                logic.polynomial_term(&Polynomial::monomial(Rational::ONE, inner), Type::REAL)?;
+            parts.push((logic.polynomial_term(outer, Type::REAL)?, logic.lambda(&[point], inner)?));
+        }
+        let is_plain = |(outer, inner): &(Polynomial, Vec<Term>)| {
+            inner.is_empty() || outer.as_constant() == Some(Rational::ONE)
+        };
+        let goal = match &groups[..] {
+            _ if !self.task.hints.auto && equations.is_empty() => return Ok(false),
+            [_, _, ..] if self.task.hints.auto => {
+                self.expansion(call, linear, &parts, &mut equations)?
+            }
+            [only] if self.task.hints.auto && !is_plain(only) => {
+                self.expansion(call, linear, &parts, &mut equations)?
+            }
+            _ if equations.is_empty() => return self.telescope(id, point, body),
+            _ => Some(self.with_function(call, linear.place, logic.lambda(&[point], body)?)?),
+        };
+        let Some(result) = goal else { return Ok(false) };
+        let theorem = self.add_up(&equations, logic.equal(call, result)?)?;
+        self.replace(id, theorem, cost)
+    }
+
+    /// Adds an equation that rewrites the call, in place of any that did before.
+    fn replace(&mut self, id: Id, equation: Theorem, cost: usize) -> Flow<bool> {
+        let formula = self.add_instance(equation, cost, false)?;
+        self.graph[id].replacement = self.equation_in(formula).map(|(_, right)| right);
+        Ok(true)
+    }
+
+    /// An equation that is the sum of others.
+    pub fn add_up(&self, equations: &[Theorem], goal: Term) -> Flow<Theorem> {
+        let (one, minus_one) = (self.logic.int(1)?, self.logic.int(-1)?);
+        let summands =
+            (0..=equations.len()).map(|place| (if place == 0 { one } else { minus_one }, place));
+        Ok(self.logic.infer(Rule::Arithmetic(
+            equations.to_vec(),
+            goal,
+            vec![Deduction::Sum(summands.collect())],
+        ))?)
+    }
+
+    /// `c1 * F(f1) + c2 * F(f2) + ...` for the parts `(c1, f1), ...`. Adds equations that sum to its
+    /// being `F(x => c1 * f1(x) + c2 * f2(x) + ...)`.
+    pub fn expansion(
+        &self,
+        call: Term,
+        linear: &Linear,
+        parts: &[(Term, Term)],
+        equations: &mut Vec<Theorem>,
+    ) -> Flow<Option<Term>> {
+        let logic = self.logic;
+        let (mut summands, mut rest) = (Vec::new(), None);
+        for &(factor, function) in parts {
+            let mut state = |operator: &Operator, operands: [Term; 2]| {
+                let Some(bindings) = operator.bindings(logic, call, &operands)? else {
+                    return Ok(None);
+                };
+                let theorem = self.task.instance(&operator.lemma, &bindings)?;
+                let (left, right) = logic.operands(Op::Equal, logic.claim(theorem)).unzip();
+                equations.push(theorem);
+                Ok::<_, Stop>(left.map(|left| logic.argument(left, linear.place)).zip(right))
+            };
+            let Some((mut whole, value)) = state(&linear.scaling, [factor, function])? else {
+                return Ok(None);
+            };
+            if let Some(rest) = rest {
+                let Some((joined, _)) = state(&linear.additive, [rest, whole])? else {
+                    return Ok(None);
+                };
+                whole = joined;
+            }
+            rest = Some(whole);
+            summands.push(value);
+        }
+        Ok(Some(logic.build(Op::Add, &summands)?))
+    }
+
+    /// Sums a power of the index outright, as a telescope.
+    fn telescope(&mut self, id: Id, point: Term, body: Term) -> Flow<bool> {
+        let (logic, call) = (self.logic, self.term(id));
+        let Some(operator) = self.task.operator(self.graph[id].op, Role::Telescoping) else {
+            return Ok(false);
+        };
+        let summand = logic.polynomial(body)?;
+        if algebra::unknowns(&summand) != [point] || algebra::degree(&summand) > 20 {
+            return Ok(false);
+        }
+        let primitive = logic.polynomial_term(&antidifference(&summand, point)?, Type::REAL)?;
+        let Some(bindings) =
+            operator.bindings(logic, call, &[logic.lambda(&[point], primitive)?])?
+        else {
+            return Ok(false);
+        };
+        self.replace(id, self.task.instance(&operator.lemma, &bindings)?, self.graph[id].cost + LAW)
+    }
+
+    /// The function's value at the point as the laws rewrite it, with the equation between the
+    /// call and the one that has the new function.
+    fn simplify_function(
+        &self,
+        call: Term,
+        place: usize,
+        point: Term,
+    ) -> Flow<Option<(Term, Theorem)>> {
+        let (logic, function) = (self.logic, self.logic.argument(call, place));
+        let body = logic.normal_form(logic.apply(function, &[point])?)?;
+        let is_call = |&part: &Term| part != point && logic.occurs(point, part);
+        let operator = self.task.operator(logic.op(call), Role::Congruence);
+        let worthwhile = algebra::unknowns(&*logic.polynomial(body)?).iter().any(is_call);
+        let (Some(operator), Some(mut side)) = (operator, self.nested().filter(|_| worthwhile))
+        else {
+            return Ok(None);
+        };
+        let guard = operator.guard(logic, call, &[point])?.unwrap_or(Term::TRUE);
+        let rewritten = self.task.fuel.ration(SIMPLIFYING_STEPS, || {
+            side.learn(logic.assume(guard)?, 0)?;
+            let root = side.include(body, 0)?;
+            side.apply_laws()?;
+            if self.task.hints.cite() {
+                side.progress.level = 1;
+                side.apply_laws()?;
+            }
+            side.rewrite(root, Some(point), &mut Vec::new())
+        });
+        let (simpler, equation) = match rewritten {
+            Ok(Some(found)) if logic.normal_form(found.0)? != body => found,
+            Ok(_) | Err(Stop::Closed(_)) => return Ok(None),
+            Err(stop) => return Err(stop),
+        };
+        let Some(bindings) =
+            operator.bindings(logic, call, &[function, logic.lambda(&[point], simpler)?])?
+        else {
+            return Ok(None);
+        };
+        let instance = self.task.instance(&operator.lemma, &bindings)?;
+        let everywhere = logic.generalise(&[point], logic.imply(guard, equation)?)?;
+        let condition = logic.restate(everywhere, logic.argument(logic.claim(instance), 0)).ok();
+        Ok(condition
+            .map(|condition| logic.detach(instance, condition))
+            .transpose()?
+            .map(|proof| (simpler, proof)))
+    }
+
+    /// Applies every law that needs no case split, proving conditions on the side.
+    fn apply_laws(&mut self) -> Flow<()> {
+        loop {
+            self.saturate()?;
+            if !(self.add_instances(true)? | self.unfold_calls(true)?
+                || self.prove_conditions()?
+                || self.spread_linear_calls()?)
+            {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Tries the undecided conditions of this proof's equations between numbers.
+    fn prove_conditions(&mut self) -> Flow<bool> {
+        self.drop_settled();
+        for clause in self.clauses.clone() {
+            let &[(owner, false), (condition, false), (conclusion, true)] = &clause[..] else {
+                continue;
+            };
+            let graph = &self.graph;
+            let rewrites = graph[conclusion].op == Op::Equal && {
+                let left = &graph[graph.children(conclusion)[0]];
+                left.ty.is_number() && left.replacement.is_some()
+            };
+            if rewrites
+                && graph[owner].nesting == self.nesting
+                && self.first_time((condition, "condition"))
+                && let Some(proof) = self.attempt(self.term(condition))?
+            {
+                return self.learn(proof, self.graph[condition].cost).map(|_| true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// A number as the equations used so far rewrite it, with the proof that the two are equal.
+    /// Given a point, it leaves alone what does not depend on that.
+    pub fn rewrite(
+        &self,
+        id: Id,
+        point: Option<Term>,
+        path: &mut Vec<Id>,
+    ) -> Flow<(Term, Theorem)> {
+        let (logic, graph, term) = (self.logic, &self.graph, self.term(id));
+        self.task.fuel.burn(5)?;
+        let varies = |id: Id| point.is_none_or(|point| logic.occurs(point, graph[id].term));
+        let unchanged = || Ok((term, logic.chain(&[], term, term)?));
+        if !varies(id) || path.contains(&id) || path.len() > LONGEST_REWRITE || Some(term) == point
+        {
+            return unchanged();
+        }
+        // Unfolding a recursive call simplifies nothing until its case is known.
+        let recursive = self.task.library.definition(graph[id].op).is_some_and(|d| d.may_repeat);
+        let stuck = |next: Id| {
+            let last = std::iter::successors(Some(next), |&at| {
+                graph.rewritten(at).filter(|_| graph[at].op == Op::If)
+            });
+            recursive
+                && last.take(LONGEST_REWRITE).last().is_some_and(|at| {
+                    graph[at].op == Op::If && graph[next].cost >= graph[id].cost + GUESS
+                })
+        };
+        let by_law = || {
+            graph.rewritten(id).filter(|&next| !path.contains(&next) && next != id && !stuck(next))
+        };
+        let constant = || {
+            graph
+                .members(id)
+                .filter(|&member| !varies(member))
+                .min_by_key(|&member| graph[member].cost)
+        };
+        let is_ring = matches!(graph[id].op, Op::Add | Op::Multiply | Op::ToReal);
+        let next = graph
+            .value(id)
+            .filter(|&value| value != id)
+            .or_else(constant)
+            .or_else(|| by_law().filter(|_| !is_ring));
+        path.push(id);
+        let result = match next {
+            Some(next) => {
+                let (result, rest) = self.rewrite(next, point, path)?;
+                Ok((result, logic.chain(&[self.explainer().equal(id, next)?, rest], term, result)?))
+            }
+            None if is_ring => {
+                let parts =
+                    graph.children(id).iter().map(|&child| self.rewrite(child, point, path));
+                let (parts, equations): (Vec<_>, Vec<_>) =
+                    parts.collect::<Flow<Vec<_>>>()?.into_iter().unzip();
+                let result = logic.build(graph[id].op, &parts)?;
+                Ok((result, logic.congruence(&equations, term, result)?))
+            }
+            None if graph[id].op == Op::Divide && !varies(graph.children(id)[1]) => {
+                let (numerator, equation) = self.rewrite(graph.children(id)[0], point, path)?;
+                self.as_product(term, numerator, equation)?.map_or_else(unchanged, Ok)
+            }
+            None => unchanged(),
+        };
+        path.pop();
+        result
+    }
+
+    /// `a / b = numerator * (1 / b)`, from `a = numerator`, if `b` is known not to be 0.
+    fn as_product(
+        &self,
+        quotient: Term,
+        numerator: Term,
+        equation: Theorem,
+    ) -> Flow<Option<(Term, Theorem)>> {
+        let (logic, divisor) = (self.logic, self.logic.argument(quotient, 1));
+        let inverse = logic.build(Op::Divide, &[logic.real(Rational::ONE)?, divisor])?;
+        let meanings = [logic.meaning(quotient)?, logic.meaning(inverse)?];
+        let condition = logic.argument(logic.claim(meanings[0]), 0);
+        let zero = self.graph.find(logic.normal_form(logic.argument(condition, 0))?);
+        let Some(zero) = zero.filter(|&zero| self.graph.truth(zero) == Some(false)) else {
+            return Ok(None);
+        };
+        let non_zero = logic.restate(self.explainer().holds(zero, false)?, condition)?;
+        let product = logic.build(Op::Multiply, &[numerator, inverse])?;
+        // b * (a/b - n * (1/b)) = (b * (a/b) - a) - n * (b * (1/b) - 1) + (a - n)
+        let premises = vec![
+            non_zero,
+            logic.detach(meanings[0], non_zero)?,
+            logic.detach(meanings[1], non_zero)?,
+            equation,
+        ];
+        let (one, minus_one) = (logic.int(1)?, logic.int(-1)?);
+        let steps = vec![
+            Deduction::Product(0, 1),
+            Deduction::Number(numerator),
+            Deduction::Product(6, 3),
+            Deduction::Sum(vec![(one, 5), (minus_one, 2), (one, 7), (minus_one, 4)]),
+        ];
+        Ok(Some((
+            product,
+            logic.infer(Rule::Arithmetic(premises, logic.equal(quotient, product)?, steps))?,
+        )))
+    }
+}
+
+/// A polynomial `F` with `F(x + 1) - F(x)` equal to the given one.
+fn antidifference(summand: &Polynomial, x: Term) -> Flow<Polynomial> {
+    let next = algebra::add(&algebra::unknown(x), &algebra::constant(Rational::ONE))?;
+    let (mut rest, mut primitive) = (summand.clone(), Polynomial::default());
+    while let Some((factors, weight)) = algebra::leading(&rest).cloned() {
+        let degree = factors.len() + 1;
+        let weight = algebra::ratio(&weight, &(degree as i64).into());
+        let part = Polynomial::monomial(weight.clone(), &vec![x; degree]);
+        rest = Polynomial::combine([
+            (Rational::ONE, &rest),
+            (-&weight, &next.power(degree as u64)?),
+            (Rational::ONE, &part),
+        ])?;
+        primitive = algebra::add(&primitive, &part)?;
+    }
+    Ok(primitive)
+}
