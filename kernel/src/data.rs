@@ -26,8 +26,8 @@ impl Kernel {
         require(!exposed(itself), "a data type recurs inside a function type")?;
         next_index(constructors.len())?;
         let data = Data { exposed: (0..itself).map(exposed).collect(), constructors };
-        let inhabited =
-            self.has_value(&data, &vec![true; parameters.into()], &mut Inhabited::default());
+        let (given, mut known) = (vec![true; parameters.into()], Inhabited::default());
+        let inhabited = self.nested(|| self.has_value(&data, &given, &mut known))?;
         require(inhabited, "a data type has no value")?;
         let index = next_index(self.datas.borrow().len())?;
         self.datas.borrow_mut().push(Rc::new(data));
@@ -51,25 +51,35 @@ impl Kernel {
     }
 
     /// Whether some constructor needs no value of the type itself, nor of a parameter without one.
-    fn has_value(&self, data: &Data, parameters: &[bool], known: &mut Inhabited) -> bool {
-        let mut constructors = data.constructors.iter();
-        constructors.any(|fields| fields.iter().all(|&ty| self.inhabited(ty, parameters, known)))
+    fn has_value(&self, data: &Data, parameters: &[bool], known: &mut Inhabited) -> Result<bool> {
+        for fields in &data.constructors {
+            if !self.inhabited(fields, parameters, known)?.contains(&false) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
-    fn inhabited(&self, ty: Type, parameters: &[bool], known: &mut Inhabited) -> bool {
-        let (index, arguments) = match self.type_parts(ty) {
-            (Head::Variable(index), _) => return parameters.get(index as usize) == Some(&true),
-            (Head::Data(index), arguments) => (index, arguments),
-            _ => return true,
+    /// For each type, whether it has a value.
+    fn inhabited(
+        &self,
+        types: &[Type],
+        given: &[bool],
+        known: &mut Inhabited,
+    ) -> Result<Vec<bool>> {
+        let mut one = |ty: Type| match self.type_parts(ty) {
+            (Head::Variable(index), _) => Ok(given.get(index as usize) == Some(&true)),
+            (Head::Data(index), arguments) => {
+                let key = (index, self.inhabited(&arguments, given, known)?);
+                if key.1.contains(&false) && !known.contains_key(&key) {
+                    let answer = self.has_value(&*self.data(index)?, &key.1, known)?;
+                    known.insert(key.clone(), answer);
+                }
+                Ok(known.get(&key) != Some(&false))
+            }
+            _ => Ok(true),
         };
-        let given: Vec<_> =
-            arguments.iter().map(|&ty| self.inhabited(ty, parameters, known)).collect();
-        let key = (index, given);
-        if key.1.contains(&false) && !known.contains_key(&key) {
-            let answer = self.data(index).is_ok_and(|data| self.has_value(&data, &key.1, known));
-            known.insert(key.clone(), answer);
-        }
-        known.get(&key) != Some(&false)
+        types.iter().map(|&ty| self.nested(|| one(ty))).collect()
     }
 
     /// How many constructors a type has: none, unless it is a data type.

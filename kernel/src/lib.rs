@@ -2,7 +2,7 @@
 //! types, and recursion and induction by a falling metric.
 //!
 //! A [`Theorem`] is made only by [`Kernel::infer`], from a [`Rule`]. The kernel checks and never
-//! searches, and it refuses by `Result`.
+//! searches, and it refuses by `Result`. Input at its limits needs a stack of 64 MiB.
 //!
 //! ```
 //! use excert_kernel::{Kernel, Op, Rule, Type};
@@ -43,7 +43,7 @@ pub use types::{Head, Type};
 
 use rustc_hash::FxHashMap;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::{cell::RefCell, fmt, rc::Rc};
+use std::{cell::Cell, cell::RefCell, fmt, rc::Rc};
 
 /// Why the kernel did not do what was asked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,6 +94,9 @@ pub struct Kernel {
     normal_forms: RefCell<FxHashMap<Term, Term>>,
     polynomials: RefCell<FxHashMap<Term, Rc<Polynomial>>>,
     theorems: RefCell<Vec<Rc<rules::Inference>>>,
+    /// How many calls of `nested` are open, and how many the outermost has led to.
+    depth: Cell<u32>,
+    steps: Cell<u32>,
 }
 
 impl Kernel {
@@ -109,7 +112,22 @@ impl Kernel {
             normal_forms: RefCell::default(),
             polynomials: RefCell::default(),
             theorems: RefCell::default(),
+            depth: Cell::default(),
+            steps: Cell::default(),
         }
+    }
+
+    /// One step of a recursion that the size of its input does not bound.
+    fn nested<T>(&self, step: impl FnOnce() -> Result<T>) -> Result<T> {
+        let depth = self.depth.get();
+        let steps = if depth == 0 { 0 } else { self.steps.get() };
+        within(depth < 20_000, "20,000 levels in one computation")?;
+        within(steps < 10_000_000, "10,000,000 steps in one computation")?;
+        self.depth.set(depth + 1);
+        self.steps.set(steps + 1);
+        let result = step();
+        self.depth.set(depth);
+        result
     }
 }
 

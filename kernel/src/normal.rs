@@ -11,13 +11,13 @@ impl Kernel {
             return Ok(known);
         }
         self.check_term(term)?;
-        let normal = match self.type_of(term) {
-            ty if ty.is_number() => self.polynomial_term(&*self.polynomial(term)?, ty)?,
+        let normal = self.nested(|| match self.type_of(term) {
+            ty if ty.is_number() => self.polynomial_term(&*self.polynomial(term)?, ty),
             _ => match self.simplify(term)? {
-                same if same == term => term,
-                simpler => self.normal_form(simpler)?,
+                same if same == term => Ok(term),
+                simpler => self.normal_form(simpler),
             },
-        };
+        })?;
         self.normal_forms.borrow_mut().extend([(term, normal), (normal, normal)]);
         Ok(normal)
     }
@@ -28,13 +28,13 @@ impl Kernel {
             return Ok(known.clone());
         }
         require(self.type_of(term).is_number(), "a number was expected")?;
-        let polynomial = match self.expand(term)? {
-            Some(expanded) => Rc::new(expanded),
+        let polynomial = self.nested(|| match self.expand(term)? {
+            Some(expanded) => Ok(Rc::new(expanded)),
             None => match self.simplify(term)? {
-                same if same == term => Rc::new(Polynomial::monomial(Rational::ONE, &[term])),
-                simpler => self.polynomial(simpler)?,
+                same if same == term => Ok(Rc::new(Polynomial::monomial(Rational::ONE, &[term]))),
+                simpler => self.polynomial(simpler),
             },
-        };
+        })?;
         self.polynomials.borrow_mut().insert(term, polynomial.clone());
         Ok(polynomial)
     }

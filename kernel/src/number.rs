@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{Signed, ToPrimitive};
+use num_traits::{One, Signed, ToPrimitive};
 use std::{cmp::Ordering, fmt, ops, sync::Arc};
 
 /// An exact rational number.
@@ -15,7 +15,8 @@ pub struct Rational(Repr);
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Repr {
     Small(i64, i64),
-    Big(Arc<BigRational>),
+    /// Not a `BigRational`, which hashes and compares by a recursion as deep as it is long.
+    Big(Arc<(BigInt, BigInt)>),
 }
 use Repr::{Big, Small};
 
@@ -38,7 +39,7 @@ impl Rational {
     pub fn to_big(&self) -> BigRational {
         match &self.0 {
             Small(a, b) => BigRational::new_raw((*a).into(), (*b).into()),
-            Big(big) => (**big).clone(),
+            Big(big) => BigRational::new_raw(big.0.clone(), big.1.clone()),
         }
     }
 
@@ -51,7 +52,7 @@ impl Rational {
     pub fn sign(&self) -> Ordering {
         match &self.0 {
             Small(a, _) => a.cmp(&0),
-            Big(big) if big.is_negative() => Ordering::Less,
+            Big(big) if big.0.is_negative() => Ordering::Less,
             Big(_) => Ordering::Greater,
         }
     }
@@ -65,7 +66,7 @@ impl Rational {
     pub fn is_integer(&self) -> bool {
         match &self.0 {
             Small(_, b) => *b == 1,
-            Big(big) => big.is_integer(),
+            Big(big) => big.1.is_one(),
         }
     }
 
@@ -73,7 +74,7 @@ impl Rational {
     pub fn floor(&self) -> Self {
         match &self.0 {
             Small(a, b) => Self(Small(a.div_euclid(*b), 1)),
-            Big(big) => big.floor().into(),
+            Big(big) => big.0.div_floor(&big.1).into(),
         }
     }
 
@@ -82,7 +83,7 @@ impl Rational {
         match &self.0 {
             Small(0, _) => None,
             Small(a, b) => Some(Self::reduced((b * a.signum()).into(), i128::from(*a).abs())),
-            Big(big) => Some(big.recip().into()),
+            Big(_) => Some(self.to_big().recip().into()),
         }
     }
 
@@ -90,7 +91,7 @@ impl Rational {
     pub fn bits(&self) -> u64 {
         match &self.0 {
             Small(..) => 64,
-            Big(big) => big.numer().bits().max(big.denom().bits()),
+            Big(big) => big.0.bits().max(big.1.bits()),
         }
     }
 
@@ -122,7 +123,7 @@ impl From<BigRational> for Rational {
     fn from(big: BigRational) -> Self {
         match (big.numer().to_i64(), big.denom().to_i64()) {
             (Some(a), Some(b)) => Self(Small(a, b)),
-            _ => Self(Big(Arc::new(big))),
+            _ => Self(Big(Arc::new(big.into_raw()))),
         }
     }
 }
@@ -156,7 +157,8 @@ impl ops::Neg for &Rational {
 impl Ord for Rational {
     fn cmp(&self, other: &Self) -> Ordering {
         let (Small(a, b), Small(c, d)) = (&self.0, &other.0) else {
-            return self.to_big().cmp(&other.to_big());
+            let (a, b) = (self.to_big(), other.to_big());
+            return (a.numer() * b.denom()).cmp(&(b.numer() * a.denom()));
         };
         (i128::from(*a) * i128::from(*d)).cmp(&(i128::from(*c) * i128::from(*b)))
     }

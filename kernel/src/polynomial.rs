@@ -37,7 +37,8 @@ impl Polynomial {
     fn collect(mut parts: Vec<(Monomial, Rational)>) -> Result<Self> {
         parts.sort_by(|a, b| a.0.cmp(&b.0));
         parts.dedup_by(|next, kept| {
-            let same = next.0 == kept.0;
+            // A sum that is too large stops growing, and is refused below.
+            let same = next.0 == kept.0 && kept.1.check_size().is_ok();
             if same {
                 kept.1 = &kept.1 + &next.1;
             }

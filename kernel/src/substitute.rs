@@ -22,7 +22,7 @@ impl Transformation<'_> {
         }
         let (op, arguments) = (kernel.op(term), kernel.arguments(term));
         let inner = depth + u32::from(op == Op::Lambda);
-        let images = arguments.iter().map(|&part| self.run(part, inner));
+        let images = arguments.iter().map(|&part| kernel.nested(|| self.run(part, inner)));
         let images = images.collect::<Result<Vec<_>>>()?;
         let ty = kernel.substitute_type(kernel.type_of(term), self.types)?;
         let image = kernel.reduce(op, &images, ty)?;
@@ -33,7 +33,8 @@ impl Transformation<'_> {
 
 impl Kernel {
     fn transform(&self, term: Term, types: &[(u32, Type)], replace: Replace<'_>) -> Result<Term> {
-        Transformation { kernel: self, types, replace, done: FxHashMap::default() }.run(term, 0)
+        let done = FxHashMap::default();
+        self.nested(|| Transformation { kernel: self, types, replace, done }.run(term, 0))
     }
 
     /// Makes a term that is known to be well typed, reducing it by beta and eta.
