@@ -1,0 +1,12 @@
+//! What the kernel accepts and what it refuses, through its public API alone.
+
+mod arithmetic;
+mod known_bugs;
+mod limits;
+mod logic;
+mod normal_forms;
+mod numbers;
+mod recursion;
+mod terms;
+mod theory;
+mod types;
