@@ -110,6 +110,9 @@ impl Kernel {
             (Op::If, &[Term::TRUE, chosen, _] | &[Term::FALSE, _, chosen]) => Ok(chosen),
             (Op::Not, &[p @ (Term::TRUE | Term::FALSE)]) => Ok(Term::truth(p == Term::FALSE)),
             (Op::Equal, &[a, b]) if a == b => Ok(Term::TRUE),
+            (Op::Implies, &[Term::TRUE, q]) => Ok(q),
+            (Op::And, &[Term::TRUE, p] | &[p, Term::TRUE]) => Ok(p),
+            (Op::Or, &[Term::FALSE, p] | &[p, Term::FALSE]) => Ok(p),
             (Op::Min, &[a, b]) => lesser(a, b, a, b),
             (Op::Max, &[a, b]) => lesser(a, b, b, a),
             (Op::Abs, &[a]) => {

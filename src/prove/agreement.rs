@@ -4,7 +4,7 @@
 use super::library::Role;
 use super::script::Script;
 use super::search::Hints;
-use super::step::SEARCH_STEPS;
+use super::search::SEARCH_STEPS;
 use excert_kernel::{Error, Op, Result, Term, Theorem};
 use rustc_hash::FxHashMap;
 

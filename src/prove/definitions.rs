@@ -5,7 +5,7 @@ use super::lemma::Lemma;
 use super::library::Definition;
 use super::script::{Goal, Script, Wording};
 use super::search::Hints;
-use super::step::SEARCH_STEPS;
+use super::search::SEARCH_STEPS;
 use super::symbols::MISSING;
 use super::theory::Theory;
 use super::translate::{Duty, DutyKind, measure};

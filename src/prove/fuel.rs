@@ -37,6 +37,14 @@ impl Fuel {
         self.0.get()
     }
 
+    /// Runs something that is no part of the search on steps of its own.
+    pub fn aside<T>(&self, steps: usize, work: impl FnOnce() -> T) -> T {
+        let left = self.0.replace(steps);
+        let result = work();
+        self.0.set(left);
+        result
+    }
+
     /// Runs a side attempt on at most `steps` steps. If it runs out of them or passes one of the
     /// kernel's limits, the answer is `None` and the search goes on.
     pub fn ration<T>(&self, steps: usize, attempt: impl FnOnce() -> Flow<T>) -> Flow<Option<T>> {

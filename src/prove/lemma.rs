@@ -257,12 +257,12 @@ pub(crate) struct Schema {
     pub given: Bindings,
     /// Each is a list of patterns that must all be found.
     pub triggers: Vec<Vec<Term>>,
-    /// Whether its matches are a last resort.
-    pub reluctant: bool,
+    /// If not 0, the level before which its matches are not used.
+    pub reluctance: usize,
 }
 
 impl Schema {
     pub fn new(lemma: &Rc<Lemma>, usage: Use, given: Bindings, triggers: Vec<Vec<Term>>) -> Self {
-        Self { lemma: lemma.clone(), usage, given, triggers, reluctant: false }
+        Self { lemma: lemma.clone(), usage, given, triggers, reluctance: 0 }
     }
 }

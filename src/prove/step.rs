@@ -3,7 +3,7 @@
 use super::lemma::{Lemma, Schema, Use, slot_bit};
 use super::library::{Operator, Role};
 use super::script::{Goal, Script, Wording};
-use super::search::{Failure, Hints, Instance, OpenCase, Success, Task};
+use super::search::{Failure, Hints, Instance, OpenCase, SEARCH_STEPS, Success, Task};
 use super::symbols::MISSING;
 use super::{InstanceRecord, Status, StepRecord};
 use crate::diagnostic::{Code, Problem};
@@ -11,9 +11,6 @@ use crate::elaborate::tree::{Expr, Hint, HintKind};
 use crate::syntax::Span;
 use excert_kernel::{Error, Op, Result, Term, Theorem, Type};
 use std::rc::Rc;
-
-/// The steps that the search for one goal may take.
-pub(super) const SEARCH_STEPS: usize = 1_000_000;
 
 impl Script<'_> {
     /// Proves a goal by written hints.
@@ -53,7 +50,7 @@ impl Script<'_> {
         goal: Term,
         steps: usize,
     ) -> std::result::Result<Success, Failure> {
-        let (theory, mut outcome) = (self.theory, Err(Failure::Spent));
+        let (theory, mut outcome) = (self.theory, Err(Failure::Kernel(MISSING)));
         for known in self.knowledge.selections() {
             let task =
                 Task::new(self.logic, &theory.library, theory.scope(self.module), hints, steps);
@@ -121,7 +118,7 @@ impl Script<'_> {
         Ok(hints)
     }
 
-    /// Offers the induction hypotheses: wherever their calls occur, and one step down each integer.
+    /// Offers the induction hypotheses: wherever their calls occur, and a few steps down each integer.
     fn add_induction(&self, hints: &mut Hints) -> Result<()> {
         let logic = self.logic;
         let Some((own, parameters, metric)) = &self.subject else { return Ok(()) };
@@ -132,7 +129,7 @@ impl Script<'_> {
         let structural = hints.is_structural(logic);
         for hypothesis in self.hypotheses.iter().filter(|hypothesis| hypothesis.usable) {
             let (lemma, is_own) = (&hypothesis.lemma, hypothesis.theorem == *own);
-            let mut offer = |values: &[Option<Term>], triggers: Vec<Vec<Term>>| {
+            let mut offer = |values: &[Option<Term>], triggers: Vec<Vec<Term>>, least: usize| {
                 let Some(given) = lemma.bound_to(logic, values)? else { return Ok(()) };
                 // The newest definition is the one that the theorem is about. Others, such as the one
                 // that measures its argument, occur where no induction is meant.
@@ -153,9 +150,9 @@ impl Script<'_> {
                 let (eager, others) = triggers
                     .into_iter()
                     .partition(|trigger| structural || newest(trigger) == principal);
-                for (triggers, reluctant) in [(eager, false), (others, true)] {
+                for (triggers, reluctance) in [(eager, least), (others, 2)] {
                     let schema = Schema {
-                        reluctant,
+                        reluctance,
                         ..Schema::new(lemma, Use::Induction, given.clone(), triggers)
                     };
                     hints.schemas.extend((!schema.triggers.is_empty()).then(|| Rc::new(schema)));
@@ -173,9 +170,9 @@ impl Script<'_> {
                 .filter(|&slot| unchanged[slot].is_some())
                 .fold(0, |all, slot| all | slot_bit(slot));
             if is_own && settled != 0 {
-                offer(&unchanged, lemma.triggers(logic, settled))?;
+                offer(&unchanged, lemma.triggers(logic, settled), 0)?;
             }
-            offer(&unmatched.collect::<Vec<_>>(), lemma.triggers(logic, 0))?;
+            offer(&unmatched.collect::<Vec<_>>(), lemma.triggers(logic, 0), 0)?;
             let integers = parameters
                 .iter()
                 .filter(|&x| is_own && logic.type_of(*x) == Type::INT && measured(x));
@@ -191,12 +188,15 @@ impl Script<'_> {
                     1,
                 )?;
                 let op = if slope.constant_part().sign().is_lt() { Op::Add } else { Op::Subtract };
-                let moved = logic.build(op, &[parameter, logic.int(1)?])?;
-                let values: Vec<_> = parameters
-                    .iter()
-                    .map(|&x| Some(if x == parameter { moved } else { x }))
-                    .collect();
-                offer(&values, vec![Vec::new()])?;
+                // Further steps pin down sums whose term depends on the bound.
+                for steps in 1..=3 {
+                    let moved = logic.build(op, &[parameter, logic.int(steps as i64)?])?;
+                    let values: Vec<_> = parameters
+                        .iter()
+                        .map(|&x| Some(if x == parameter { moved } else { x }))
+                        .collect();
+                    offer(&values, vec![Vec::new()], steps)?;
+                }
             }
         }
         Ok(())
@@ -321,10 +321,10 @@ impl Script<'_> {
                 .extend((!known.is_empty()).then(|| format!("known here: {}", known.join(", "))));
         }
         match failure {
-            Failure::Open(open) => problem.notes.extend(self.describe_open(open, hints)),
-            Failure::Spent => problem.notes.push(format!(
-                "the search used up its {SEARCH_STEPS} steps; a smaller step may go through"
-            )),
+            Failure::Open(open) => {
+                problem.notes.extend(self.describe_open(open, hints, goal.formula))
+            }
+
             Failure::Kernel(error) => problem.notes.push(format!(
                 "the kernel refused the proof that was found ({error}); this is a bug in excert"
             )),
@@ -332,7 +332,7 @@ impl Script<'_> {
         Ok(problem)
     }
 
-    fn describe_open(&self, open: &OpenCase, hints: &Hints) -> Vec<String> {
+    fn describe_open(&self, open: &OpenCase, hints: &Hints, goal: Term) -> Vec<String> {
         let (mut printer, mut notes) = (self.printer(), Vec::new());
         for (Instance { lemma, values, .. }, condition) in
             open.blocked.iter().take(if hints.auto { 0 } else { 1 })
@@ -343,17 +343,22 @@ impl Script<'_> {
                 printer.show(*condition)
             ));
         }
-        if hints.auto && !open.decisions.is_empty() {
+        if hints.auto && !open.remainder.decisions.is_empty() {
             let cases = open
+                .remainder
                 .decisions
                 .iter()
                 .take(8)
                 .map(|&(formula, holds)| printer.show_literal(formula, holds));
             notes.push(format!("open case: {}", cases.collect::<Vec<_>>().join(", ")));
         }
-        notes.extend(
-            open.full.then(|| "the search reached its limit on the number of instances".into()),
-        );
+        let normal = |formula: Term| self.logic.normal_form(formula).ok();
+        if hints.auto && normal(open.remainder.goal) != normal(goal) {
+            notes.push(format!("left to show: {}", printer.show(open.remainder.goal)));
+        }
+        notes.extend(open.spent.map(|budget| {
+            format!("the search stopped at its budget of {budget}; a smaller step may go through")
+        }));
         notes
     }
 

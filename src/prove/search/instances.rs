@@ -21,7 +21,7 @@ const MOST_MATCHES: usize = 200;
 /// The most instances of hints that one level adds.
 const MOST_CITED: usize = 40;
 /// The most instances that one branch holds.
-const MOST_INSTANCES: usize = 2_000;
+pub(super) const MOST_INSTANCES: usize = 2_000;
 
 struct Candidate {
     schema: Rc<Schema>,
@@ -79,10 +79,24 @@ impl Branch<'_> {
         let theorem =
             if guards.is_empty() { known } else { logic.generalise(&variables, theorem)? };
         let lemma = Lemma::new(logic, None, theorem, variables.len(), false)?;
-        let (given, mut triggers) = (lemma.unbound(), lemma.triggers(logic, 0));
+        let mut triggers = lemma.triggers(logic, 0);
         triggers.extend(triggers.is_empty().then(Vec::new));
+        // A fact about the members of something waits for a member, if its guard has a call.
+        let guards = logic.premises_and_conclusion(lemma.statement).0;
+        let in_guard = |trigger: &Vec<Term>| {
+            trigger.iter().any(|&call| guards.iter().any(|&guard| logic.occurs(call, guard)))
+        };
+        let guarded = triggers.iter().any(in_guard);
+        let (eager, others) =
+            triggers.into_iter().partition(|trigger| !guarded || in_guard(trigger));
         self.task.schema_costs.borrow_mut().insert(theorem, self.graph[id].cost);
-        self.add_schema(Rc::new(Schema::new(&lemma, Use::Known, given, triggers)));
+        for (triggers, reluctance) in [(eager, 0), (others, 2)] {
+            let schema =
+                Schema { reluctance, ..Schema::new(&lemma, Use::Known, lemma.unbound(), triggers) };
+            if !schema.triggers.is_empty() {
+                self.add_schema(Rc::new(schema));
+            }
+        }
         Ok(())
     }
 
@@ -172,7 +186,7 @@ impl Branch<'_> {
         let mut key = FxBuildHasher.hash_one((
             schema.lemma.theorem,
             schema.usage == Use::Cited,
-            attempt.doubts > 0 || schema.reluctant,
+            attempt.doubts > 0 || schema.reluctance > 0,
         ));
         if !self.first_time((key, &bindings.values, &bindings.types)) {
             return Ok(());
@@ -191,8 +205,8 @@ impl Branch<'_> {
         let mut remoteness = attempt.doubts;
         let weight = match schema.usage {
             Use::Law | Use::Fallback | Use::Bound => LAW,
-            _ if schema.reluctant => 2 * GUESS,
-            Use::Induction if sources.is_empty() => GUESS,
+            _ if schema.reluctance > 0 => schema.reluctance * GUESS,
+
             Use::Induction => {
                 let pairs = bindings.values.iter().flatten().zip(&self.task.hints.parameters);
                 let mut changed =
@@ -284,8 +298,7 @@ impl Branch<'_> {
             }
             let theorem = self.task.instance(&schema.lemma, bindings)?;
             self.graph.maker = Some(schema.lemma.theorem);
-            let formula =
-                self.add_instance(theorem, cost, !matches!(schema.usage, Use::Known | Use::Bound))?;
+            let formula = self.add_instance(theorem, cost, schema.usage != Use::Known)?;
             self.graph.maker = None;
             if let ([source], Some((left, _))) = (&sources[..], self.equation_in(formula))
                 && self.graph[left].op == self.graph[*source].op

@@ -37,9 +37,11 @@ impl Branch<'_> {
     }
 
     /// Simplifies each new linear call of this proof that no law has taken apart. Only `auto` spreads it.
-    pub fn spread_linear_calls(&mut self) -> Flow<bool> {
+    /// Without `all`, only `auto`'s sums, which are best spread before they are unfolded.
+    pub fn spread_linear_calls(&mut self, all: bool) -> Flow<bool> {
         let mut gained = false;
-        for id in self.graph.ids().filter(|_| self.task.hints.auto || self.task.hints.cite()) {
+        for id in self.graph.ids().filter(|_| self.task.hints.auto || all && self.task.hints.cite())
+        {
             let node = &self.graph[id];
             let here =
                 node.nesting == self.nesting && !node.duplicate && self.allows(node.cost + LAW);
@@ -49,7 +51,7 @@ impl Branch<'_> {
                 .children(id)
                 .iter()
                 .any(|&x| self.logic.constructor_count(self.graph[x].ty) > 0);
-            if !(over_data && self.graph.rewritten(id).is_some())
+            if !(over_data && (!all || self.graph.rewritten(id).is_some()))
                 && self.first_time((id, self.nesting, "spread"))
             {
                 gained |= self.spread(id, &linear)?;
@@ -224,7 +226,7 @@ impl Branch<'_> {
             self.saturate()?;
             if !(self.add_instances(true)? | self.unfold_calls(true)?
                 || self.prove_conditions()?
-                || self.spread_linear_calls()?)
+                || self.spread_linear_calls(true)?)
             {
                 return Ok(());
             }
@@ -310,7 +312,7 @@ impl Branch<'_> {
                 let result = logic.build(graph[id].op, &parts)?;
                 Ok((result, logic.congruence(&equations, term, result)?))
             }
-            None if graph[id].op == Op::Divide && !varies(graph.children(id)[1]) => {
+            None if graph[id].op == Op::Divide && self.has_steady_divisor(id, point) => {
                 let (numerator, equation) = self.rewrite(graph.children(id)[0], point, path)?;
                 self.as_product(term, numerator, equation)?.map_or_else(unchanged, Ok)
             }
@@ -318,6 +320,17 @@ impl Branch<'_> {
         };
         path.pop();
         result
+    }
+
+    /// Whether a quotient is better seen as a multiple of its numerator.
+    fn has_steady_divisor(&self, quotient: Id, point: Option<Term>) -> bool {
+        let [numerator, divisor] =
+            [0, 1].map(|place| self.logic.argument(self.term(quotient), place));
+        let is_call = |part: &Term| self.linear(self.logic.op(*part)).is_some();
+        match point {
+            Some(point) => !self.logic.occurs(point, divisor),
+            None => self.logic.subterms(numerator, |_| true).iter().any(is_call),
+        }
     }
 
     /// `a / b = numerator * (1 / b)`, from `a = numerator`, if `b` is known not to be 0.

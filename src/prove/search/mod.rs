@@ -7,9 +7,12 @@ mod explain;
 mod graph;
 mod instances;
 mod linear;
+mod logarithms;
 mod matching;
 mod numbers;
+mod pointwise;
 mod powers;
+mod remainder;
 mod strategy;
 mod unfold;
 
@@ -19,9 +22,13 @@ use super::library::{Library, Operator, Role, Scope};
 use super::logic::Logic;
 use branch::Branch;
 use excert_kernel::{Error, Op, Result, Term, Theorem};
+pub(crate) use remainder::Remainder;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
 use std::rc::Rc;
+
+/// The steps that the search for one goal may take.
+pub(crate) const SEARCH_STEPS: usize = 1_000_000;
 
 /// What a step may use beyond what it knows.
 #[derive(Clone, Default)]
@@ -87,19 +94,36 @@ pub(crate) struct Success {
 
 pub(crate) enum Failure {
     Open(OpenCase),
-    /// The steps ran out.
-    Spent,
     Kernel(Error),
 }
 
-/// A branch on which no move was left.
+/// A budget of the search.
+#[derive(Clone, Copy)]
+pub(crate) enum Budget {
+    Steps,
+    Guesses,
+    Instances,
+    Splits,
+}
+
+impl std::fmt::Display for Budget {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Steps => write!(out, "{SEARCH_STEPS} steps"),
+            Self::Guesses => write!(out, "{} guesses in a row", strategy::LAST_LEVEL),
+            Self::Instances => write!(out, "{} instances in one case", instances::MOST_INSTANCES),
+            Self::Splits => write!(out, "{} case splits in a row", strategy::MOST_DECISIONS),
+        }
+    }
+}
+
+/// A branch that the search did not close.
 pub(crate) struct OpenCase {
-    /// The case splits that lead to it.
-    pub decisions: Vec<(Term, bool)>,
+    pub remainder: Remainder,
     /// Instances of hints, each with a condition that fails in this case.
     pub blocked: Vec<(Instance, Term)>,
-    /// Whether the branch held as many instances as it may.
-    pub full: bool,
+    /// The budget that ran out, if one did.
+    pub spent: Option<Budget>,
 }
 
 /// What all the branches of one search share.
@@ -110,6 +134,9 @@ pub(crate) struct Task<'a> {
     scope: Scope<'a>,
     hints: &'a Hints,
     fuel: Fuel,
+    goal: Term,
+    /// The innermost branch on which the search gave up.
+    given_up: RefCell<Option<OpenCase>>,
     /// The goal's subterms as the user wrote them.
     written: Vec<Term>,
     /// The products and squares among those, and among what is known.
@@ -138,6 +165,8 @@ impl<'a> Task<'a> {
             scope,
             hints,
             fuel,
+            goal: Term::TRUE,
+            given_up: RefCell::default(),
             written,
             written_products,
             masks,
@@ -154,8 +183,13 @@ impl<'a> Task<'a> {
         self.read(known, goal);
         let end = self.start(known, denial).and_then(Branch::run);
         let absurd = match end {
-            Ok(open) => return Err(Failure::Open(self.describe(&open))),
-            Err(Stop::Spent) => return Err(Failure::Spent),
+            Ok(open) => return Err(Failure::Open(self.describe(&open, open.exhausted()))),
+            Err(Stop::Spent) => {
+                let remainder = Remainder { decisions: Vec::new(), goal };
+                let unstarted =
+                    OpenCase { remainder, blocked: Vec::new(), spent: Some(Budget::Steps) };
+                return Err(Failure::Open(self.given_up.take().unwrap_or(unstarted)));
+            }
             Err(Stop::Kernel(error)) => return Err(Failure::Kernel(error)),
             Err(Stop::Closed(absurd)) => absurd,
         };
@@ -168,7 +202,7 @@ impl<'a> Task<'a> {
         let closed_parts = |formula: Term| {
             logic.subterms(formula, |_| true).into_iter().filter(move |&term| logic.is_closed(term))
         };
-        self.written = closed_parts(goal).collect();
+        (self.goal, self.written) = (goal, closed_parts(goal).collect());
         let compound = |term: Term| {
             matches!(logic.op(logic.bare(term)), Op::Add | Op::Subtract | Op::Multiply)
         };
@@ -252,7 +286,14 @@ impl<'a> Task<'a> {
         Ok(Success { theorem, instances, cases: splits.map(|(_, formula)| formula).collect() })
     }
 
-    fn describe(&self, open: &Branch<'_>) -> OpenCase {
+    fn give_up(&self, branch: &Branch<'_>, budget: Budget) -> Stop {
+        if branch.nesting == 0 {
+            self.given_up.replace(Some(self.describe(branch, Some(budget))));
+        }
+        Stop::Spent
+    }
+
+    fn describe(&self, open: &Branch<'_>, spent: Option<Budget>) -> OpenCase {
         let logic = self.logic;
         let fails = |&condition: &Term| {
             let node = logic.normal_form(condition).ok().and_then(|normal| open.graph.find(normal));
@@ -269,6 +310,8 @@ impl<'a> Task<'a> {
             Some((instance.clone(), condition))
         };
         let blocked = self.instances.borrow().iter().filter(is_cited).filter_map(blocked).collect();
-        OpenCase { decisions: open.decisions.clone(), blocked, full: open.instances.is_full() }
+        let remainder =
+            open.progress.first_remainder.as_deref().cloned().unwrap_or_else(|| open.remainder());
+        OpenCase { remainder, blocked, spent }
     }
 }

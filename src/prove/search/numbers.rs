@@ -244,10 +244,15 @@ impl<'a> Branch<'a> {
     }
 
     /// Splits `p != 0` by the sign of `p`: with `broken`, where the current solution makes it 0, and
-    /// otherwise where products need the sign.
+    /// otherwise where products or sums need the sign.
     pub fn disequation_split(&self, broken: bool) -> Flow<Option<Split>> {
         let logic = self.logic;
-        for fact in self.simplex.disequations().filter(|_| broken || self.simplex.is_nonlinear()) {
+        let has_sums = || {
+            self.task.hints.auto
+                && self.graph.ids().any(|id| self.monotone_call(self.term(id)).is_some())
+        };
+        let wanted = broken || self.simplex.is_nonlinear() || has_sums();
+        for fact in self.simplex.disequations().filter(|_| wanted) {
             if broken && self.simplex.meets(fact) {
                 continue;
             }

@@ -118,8 +118,8 @@ impl Branch<'_> {
     }
 }
 
-/// Two numbers whose powers, with that of their product, say more about the power of this one.
-fn literal_factors(number: &Rational) -> Option<(Rational, Rational)> {
+/// Two factors of a number, or for a fraction, itself and its denominator.
+pub(super) fn literal_factors(number: &Rational) -> Option<(Rational, Rational)> {
     let minus_one = Rational::from(-1);
     if *number == minus_one {
         return Some((minus_one.clone(), minus_one));

@@ -3,17 +3,19 @@
 use super::branch::Branch;
 use super::graph::Id;
 use super::instances::GUESS;
+use super::{Budget, Remainder};
 use crate::prove::fuel::{Flow, Stop};
 use excert_kernel::{Op, Term, Theorem};
+use std::rc::Rc;
 
 /// How many guesses deep a search goes.
-const LAST_LEVEL: usize = 4;
+pub(super) const LAST_LEVEL: usize = 4;
 /// How deeply side proofs nest.
 const DEEPEST_NESTING: usize = 3;
 /// The steps that one side proof may take.
 const SIDE_PROOF_STEPS: usize = 250_000;
 /// How many case splits may lie on one branch.
-const MOST_DECISIONS: usize = 400;
+pub(super) const MOST_DECISIONS: usize = 400;
 
 /// A formula to split on, with the truth value to try first.
 pub(super) type Split = (Term, bool);
@@ -24,6 +26,8 @@ pub(super) struct Progress {
     pub level: usize,
     /// Splits on numbers at this level, which could go on for ever.
     pub number_splits: usize,
+    /// How things stood when one level of guesses had failed, which reads better than how they end.
+    pub first_remainder: Option<Rc<Remainder>>,
     /// The calls that the enclosing side proofs are comparing.
     pub compared: Vec<Id>,
     /// The state in which each of the dearer moves last found nothing.
@@ -37,6 +41,8 @@ pub(super) enum Move {
     Divisors,
     Nonlinear,
     Thorough,
+    Logarithms,
+    Pointwise,
 }
 
 impl<'a> Branch<'a> {
@@ -75,11 +81,18 @@ impl<'a> Branch<'a> {
 
     /// Searches until the branch closes, which ends it with [`Stop::Closed`], or has no move left.
     pub fn run(mut self) -> Flow<Self> {
-        while let Some((formula, first)) = self.next_split()? {
-            if self.decisions.len() >= MOST_DECISIONS {
-                return Err(Stop::Spent);
-            }
-            self.task.fuel.burn(10 + self.graph.ids().len() / 8)?;
+        loop {
+            let copying = 10 + self.graph.ids().len() / 8;
+            let (formula, first) =
+                match self.task.fuel.burn(copying).and_then(|()| self.next_split()) {
+                    Ok(None) => return Ok(self),
+                    Ok(Some(_)) if self.decisions.len() >= MOST_DECISIONS => {
+                        return Err(self.task.give_up(&self, Budget::Splits));
+                    }
+                    Ok(Some(split)) => split,
+                    Err(Stop::Spent) => return Err(self.task.give_up(&self, Budget::Steps)),
+                    Err(stop) => return Err(stop),
+                };
             let (logic, mut side) = (self.logic, self.clone());
             let cost = self
                 .graph
@@ -99,7 +112,18 @@ impl<'a> Branch<'a> {
 
             self.learn(opposite, cost)?;
         }
-        Ok(self)
+    }
+
+    /// The budget that keeps a branch with no move left from going on, if one does.
+    pub fn exhausted(&self) -> Option<Budget> {
+        let waiting = self.task.fuel.aside(SIDE_PROOF_STEPS, || self.cheapest_waiting());
+        let guesses =
+            matches!(waiting, Ok(Some(cost)) if !self.allows(cost) && self.task.hints.auto);
+        if self.instances.is_full() {
+            Some(Budget::Instances)
+        } else {
+            guesses.then_some(Budget::Guesses)
+        }
     }
 
     fn next_split(&mut self) -> Flow<Option<Split>> {
@@ -115,7 +139,9 @@ impl<'a> Branch<'a> {
             let starting = self.task.hints.auto && self.progress.level == 0;
             if starting
                 && self.nesting == 0
-                && (self.equate_under_binders(0)? || self.raise_level()?)
+                && (self.equate_under_binders(0)?
+                    || self.spread_linear_calls(false)?
+                    || self.raise_level()?)
                 || self.add_instances(true)?
                 || self.unfold_calls(true)?
             {
@@ -124,7 +150,13 @@ impl<'a> Branch<'a> {
             if let Some(split) = self.urgent_split()? {
                 return Ok(Some(split));
             }
-            if self.relate_powers()? || self.unless_idle(Move::Divisors, Self::decide_by_signs)? {
+            if self.relate_powers()? | self.factor_logarithms()?
+                || self.spread_linear_calls(false)?
+                || self.unless_idle(Move::Divisors, Self::decide_by_signs)?
+            {
+                continue;
+            }
+            if self.unless_idle(Move::Logarithms, Self::compare_logarithms)? {
                 continue;
             }
             if let Some(split) = self.clause_split(false)? {
@@ -137,10 +169,13 @@ impl<'a> Branch<'a> {
                 return Ok(Some(split));
             }
             if self.equate_under_binders(usize::MAX)?
-                || self.spread_linear_calls()?
+                || self.spread_linear_calls(true)?
+                || self.unless_idle(Move::Pointwise, Self::compare_pointwise)?
+                || self.exponentiate()?
                 || self.unless_idle(Move::Thorough, |branch| branch.nonlinear(true))?
                 || self.raise_level()?
                 || self.measure_cycles()?
+                || self.add_logarithms_of_sums()?
             {
                 continue;
             }
@@ -153,6 +188,9 @@ impl<'a> Branch<'a> {
         let last = if self.nesting == 0 { LAST_LEVEL } else { LAST_LEVEL / 2 };
         if next.is_none_or(|level| level > last) || self.instances.is_full() {
             return Ok(false);
+        }
+        if self.progress.level == 1 && self.nesting == 0 && self.task.hints.auto {
+            self.progress.first_remainder = Some(Rc::new(self.remainder()));
         }
         self.progress.level += 1;
         (self.progress.number_splits, self.instances.cited_at_level) = (0, 0);
