@@ -1,7 +1,7 @@
 //! Makes a definition, or a group of them, and proves its obligations.
 
 use super::agreement::{Agreement, Member, UNJUSTIFIED};
-use super::lemma::Lemma;
+use super::lemma::{Lemma, Schema, Use};
 use super::library::Definition;
 use super::script::{Goal, Script, Wording};
 use super::search::Hints;
@@ -192,6 +192,7 @@ fn choose_metrics(
         if drafts.iter_mut().zip(&obligations).zip(&*functions).try_fold(
             true,
             |all, ((draft, obligation), function)| {
+                draft.know_recursive_calls(obligation, functions)?;
                 Ok(all && draft.all_calls_fall(obligation, function, group)?)
             },
         )? {
@@ -271,6 +272,29 @@ impl<'t> Draft<'t> {
         descents.collect()
     }
 
+    /// Lets each step know the `ensures` of the recursive calls whose metric falls.
+    fn know_recursive_calls(
+        &mut self,
+        obligation: &Obligation,
+        functions: &[Function],
+    ) -> Result<()> {
+        let logic = self.script.logic;
+        let schemas =
+            functions.iter().zip(&obligation.hypotheses).map(|(function, &hypothesis)| {
+                let lemma = Lemma::new(
+                    logic,
+                    None,
+                    logic.assume(hypothesis)?,
+                    function.parameters.len(),
+                    false,
+                )?;
+                let call = logic.apply(function.itself, &lemma.variables)?;
+                Ok(Rc::new(Schema::new(&lemma, Use::Law, lemma.unbound(), vec![vec![call]])))
+            });
+        self.script.recursive_calls = schemas.collect::<Result<_>>()?;
+        Ok(())
+    }
+
     fn all_calls_fall(
         &mut self,
         obligation: &Obligation,
@@ -278,10 +302,7 @@ impl<'t> Draft<'t> {
         group: &[DefId],
     ) -> Result<bool> {
         for (_, context, falls) in self.descents(obligation, group)? {
-            let (known, hints) = (
-                [&obligation.hypotheses[..], &[function.requires], &context].concat(),
-                &self.hints,
-            );
+            let (known, hints) = ([&[function.requires], &context[..]].concat(), &self.hints);
             if !self.script.assuming(&known, |script| {
                 Ok(script.attempt(hints, falls, SEARCH_STEPS / 30).is_ok())
             })? {
@@ -365,13 +386,13 @@ impl<'t> Draft<'t> {
         place: usize,
     ) -> Result<Theorem> {
         let (logic, function) = (self.script.logic, &functions[place]);
-        let recursive = self.calls(group).next().is_some();
+
         let hypotheses = obligation
             .hypotheses
             .iter()
             .map(|&hypothesis| logic.assume(hypothesis))
             .collect::<Result<Vec<_>>>()?;
-        self.script.knowledge.assumptions.extend(hypotheses.iter().filter(|_| recursive));
+        self.know_recursive_calls(obligation, functions)?;
         if let Some(Proof::Block(block)) = &self.source.proof {
             // What the steps show holds under the `requires`, which is not known inside it.
             let shown = self.script.assuming(&[function.requires], |script| {

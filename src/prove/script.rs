@@ -1,6 +1,6 @@
 //! Follows a written proof: its `have`s, `let`s, calculations and cases.
 
-use super::lemma::Lemma;
+use super::lemma::{Lemma, Schema};
 use super::logic::Logic;
 use super::search::Known;
 use super::show::Printer;
@@ -92,6 +92,8 @@ pub(super) struct Script<'t> {
     /// The theorem being proved, with its parameters and its metric.
     pub subject: Option<(TheoremId, Vec<Term>, Vec<Term>)>,
     pub hypotheses: Vec<Hypothesis>,
+    /// In a definition: what every step knows of the recursive calls.
+    pub recursive_calls: Vec<Rc<Schema>>,
     /// The worst status of what was cited.
     pub status: Status,
     pub findings: Vec<Finding>,
@@ -116,6 +118,7 @@ impl<'t> Script<'t> {
             haves: FxHashMap::default(),
             subject: None,
             hypotheses: Vec::new(),
+            recursive_calls: Vec::new(),
             status: Status::Certified,
             findings: Vec::new(),
             records: Vec::new(),

@@ -22,7 +22,17 @@ impl Names {
         self.given.entry(term).or_insert_with(|| name.clone());
     }
 
-    pub fn note_binders(&mut self, variables: &[Term]) {
+    /// Notes variables of lambdas. One that hides a variable of `outer` gets a prime.
+    pub fn note_binders(&mut self, variables: &[Term], outer: &[Term]) {
+        for variable in variables {
+            while let Some(name) = self
+                .given
+                .get(variable)
+                .filter(|&name| outer.iter().any(|other| self.given.get(other) == Some(name)))
+            {
+                self.given.insert(*variable, format!("{name}'").into());
+            }
+        }
         self.binders.extend(variables.iter().take(32usize.saturating_sub(self.binders.len())));
     }
 }

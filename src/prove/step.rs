@@ -51,6 +51,10 @@ impl Script<'_> {
         steps: usize,
     ) -> std::result::Result<Success, Failure> {
         let (theory, mut outcome) = (self.theory, Err(Failure::Kernel(MISSING)));
+        let hints = &Hints {
+            schemas: [&hints.schemas[..], &self.recursive_calls].concat(),
+            ..hints.clone()
+        };
         for known in self.knowledge.selections() {
             let task =
                 Task::new(self.logic, &theory.library, theory.scope(self.module), hints, steps);
@@ -131,21 +135,27 @@ impl Script<'_> {
             let (lemma, is_own) = (&hypothesis.lemma, hypothesis.theorem == *own);
             let mut offer = |values: &[Option<Term>], triggers: Vec<Vec<Term>>, least: usize| {
                 let Some(given) = lemma.bound_to(logic, values)? else { return Ok(()) };
-                // The newest definition is the one that the theorem is about. Others, such as the one
-                // that measures its argument, occur where no induction is meant.
-                let newest =
-                    |trigger: &Vec<Term>| {
-                        trigger
-                            .iter()
-                            .map(|&call| {
+                // The theorem is about its sums, or else its newest definition. Other calls, such as
+                // the one that measures its argument, occur where no induction is meant.
+                let newest = |trigger: &Vec<Term>| {
+                    trigger
+                        .iter()
+                        .map(|&call| {
+                            let is_sum = logic
+                                .arguments(call)
+                                .iter()
+                                .any(|&part| logic.op(part) == Op::Lambda);
+                            (
+                                is_sum,
                                 if let Op::Defined(constant) = logic.op(call) {
                                     constant
                                 } else {
                                     0
-                                }
-                            })
-                            .max()
-                    };
+                                },
+                            )
+                        })
+                        .max()
+                };
                 let principal = triggers.iter().map(newest).max().flatten();
                 let (eager, others) = triggers
                     .into_iter()
@@ -321,6 +331,7 @@ impl Script<'_> {
                 .extend((!known.is_empty()).then(|| format!("known here: {}", known.join(", "))));
         }
         match failure {
+            Failure::Open(_) if problem.code == Code::Termination => {}
             Failure::Open(open) => {
                 problem.notes.extend(self.describe_open(open, hints, goal.formula))
             }

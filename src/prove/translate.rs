@@ -36,6 +36,8 @@ pub(super) struct Translator<'t> {
     module: FileId,
     locals: &'t [Local],
     values: Vec<Option<Term>>,
+    /// Those of the declaration itself.
+    parameters: Vec<Term>,
     /// The variables that stand for the functions being defined.
     pub group: Vec<(DefId, Term)>,
     /// The worst status of the definitions that were mentioned.
@@ -54,6 +56,7 @@ impl<'t> Translator<'t> {
             module,
             locals,
             values: vec![None; locals.len()],
+            parameters: Vec::new(),
             group: Vec::new(),
             status: Status::Certified,
             names: Names::default(),
@@ -66,8 +69,16 @@ impl<'t> Translator<'t> {
         self.theory.symbols.kernel_type(self.logic, ty)
     }
 
-    /// Gives each local a new variable.
+    /// Gives each parameter a new variable.
     pub fn introduce(&mut self, locals: &[LocalId]) -> Result<Vec<Term>> {
+        let variables = self.new_variables(locals)?;
+        if self.parameters.is_empty() {
+            self.parameters.clone_from(&variables);
+        }
+        Ok(variables)
+    }
+
+    fn new_variables(&mut self, locals: &[LocalId]) -> Result<Vec<Term>> {
         let variables =
             locals.iter().map(|local| self.logic.fresh(self.ty(&self.locals[local.0].ty)?));
         let variables = variables.collect::<Result<Vec<_>>>()?;
@@ -77,8 +88,8 @@ impl<'t> Translator<'t> {
 
     /// The same for the variables of a lambda or a `forall`, whose names other binders may borrow.
     fn introduce_bound(&mut self, locals: &[LocalId]) -> Result<Vec<Term>> {
-        let variables = self.introduce(locals)?;
-        self.names.note_binders(&variables);
+        let variables = self.new_variables(locals)?;
+        self.names.note_binders(&variables, &self.parameters);
         Ok(variables)
     }
 

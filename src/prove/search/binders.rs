@@ -3,6 +3,7 @@
 use super::branch::Branch;
 use super::graph::Id;
 use super::instances::GUESS;
+use super::strategy::Effort;
 use crate::prove::fuel::Flow;
 use crate::prove::library::{Operator, Role};
 use excert_kernel::{Op, Term, Theorem, Type};
@@ -43,11 +44,15 @@ impl Branch<'_> {
         for (place, &a) in calls.iter().enumerate() {
             for &b in calls[..place].iter().filter(|&&b| graph.alike(a, b) && !graph.same(a, b)) {
                 let here = graph[a].nesting.max(graph[b].nesting) == self.nesting;
-                let undecided =
-                    graph[a].ty == Type::BOOL && graph.truth(a).zip(graph.truth(b)).is_none();
+                // `auto` takes a predicate with laws apart, which does more than comparing it.
+                let undecided = graph[a].ty == Type::BOOL
+                    && (graph.truth(a).zip(graph.truth(b)).is_none()
+                        || self.task.laws(graph[a].op).next().is_some());
                 let rewritten = [a, b].iter().filter(|&&id| graph.rewritten(id).is_some()).count();
-                if let Some(places) = self.differing_functions(a, b).filter(|_| here && !undecided)
-                {
+                if let Some(places) = self.differing_functions(a, b).filter(|_| {
+                    here && !undecided
+                        && !(self.task.hints.auto && rewritten > 0 && self.is_over_data(a))
+                }) {
                     let cost =
                         graph[a].cost.min(graph[b].cost) * 2 + graph[a].cost.max(graph[b].cost);
                     pairs.push((cost + rewritten * GUESS / 2, a, b, places));
@@ -55,11 +60,17 @@ impl Branch<'_> {
             }
         }
         pairs.sort();
-        for (_, a, b, places) in pairs.into_iter().take(MOST_PAIRS) {
+        let few = pairs.len() <= 2;
+        for (cost, a, b, places) in pairs.into_iter().take(MOST_PAIRS) {
+            let effort = if cost == 0 || few && !self.task.hints.auto {
+                Effort::FULL
+            } else {
+                Effort::LIGHT
+            };
             if self.first_time((a, b, self.progress.level / 2, self.nesting, "binders")) {
                 let outer = self.progress.compared.len();
                 self.progress.compared.extend([a, b]);
-                let equated = self.equate(a, b, &places)?;
+                let equated = self.equate(a, b, &places, effort)?;
                 self.progress.compared.truncate(outer);
                 if equated {
                     return Ok(true);
@@ -69,18 +80,19 @@ impl Branch<'_> {
         Ok(false)
     }
 
-    fn equate(&mut self, a: Id, b: Id, places: &[usize]) -> Flow<bool> {
+    fn equate(&mut self, a: Id, b: Id, places: &[usize], effort: Effort) -> Flow<bool> {
         let (logic, cost) = (self.logic, self.graph[a].cost.min(self.graph[b].cost));
         let (left, right) = (self.term(a), self.term(b));
         let functions = |place: usize| [logic.argument(left, place), logic.argument(right, place)];
         let operator = self.task.operator(self.graph[a].op, Role::Congruence);
         let proofs = match operator.filter(|operator| places == [operator.place]) {
             Some(operator) => {
-                vec![self.apply_operator(&operator, left, &functions(operator.place))?]
+                vec![self.apply_operator(&operator, left, &functions(operator.place), effort)?]
             }
             None => {
-                let agree =
-                    |&place: &usize| self.attempt(logic.build(Op::Equal, &functions(place))?);
+                let agree = |&place: &usize| {
+                    self.attempt(logic.build(Op::Equal, &functions(place))?, effort)
+                };
                 places.iter().map(agree).collect::<Flow<_>>()?
             }
         };
@@ -95,12 +107,13 @@ impl Branch<'_> {
         operator: &Operator,
         call: Term,
         operands: &[Term],
+        effort: Effort,
     ) -> Flow<Option<Theorem>> {
         let logic = self.logic;
         let Some(bindings) = operator.bindings(logic, call, operands)? else { return Ok(None) };
         let mut theorem = self.task.instance(&operator.lemma, &bindings)?;
         for premise in logic.premises_and_conclusion(logic.claim(theorem)).0 {
-            let Some(proof) = self.attempt(premise)? else { return Ok(None) };
+            let Some(proof) = self.attempt(premise, effort)? else { return Ok(None) };
             theorem = logic.detach(theorem, proof)?;
         }
         Ok(Some(theorem))

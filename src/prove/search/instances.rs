@@ -6,20 +6,21 @@ use super::matching::{Attempt, Matcher};
 use crate::prove::fuel::Flow;
 use crate::prove::lemma::{Bindings, Lemma, Schema, Use, pattern_slot};
 use excert_kernel::{Op, Term, Theorem, Type};
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::hash::BuildHasher;
 use std::rc::Rc;
 
 /// A term's cost says how far the search has strayed to reach it. The search goes level by level,
 /// and a guess, such as unfolding a call whose case is not known, costs a whole level.
 pub(super) const GUESS: usize = 100;
-pub(super) const LAW: usize = 4;
-const KNOWN_FACT: usize = 15;
+pub(super) const LAW: usize = 2;
+const KNOWN_FACT: usize = 9;
+const HINT: usize = 22;
 
 /// The most matches that one lemma gets in one round.
 const MOST_MATCHES: usize = 200;
 /// The most instances of hints that one level adds.
-const MOST_CITED: usize = 40;
+const MOST_CITED: usize = 24;
 /// The most instances that one branch holds.
 pub(super) const MOST_INSTANCES: usize = 2_000;
 
@@ -39,6 +40,8 @@ struct Candidate {
 pub(super) struct Instances {
     /// Hints and quantified facts, each with the time before which it has seen every node.
     schemas: Vec<(Rc<Schema>, usize)>,
+    /// The formula that each quantified fact came from.
+    origins: FxHashMap<Theorem, Id>,
     laws_seen: usize,
     pending: Vec<Rc<Candidate>>,
     seen: FxHashSet<u64>,
@@ -87,10 +90,17 @@ impl Branch<'_> {
             trigger.iter().any(|&call| guards.iter().any(|&guard| logic.occurs(call, guard)))
         };
         let guarded = triggers.iter().any(in_guard);
-        let (eager, others) =
-            triggers.into_iter().partition(|trigger| !guarded || in_guard(trigger));
-        self.task.schema_costs.borrow_mut().insert(theorem, self.graph[id].cost);
-        for (triggers, reluctance) in [(eager, 0), (others, 2)] {
+        let (eager, others) = triggers.into_iter().partition(|trigger| {
+            !guarded || in_guard(trigger) || trigger.iter().all(|&call| logic.op(call) == Op::Apply)
+        });
+        self.instances.origins.insert(theorem, id);
+        // A quotient or a power can be made to match almost anything.
+        let loose = |call: &Term| {
+            matches!(logic.op(*call), Op::Divide | Op::Power | Op::Quotient | Op::Remainder)
+        };
+        let eager: Vec<Vec<Term>> = eager;
+        let least = usize::from(eager.iter().flatten().any(loose));
+        for (triggers, reluctance) in [(eager, least), (others, 2)] {
             let schema =
                 Schema { reluctance, ..Schema::new(&lemma, Use::Known, lemma.unbound(), triggers) };
             if !schema.triggers.is_empty() {
@@ -145,6 +155,7 @@ impl Branch<'_> {
                     since == 0,
                 )?;
             }
+            search.found.sort_by_key(|(_, sources)| sources.len());
             for (attempt, sources) in search.found {
                 self.propose(&schema, attempt, sources)?;
             }
@@ -187,6 +198,7 @@ impl Branch<'_> {
             schema.lemma.theorem,
             schema.usage == Use::Cited,
             attempt.doubts > 0 || schema.reluctance > 0,
+            sources.len() > 1,
         ));
         if !self.first_time((key, &bindings.values, &bindings.types)) {
             return Ok(());
@@ -219,12 +231,9 @@ impl Branch<'_> {
             Use::Known => KNOWN_FACT + GUESS * attempt.doubts,
             Use::Cited if schema.given.is_complete() => 0,
             Use::Cited => {
-                for &call in &schema.triggers[0] {
-                    self.task.fuel.burn(5)?;
-                    let call = logic.bare(logic.normal_form(bindings.apply(logic, call)?)?);
-                    remoteness += usize::from(self.graph.find(call).is_none());
-                }
-                if remoteness == 0 { KNOWN_FACT } else { GUESS }
+                let (novelty, weight) = self.weigh_hint(schema, &bindings, &sources)?;
+                remoteness += novelty;
+                if attempt.doubts > 0 { weight.max(GUESS) } else { weight }
             }
         };
         self.instances.seen.insert(key);
@@ -240,21 +249,57 @@ impl Branch<'_> {
         Ok(())
     }
 
+    /// How many calls an instance of a hint would bring in, and what it costs. It is a guess if it
+    /// could feed itself, or if it builds up the call that its law is meant to take apart.
+    fn weigh_hint(
+        &self,
+        schema: &Schema,
+        bindings: &Bindings,
+        sources: &[Id],
+    ) -> Flow<(usize, usize)> {
+        let logic = self.logic;
+        let is_specific = |call: &Term| {
+            logic.arguments(*call).iter().any(|&x| pattern_slot(logic.op(x)).is_none())
+        };
+        let left = logic
+            .operands(Op::Equal, schema.lemma.conclusion(logic))
+            .map(|(left, _)| logic.bare(left));
+        let redex = left.filter(|left| schema.triggers[0].contains(left)).filter(is_specific);
+        let mut novel = Vec::new();
+        for &call in &schema.triggers[0] {
+            self.task.fuel.burn(5)?;
+            let instance = logic.bare(logic.normal_form(bindings.apply(logic, call)?)?);
+            novel.extend(self.graph.find(instance).is_none().then_some(call));
+        }
+        let feeds =
+            |&source: &Id| novel.iter().any(|&call| logic.op(call) == self.graph[source].op);
+        Ok((
+            novel.len(),
+            match redex.map(|redex| novel.contains(&redex)) {
+                _ if novel.is_empty() => KNOWN_FACT,
+                Some(false) => HINT,
+                Some(true) if sources.len() > 1 => 2 * GUESS,
+                None if sources.len() == 1 && !sources.iter().any(feeds) => HINT,
+                _ => GUESS,
+            },
+        ))
+    }
+
     /// What a candidate costs, or `None` if it belongs to an outer proof.
     fn price(&self, candidate: &Candidate) -> Option<usize> {
         let sources = || candidate.sources.iter().map(|&id| &self.graph[id]);
-        let own = self.task.schema_costs.borrow().get(&candidate.schema.lemma.theorem).copied();
+        let origin =
+            self.instances.origins.get(&candidate.schema.lemma.theorem).map(|&id| &self.graph[id]);
         let rewritten = candidate.schema.usage == Use::Fallback
             && candidate.sources.iter().any(|&id| self.graph.is_superseded(id));
         let base =
-            sources().map(|node| node.cost).chain(own).fold(candidate.inner_cost, usize::max);
-        let here = self.nesting == 0
-            || own.is_some()
-            || sources().any(|node| node.nesting == self.nesting);
+            sources().chain(origin).map(|node| node.cost).fold(candidate.inner_cost, usize::max);
+        let here =
+            self.nesting == 0 || sources().chain(origin).any(|node| node.nesting == self.nesting);
         let circular = sources().any(|node| node.maker == Some(candidate.schema.lemma.theorem));
         let least = match candidate.schema.usage {
             _ if rewritten => 2 * GUESS,
-            Use::Law | Use::Fallback | Use::Bound if circular => KNOWN_FACT,
+            Use::Law | Use::Fallback | Use::Bound if circular => HINT / 2,
             _ if circular => GUESS,
             _ => 0,
         };
@@ -286,16 +331,16 @@ impl Branch<'_> {
         due.sort_by_key(|(cost, candidate)| (cost / GUESS, candidate.remoteness, *cost));
         for (cost, candidate) in due {
             let Candidate { schema, bindings, sources, remoteness, .. } = &*candidate;
+            let speculative = schema.usage == Use::Cited && *remoteness > 0;
+            if speculative && self.instances.cited_at_level >= MOST_CITED {
+                self.instances.pending.push(candidate);
+                continue;
+            }
             if !self.first_time((schema.lemma.theorem, &bindings.values, &bindings.types, "added"))
             {
                 continue;
             }
-            if schema.usage == Use::Cited && *remoteness > 0 {
-                self.instances.cited_at_level += 1;
-                if self.instances.cited_at_level > MOST_CITED {
-                    continue;
-                }
-            }
+            self.instances.cited_at_level += usize::from(speculative);
             let theorem = self.task.instance(&schema.lemma, bindings)?;
             self.graph.maker = Some(schema.lemma.theorem);
             let formula = self.add_instance(theorem, cost, schema.usage != Use::Known)?;

@@ -4,9 +4,10 @@
 use super::branch::Branch;
 use super::graph::Id;
 use super::instances::{GUESS, LAW};
+use super::strategy::Effort;
 use crate::prove::arithmetic::algebra;
 use crate::prove::fuel::{Flow, Stop};
-use crate::prove::library::{Operator, Role};
+use crate::prove::library::{Definition, Operator, Role};
 use excert_kernel::{Deduction, Op, Polynomial, Rational, Rule, Term, Theorem, Type};
 use std::rc::Rc;
 
@@ -29,6 +30,14 @@ impl Branch<'_> {
         Some(Linear { place: additive.place, additive, scaling })
     }
 
+    /// Whether the call takes a value that laws may take apart, as an expectation does and a sum does not.
+    pub fn is_over_data(&self, call: Id) -> bool {
+        self.graph
+            .children(call)
+            .iter()
+            .any(|&x| self.logic.constructor_count(self.graph[x].ty) > 0)
+    }
+
     /// The call with another function.
     pub fn with_function(&self, call: Term, place: usize, function: Term) -> Flow<Term> {
         let mut arguments = self.logic.arguments(call).to_vec();
@@ -46,21 +55,65 @@ impl Branch<'_> {
             let here =
                 node.nesting == self.nesting && !node.duplicate && self.allows(node.cost + LAW);
             let Some(linear) = self.linear(node.op).filter(|_| here) else { continue };
-            let over_data = self
-                .graph
-                .children(id)
-                .iter()
-                .any(|&x| self.logic.constructor_count(self.graph[x].ty) > 0);
-            if !(over_data && (!all || self.graph.rewritten(id).is_some()))
-                && self.first_time((id, self.nesting, "spread"))
+            let over_data = self.is_over_data(id);
+            if over_data && (!all || self.graph.rewritten(id).is_some()) {
+                continue;
+            }
+            if self.first_time((id, self.nesting, "spread")) {
+                gained |= self.spread(id, &linear, false)?;
+            } else if all
+                && !gained
+                && self.nesting == 0
+                && !over_data
+                && self.graph[id].maker.is_none_or(|maker| !self.is_hypothesis(maker))
+                && self.counts_down(self.logic.argument(self.term(id), linear.place))
+                && self.first_time((id, "peel"))
             {
-                gained |= self.spread(id, &linear)?;
+                gained |= self.spread(id, &linear, true)?;
             }
         }
         Ok(gained)
     }
 
-    fn spread(&mut self, id: Id, linear: &Linear) -> Flow<bool> {
+    fn is_hypothesis(&self, theorem: Theorem) -> bool {
+        self.task.hints.schemas.iter().any(|schema| schema.lemma.theorem == theorem)
+    }
+
+    /// Whether the term mentions an integer that the induction is on.
+    fn counts_down(&self, term: Term) -> bool {
+        self.task
+            .hints
+            .subjects
+            .iter()
+            .any(|&x| self.logic.type_of(x) == Type::INT && self.logic.occurs(x, term))
+    }
+
+    /// Takes one step off each power and recursive call that depends both on the point and on the
+    /// induction's integer, which brings it nearer to the induction hypothesis.
+    fn peel(&mut self, body: Term, point: Term) -> Flow<()> {
+        let logic = self.logic;
+        for part in algebra::unknowns(&*logic.polynomial(body)?) {
+            let definition = self
+                .task
+                .library
+                .definition(logic.op(part))
+                .filter(|definition| definition.may_repeat);
+            let equation = match (logic.op(part), definition) {
+                _ if !(logic.occurs(point, part) && self.counts_down(part)) => continue,
+                (Op::Power, _) => logic.meaning(part)?,
+                (_, Some(Definition { equation, .. })) => {
+                    self.task.instance(equation, &equation.bound_to_call(logic, part))?
+                }
+                _ => continue,
+            };
+            let id = self.include(part, 0)?;
+            self.replace(id, equation, GUESS)?;
+        }
+        self.propagate()
+    }
+
+    /// With `peel`, the function is first taken one step towards the induction hypothesis.
+    fn spread(&mut self, id: Id, linear: &Linear, peel: bool) -> Flow<bool> {
         let (logic, call, cost) = (self.logic, self.term(id), self.graph[id].cost + LAW);
         let function = logic.argument(call, linear.place);
         let Some(from) = logic.domain(function).filter(|_| logic.op(function) == Op::Lambda) else {
@@ -68,9 +121,13 @@ impl Branch<'_> {
         };
         let point = logic.fresh(from)?;
         let (mut body, mut equations) = (logic.apply(function, &[point])?, Vec::new());
-        if let Some((simpler, equation)) = self.simplify_function(call, linear.place, point)? {
+        if let Some((simpler, equation)) =
+            self.simplify_function(call, linear.place, point, peel)?
+        {
             body = simpler;
             equations.push(equation);
+        } else if peel {
+            return Ok(false);
         }
         let groups =
             algebra::separate(&*logic.polynomial(body)?, |part| logic.occurs(point, part))?;
@@ -180,6 +237,7 @@ impl Branch<'_> {
         call: Term,
         place: usize,
         point: Term,
+        peel: bool,
     ) -> Flow<Option<(Term, Theorem)>> {
         let (logic, function) = (self.logic, self.logic.argument(call, place));
         let body = logic.normal_form(logic.apply(function, &[point])?)?;
@@ -194,6 +252,9 @@ impl Branch<'_> {
         let rewritten = self.task.fuel.ration(SIMPLIFYING_STEPS, || {
             side.learn(logic.assume(guard)?, 0)?;
             let root = side.include(body, 0)?;
+            if peel {
+                side.peel(body, point)?;
+            }
             side.apply_laws()?;
             if self.task.hints.cite() {
                 side.progress.level = 1;
@@ -248,7 +309,7 @@ impl Branch<'_> {
             if rewrites
                 && graph[owner].nesting == self.nesting
                 && self.first_time((condition, "condition"))
-                && let Some(proof) = self.attempt(self.term(condition))?
+                && let Some(proof) = self.attempt(self.term(condition), Effort::LIGHT)?
             {
                 return self.learn(proof, self.graph[condition].cost).map(|_| true);
             }

@@ -4,6 +4,7 @@ use super::branch::Branch;
 use super::graph::Id;
 use super::instances::{GUESS, LAW};
 use super::powers::literal_factors;
+use super::strategy::Split;
 use crate::prove::arithmetic::{Fact, Simplex, algebra};
 use crate::prove::fuel::Flow;
 use excert_kernel::{Op, Polynomial, Rational, Sign, Term, Type};
@@ -24,9 +25,11 @@ struct Argument {
 impl<'a> Branch<'a> {
     fn logarithms(&self) -> Vec<Id> {
         let wanted = |&id: &Id| {
-            self.graph[id].op == Op::Log2
-                && !self.graph[id].duplicate
-                && self.allows(self.graph[id].cost)
+            let node = &self.graph[id];
+            node.op == Op::Log2
+                && !node.duplicate
+                && node.nesting == self.nesting
+                && self.allows(node.cost)
         };
         self.graph.ids().filter(|_| self.task.hints.auto).filter(wanted).collect()
     }
@@ -52,8 +55,32 @@ impl<'a> Branch<'a> {
         if !arguments.is_empty() {
             gained |= self.add_named("log2_one", &[], 0)? | self.add_named("log2_base", &[], 0)?;
         }
-        for Argument { polynomial, cost, .. } in &arguments {
-            for [x, y] in factorings(polynomial, &arguments)? {
+        for Argument { term, polynomial, cost } in &arguments {
+            let mut pairs = factorings(polynomial, &arguments)?;
+            let rewritten = self
+                .graph
+                .find(*term)
+                .map(|id| self.rewrite(id, None, &mut Vec::new()))
+                .transpose()?;
+            if let Some(other) = rewritten
+                .map(|(other, _)| logic.polynomial(other))
+                .transpose()?
+                .filter(|other| other != polynomial)
+            {
+                pairs.extend(factorings(&other, &arguments)?);
+            }
+            // A sum with a quotient in it is better known once that is multiplied out.
+            let quotients = algebra::unknowns(polynomial)
+                .into_iter()
+                .filter_map(|part| logic.operands(Op::Divide, part));
+            for (_, divisor) in quotients.filter(|_| {
+                polynomial.parts().len() > 1
+                    && *cost <= GUESS + 2 * LAW
+                    && algebra::degree(polynomial) == 1
+            }) {
+                pairs.push([(**polynomial).clone(), (*logic.polynomial(divisor)?).clone()]);
+            }
+            for [x, y] in pairs {
                 let factors = [
                     logic.polynomial_term(&x, Type::REAL)?,
                     logic.polynomial_term(&y, Type::REAL)?,
@@ -169,6 +196,25 @@ impl<'a> Branch<'a> {
             }
         }
         Ok(self.graph.ids().len() > before)
+    }
+
+    /// A split on the order of two arguments, where there are few.
+    pub fn order_split(&mut self) -> Flow<Option<Split>> {
+        let mut arguments = self.arguments()?;
+        arguments.retain(|argument| argument.polynomial.as_constant().is_none());
+        for (place, x) in arguments.iter().enumerate().filter(|_| arguments.len() <= 4) {
+            for y in &arguments[..place] {
+                let (below, above) = (
+                    self.logic.build(Op::AtMost, &[x.term, y.term])?,
+                    self.logic.build(Op::AtMost, &[y.term, x.term])?,
+                );
+                if self.simplex.forces(below, true)?.or(self.simplex.forces(above, true)?).is_none()
+                {
+                    return Ok(Some((below, true)));
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// Turns a comparison of nothing but logarithms and numbers into one of two products.

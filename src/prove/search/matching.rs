@@ -184,9 +184,26 @@ impl Matcher<'_> {
                         ..self.descend(&attempt, pattern, form)?
                     })
                 });
-                ways.collect()
+                let mut ways: Vec<_> = ways.collect();
+                ways.extend(self.rearranged(&attempt, pattern, bare)?);
+                ways
             }
         }))
+    }
+
+    /// Matches an equation turned round, or `x^n` with a product of equal factors.
+    fn rearranged(&self, attempt: &Attempt, pattern: Term, term: Term) -> Flow<Option<Attempt>> {
+        let logic = self.logic;
+        let [first, second] = *logic.arguments(pattern) else { return Ok(None) };
+        Ok(match (logic.op(pattern), logic.op(term), &*logic.arguments(term)) {
+            (Op::Equal, Op::Equal, &[a, b]) => Some(attempt.with([(first, b), (second, a)])),
+            (Op::Power, Op::Multiply, factors @ &[base, ..])
+                if factors.iter().all(|&factor| factor == base) =>
+            {
+                Some(attempt.with([(first, base), (second, logic.int(factors.len() as i64)?)]))
+            }
+            _ => None,
+        })
     }
 
     /// Tests a pattern that has no unbound variable left. A hint or a known fact may pass with a doubt.
@@ -347,9 +364,11 @@ impl Matcher<'_> {
                 let negative: Vec<_> =
                     target.parts().iter().filter(|p| p.1.sign().is_lt()).map(single).collect();
                 let taken = algebra::negate(&algebra::sum(&negative)?)?;
-                splits.extend(
-                    (!negative.is_empty()).then_some((algebra::add(target, &taken)?, taken)),
-                );
+                if !negative.is_empty() {
+                    let kept = algebra::add(target, &taken)?;
+                    splits.push((algebra::negate(&taken)?, algebra::negate(&kept)?));
+                    splits.push((kept, taken));
+                }
             }
             Op::Multiply => {
                 let target = self.loosen(target)?;

@@ -142,8 +142,7 @@ pub(crate) struct Task<'a> {
     /// The products and squares among those, and among what is known.
     written_products: Vec<Term>,
     masks: RefCell<FxHashMap<Term, u64>>,
-    /// The cost of the formula that each quantified fact came from.
-    schema_costs: RefCell<FxHashMap<Theorem, usize>>,
+
     instances: RefCell<Vec<Instance>>,
     splits: RefCell<Vec<(Theorem, Term)>>,
 }
@@ -156,8 +155,7 @@ impl<'a> Task<'a> {
         hints: &'a Hints,
         steps: usize,
     ) -> Self {
-        let (written, written_products, masks, schema_costs, instances, splits) =
-            Default::default();
+        let (written, written_products, masks, instances, splits) = Default::default();
         let fuel = Fuel::new(steps);
         Self {
             logic,
@@ -170,7 +168,6 @@ impl<'a> Task<'a> {
             written,
             written_products,
             masks,
-            schema_costs,
             instances,
             splits,
         }

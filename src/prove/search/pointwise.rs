@@ -5,6 +5,7 @@
 use super::branch::Branch;
 use super::graph::Id;
 use super::instances::LAW;
+use super::strategy::Effort;
 use crate::prove::arithmetic::algebra;
 use crate::prove::fuel::Flow;
 use crate::prove::library::Role;
@@ -224,7 +225,7 @@ impl Branch<'_> {
         let body = logic.build(Op::Add, &summands.collect::<Result<Vec<_>, _>>()?)?;
         let functions =
             [logic.normal_form(logic.lambda(&point, body)?)?, logic.lambda(&point, zero)?];
-        let Some(bound) = self.apply_operator(&monotone, term, &functions)? else {
+        let Some(bound) = self.apply_operator(&monotone, term, &functions, Effort::FULL)? else {
             return Ok(false);
         };
         let mut premises = vec![bound];

@@ -33,11 +33,24 @@ impl Branch<'_> {
                     gained |= self.add_named(name, &values, cost)?;
                 }
             }
+            gained |= self.spell_out_exponent(power)?;
             for &lower in &powers {
                 gained |= self.relate_pair(power, lower)?;
             }
         }
         Ok(gained)
+    }
+
+    /// Brings in the same power with its exponent as the laws have rewritten it.
+    fn spell_out_exponent(&mut self, power: Id) -> Flow<bool> {
+        let [base, exponent] = self.operands_of(power);
+        let exponent = self.rewrite(exponent, None, &mut Vec::new())?.0;
+        let before = self.graph.ids().len();
+        self.include(
+            self.logic.build(Op::Power, &[self.term(base), exponent])?,
+            self.graph[power].cost + LAW,
+        )?;
+        Ok(self.graph.ids().len() > before)
     }
 
     /// Relates two powers of one base whose exponents differ by a number.

@@ -2,7 +2,7 @@
 
 use super::branch::Branch;
 use super::graph::Id;
-use super::instances::GUESS;
+use super::instances::{GUESS, LAW};
 use super::{Budget, Remainder};
 use crate::prove::fuel::{Flow, Stop};
 use excert_kernel::{Op, Term, Theorem};
@@ -12,8 +12,19 @@ use std::rc::Rc;
 pub(super) const LAST_LEVEL: usize = 4;
 /// How deeply side proofs nest.
 const DEEPEST_NESTING: usize = 3;
-/// The steps that one side proof may take.
-const SIDE_PROOF_STEPS: usize = 250_000;
+/// How far a side proof may go.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    pub steps: usize,
+    pub last_level: usize,
+}
+
+impl Effort {
+    /// For a side proof that is probably what the goal needs.
+    pub const FULL: Self = Self { steps: 400_000, last_level: 3 };
+    /// For one that is tried on the off chance.
+    pub const LIGHT: Self = Self { steps: 20_000, last_level: 1 };
+}
 /// How many case splits may lie on one branch.
 pub(super) const MOST_DECISIONS: usize = 400;
 
@@ -24,6 +35,8 @@ pub(super) type Split = (Term, bool);
 #[derive(Clone, Default)]
 pub(super) struct Progress {
     pub level: usize,
+    /// In a side proof, the level at which it gives up.
+    last_level: Option<usize>,
     /// Splits on numbers at this level, which could go on for ever.
     pub number_splits: usize,
     /// How things stood when one level of guesses had failed, which reads better than how they end.
@@ -116,7 +129,7 @@ impl<'a> Branch<'a> {
 
     /// The budget that keeps a branch with no move left from going on, if one does.
     pub fn exhausted(&self) -> Option<Budget> {
-        let waiting = self.task.fuel.aside(SIDE_PROOF_STEPS, || self.cheapest_waiting());
+        let waiting = self.task.fuel.aside(Effort::LIGHT.steps, || self.cheapest_waiting());
         let guesses =
             matches!(waiting, Ok(Some(cost)) if !self.allows(cost) && self.task.hints.auto);
         if self.instances.is_full() {
@@ -168,9 +181,13 @@ impl<'a> Branch<'a> {
             if let Some(split) = self.integer_split()? {
                 return Ok(Some(split));
             }
-            if self.equate_under_binders(usize::MAX)?
+            if let Some(split) = self.order_split()? {
+                return Ok(Some(split));
+            }
+            if self.equate_under_binders(if self.task.hints.auto { 0 } else { usize::MAX })?
                 || self.spread_linear_calls(true)?
                 || self.unless_idle(Move::Pointwise, Self::compare_pointwise)?
+                || self.equate_under_binders(usize::MAX)?
                 || self.exponentiate()?
                 || self.unless_idle(Move::Thorough, |branch| branch.nonlinear(true))?
                 || self.raise_level()?
@@ -185,7 +202,7 @@ impl<'a> Branch<'a> {
 
     fn raise_level(&mut self) -> Flow<bool> {
         let next = self.cheapest_waiting()?.map(|cost| (cost / GUESS).max(self.progress.level + 1));
-        let last = if self.nesting == 0 { LAST_LEVEL } else { LAST_LEVEL / 2 };
+        let last = self.progress.last_level.unwrap_or(LAST_LEVEL);
         if next.is_none_or(|level| level > last) || self.instances.is_full() {
             return Ok(false);
         }
@@ -302,20 +319,25 @@ impl<'a> Branch<'a> {
     pub fn nested(&self) -> Option<Self> {
         let mut side = (self.nesting < DEEPEST_NESTING).then(|| self.clone())?;
         side.nesting += 1;
+        // What this proof has paid for is nearly free there.
+        for id in self.graph.ids().filter(|&id| self.allows(self.graph[id].cost)) {
+            side.graph[id].cost = LAW;
+        }
         (side.progress.level, side.progress.number_splits, side.instances.cited_at_level) =
             (0, 0, 0);
         Some(side)
     }
 
     /// Tries to prove a formula here, with a share of the steps that are left.
-    pub fn attempt(&self, goal: Term) -> Flow<Option<Theorem>> {
+    pub fn attempt(&self, goal: Term, effort: Effort) -> Flow<Option<Theorem>> {
         let (logic, fuel) = (self.logic, &self.task.fuel);
         let Some(mut side) = self.nested() else { return Ok(None) };
         fuel.burn(10 + self.graph.ids().len() / 8)?;
+        side.progress.last_level = Some(effort.last_level);
         let denial = logic.not(goal)?;
 
         let search = || side.learn(logic.assume(denial)?, 0).and_then(|_| side.run());
-        match fuel.ration(SIDE_PROOF_STEPS.min(fuel.left() / 2), search) {
+        match fuel.ration(effort.steps.min(fuel.left() / 2), search) {
             Err(Stop::Closed(absurd)) => Ok(Some(logic.by_contradiction(denial, absurd, goal)?)),
             other => other.map(|_| None),
         }

@@ -77,7 +77,8 @@ impl Branch<'_> {
             let subject = self.resolve(definition, call, path);
             let value = subject.and_then(|subject| self.graph.value(subject));
             guards.passed_constructor |= value.is_some();
-            guards.passed_variable |= subject
+            guards.passed_variable |= value
+                .and(subject)
                 .is_some_and(|id| matches!(self.graph[id].op, Op::Variable(_) | Op::Field(..)));
             guards.cost = guards.cost.max(value.map_or(0, |value| self.graph[value].cost));
             guards.open_constructors.extend(value.is_none().then_some(subject));
@@ -170,8 +171,8 @@ impl Branch<'_> {
             std::iter::successors(Some(self.term(id)), whole)
                 .any(|term| task.hints.subjects.contains(&term))
         };
-        let off_subject =
-            guards.open_constructors.iter().any(|id| !id.as_ref().is_some_and(is_subject));
+        let off_subject = !guards.passed_variable
+            && guards.open_constructors.iter().any(|id| !id.as_ref().is_some_and(is_subject));
         if combinator
             && !recursive
             && !foreign
@@ -186,12 +187,18 @@ impl Branch<'_> {
                     && (foreign || combinator || node.cost > 0 || !task.hints.subjects.is_empty()),
             )
             + usize::from(
-                foreign && (combinator || self.linear(node.op).is_some() && !counts_down),
+                foreign
+                    && (combinator
+                        || recursive
+                            && has_laws
+                            && node.ty == Type::BOOL
+                            && !task.hints.is_structural(self.logic)
+                        || self.linear(node.op).is_some() && !counts_down),
             )
             + 2 * usize::from(
                 self.graph.is_superseded(call) && (!recursive || node.ty.is_number()),
             );
-        Ok(Some((node.cost.max(guards.cost) + (guesses * GUESS).max(LAW), has_laws)))
+        Ok(Some((node.cost.max(guards.cost) + (guesses * GUESS).max(LAW), has_laws && !recursive)))
     }
 
     /// The call with each argument that the body takes apart as the constructor that it is known to be.
