@@ -6,6 +6,7 @@ mod limits;
 mod logic;
 mod normal_forms;
 mod numbers;
+mod random;
 mod recursion;
 mod terms;
 mod theory;
