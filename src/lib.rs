@@ -13,6 +13,7 @@ mod elaborate;
 mod evaluate;
 mod limits;
 pub mod monad;
+mod proof;
 mod prove;
 mod report;
 mod syntax;

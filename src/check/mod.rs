@@ -82,9 +82,18 @@ pub(crate) struct Run {
 impl Run {
     /// Call this on a deep stack.
     pub fn new(elaborated: Elaborated, options: &Options, proving: prove::Options) -> Self {
+        Self::with_prover(elaborated, options, |program| (prove::prove(program, proving), ())).0
+    }
+
+    /// As [`Run::new`], and hands back what else the prover returns.
+    pub fn with_prover<T>(
+        elaborated: Elaborated,
+        options: &Options,
+        prover: impl FnOnce(&Program) -> (Outcome, T),
+    ) -> (Self, T) {
         let Elaborated { program, roots, problems, .. } = elaborated;
-        let prove = || prove::prove(&program, proving);
-        let (outcome, tests) = match options.sampling() {
+        let prove = || prover(&program);
+        let ((outcome, more), tests) = match options.sampling() {
             Some(settings) => {
                 let theorems: Vec<_> =
                     roots.iter().flat_map(|&root| program.theorems_of(root)).collect();
@@ -92,7 +101,7 @@ impl Run {
             }
             None => (prove(), BTreeMap::new()),
         };
-        Self { program, roots, problems, outcome, tests, options: options.clone() }
+        (Self { program, roots, problems, outcome, tests, options: options.clone() }, more)
     }
 }
 

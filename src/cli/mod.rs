@@ -2,9 +2,11 @@
 
 mod check;
 mod eval;
+mod export;
 mod options;
 mod output;
 mod replay;
+mod verify;
 
 use crate::check::{Input, ReadError, on_deep_stack};
 use crate::report::words::{is_unprintable, printable_lines};
@@ -37,6 +39,8 @@ enum Command {
     Check(check::Arguments),
     Eval(eval::Arguments),
     Replay(replay::Arguments),
+    Export(export::Arguments),
+    Verify(verify::Arguments),
 }
 
 /// How a command that could do its work ends.
@@ -72,6 +76,8 @@ pub fn command_line() -> ExitCode {
         Command::Check(arguments) => arguments.run(),
         Command::Eval(arguments) => on_deep_stack(|| arguments.run()),
         Command::Replay(arguments) => on_deep_stack(|| arguments.run()),
+        Command::Export(arguments) => on_deep_stack(|| arguments.run()),
+        Command::Verify(arguments) => on_deep_stack(|| arguments.run()),
     };
     ExitCode::from(match ending {
         Ok(Ending::Accepted) => 0,

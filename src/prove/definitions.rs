@@ -24,6 +24,7 @@ pub(super) fn define_group(
 ) -> Result<()> {
     let first = theory.logic.next_constant()?;
     let (functions, specifications, status) = justify(theory, group, options, outcome)?;
+    theory.groups.push((group.to_vec(), specifications));
     let logic = &theory.logic;
     let status = status.max(theory.status_of(specifications)?);
     let constants = first..first + group.len() as u32;

@@ -18,6 +18,10 @@ impl std::ops::Deref for Logic {
 }
 
 impl Logic {
+    pub fn into_kernel(self) -> Kernel {
+        self.kernel
+    }
+
     pub fn fresh(&self, ty: Type) -> Result<Term> {
         self.variable(self.variables_made.replace(self.variables_made.get() + 1), ty)
     }

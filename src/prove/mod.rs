@@ -3,6 +3,7 @@
 mod agreement;
 mod arithmetic;
 mod definitions;
+mod development;
 mod fuel;
 mod lemma;
 mod library;
@@ -21,6 +22,7 @@ mod translate;
 
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::tree::{Header, Item, Program};
+pub(crate) use development::{prove_and_keep, state};
 use excert_kernel::Error;
 pub use outcome::Status;
 pub(crate) use outcome::{Finding, InstanceRecord, Options, Outcome, StepRecord, Verdict};
@@ -28,10 +30,13 @@ use theory::Theory;
 
 /// Proves every definition and theorem of the program. A theorem with no verdict has failed.
 pub(crate) fn prove(program: &Program, options: Options) -> Outcome {
+    prove_all(program, options).1
+}
+
+fn prove_all(program: &Program, options: Options) -> (Theory<'_>, Outcome) {
     let (mut theory, mut outcome) = (Theory::new(program), Outcome::default());
     for item in program.order.iter().flat_map(|module| &program.modules[module.0 as usize].items) {
         theory.logic.restart_variables();
-
 
         let (result, header) = match item {
             Item::Data(id) => (
@@ -51,7 +56,7 @@ pub(crate) fn prove(program: &Program, options: Options) -> Outcome {
             .findings
             .extend(result.err().zip(header).and_then(|(error, header)| refusal(error, header)));
     }
-    outcome
+    (theory, outcome)
 }
 
 /// What to say when the kernel will not take a declaration.

@@ -9,8 +9,14 @@ use std::cell::RefCell;
 /// What a declaration meets when something that it mentions was refused. That has been reported.
 pub(crate) const MISSING: Error = Error::Refused("it mentions something that was refused");
 
+/// A data type as the kernel took it: its declaration unless it is a tuple, how many parameters it
+/// has, and each constructor's field types.
+type Declared = (Option<DataId>, u16, Vec<Vec<Type>>);
+
 #[derive(Default)]
 pub(crate) struct Symbols {
+    /// In the kernel's order.
+    declared: RefCell<Vec<Declared>>,
     datas: FxHashMap<DataId, u32>,
     data_ids: FxHashMap<u32, DataId>,
     /// By the number of components.
@@ -39,13 +45,28 @@ impl Symbols {
         let constructors = data.constructors.iter().map(|constructor| {
             constructor.fields.iter().map(|(_, ty)| self.translate(logic, ty, &own)).collect()
         });
-        let index = logic.declare_data(
-            parameter_count(data.params.len())?,
-            constructors.collect::<Result<_>>()?,
-        )?;
+        let index =
+            self.declare(logic, Some(id), data.params.len(), constructors.collect::<Result<_>>()?)?;
         self.datas.insert(id, index);
         self.data_ids.insert(index, id);
         Ok(())
+    }
+
+    fn declare(
+        &self,
+        logic: &Logic,
+        id: Option<DataId>,
+        parameters: usize,
+        constructors: Vec<Vec<Type>>,
+    ) -> Result<u32> {
+        let parameters = parameter_count(parameters)?;
+        let index = logic.declare_data(parameters, constructors.clone())?;
+        self.declared.borrow_mut().push((id, parameters, constructors));
+        Ok(index)
+    }
+
+    pub fn into_declared(self) -> Vec<Declared> {
+        self.declared.into_inner()
     }
 
     pub fn declare_constant(&mut self, id: DefId, constant: u32) {
@@ -116,7 +137,7 @@ impl Symbols {
             return Ok(known);
         }
         let fields = (0..length).map(|index| type_variable(logic, index)).collect::<Result<_>>()?;
-        let index = logic.declare_data(parameter_count(length)?, vec![fields])?;
+        let index = self.declare(logic, None, length, vec![fields])?;
         self.tuples.borrow_mut().insert(length, index);
         Ok(index)
     }

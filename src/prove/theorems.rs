@@ -62,6 +62,7 @@ pub(super) fn prove_group(
         let mut axioms: Vec<_> = stated.copied().collect();
         axioms.sort_unstable();
         outcome.theorems.insert(id, Verdict { status, axioms, steps: proved.records });
+        theory.proofs.push((id, proved.theorem));
         theory.theorems.insert(id, (lemma, status));
     }
     Ok(())

@@ -20,12 +20,17 @@ pub(crate) struct Theory<'p> {
     pub def_statuses: FxHashMap<DefId, Status>,
     /// The axioms that the program states, by their statement.
     pub axioms: FxHashMap<Term, Vec<TheoremId>>,
+    /// Each group of definitions with the inference that made it, in the kernel's order.
+    pub groups: Vec<(Vec<DefId>, Theorem)>,
+    /// Each theorem and axiom with the inference that concludes its statement.
+    pub proofs: Vec<(TheoremId, Theorem)>,
 }
 
 impl<'p> Theory<'p> {
     pub fn new(program: &'p Program) -> Self {
-        let (logic, symbols, library, theorems, def_statuses, axioms) = Default::default();
-        Self { program, logic, symbols, library, theorems, def_statuses, axioms }
+        let (logic, symbols, library, theorems, def_statuses, axioms, groups, proofs) =
+            Default::default();
+        Self { program, logic, symbols, library, theorems, def_statuses, axioms, groups, proofs }
     }
 
     pub fn scope(&self, module: FileId) -> Scope<'p> {

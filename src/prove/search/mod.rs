@@ -128,7 +128,6 @@ pub(crate) struct OpenCase {
 
 /// What all the branches of one search share.
 pub(crate) struct Task<'a> {
-
     logic: &'a Logic,
     library: &'a Library,
     scope: Scope<'a>,

@@ -1,0 +1,118 @@
+//! `excert verify`
+
+use super::{Ending, Trouble, is_standard_input, output, read_file};
+use crate::check::{Input, read_program};
+use crate::limits::MAX_PROOF_BYTES;
+use crate::proof::{self, Development, Listing};
+use crate::prove;
+use crate::report::words::{counted, printable, printable_lines};
+use serde::Serialize;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = "\
+Examples:
+  excert verify gauss.xproof
+  excert verify gauss.xproof --against gauss.xcert";
+
+/// Replay a proof object with the kernel alone, and print what it proves
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    /// What `excert export` wrote, or - for standard input
+    proof: PathBuf,
+    /// Also demand that it proves just what this file states
+    #[arg(long, value_name = "FILE")]
+    against: Option<PathBuf>,
+    /// Accept axioms other than the three laws of log2
+    #[arg(long)]
+    allow_axioms: bool,
+    /// Print the result as one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Default, Serialize)]
+struct Answer {
+    ok: bool,
+    #[serde(flatten)]
+    listing: Listing,
+    errors: Vec<String>,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<Ending, Trouble> {
+        if is_standard_input(&self.proof) && self.against.as_deref().is_some_and(is_standard_input)
+        {
+            return Err(Trouble("only one of the two files can be standard input".into()));
+        }
+        let bytes = read_object(&self.proof)
+            .map_err(|cause| Trouble(format!("cannot read `{}`: {cause}", self.proof.display())))?;
+        let against = self.against.as_deref().map(read_file).transpose()?;
+        let mut answer = Answer::default();
+        match proof::verify(&bytes) {
+            Err(fault) => answer.errors.push(fault.to_string()),
+            Ok((object, listing)) => {
+                let refused = listing.assumed.iter().filter(|_| !self.allow_axioms);
+                answer.errors.extend(refused.map(|name| {
+                    format!("`{name}` is assumed, not proved; `--allow-axioms` accepts it")
+                }));
+                answer.errors.extend(against.into_iter().flat_map(|file| compare(&object, file)));
+                answer.listing = listing;
+            }
+        }
+        answer.ok = answer.errors.is_empty();
+        output::print(&if self.json { json(&answer)? } else { self.text(&answer) })?;
+        Ok(Ending::of(answer.ok))
+    }
+
+    fn text(&self, Answer { ok, listing, errors }: &Answer) -> String {
+        let errors = errors.iter().map(|error| format!("error: {}\n\n", printable_lines(error)));
+        let shown = |path: &Path| printable(&path.display().to_string());
+        let summary = if *ok {
+            let theorems = counted(listing.theorems.len(), "theorem");
+            let against = self.against.as_ref().map(|file| format!(" against {}", shown(file)));
+            let assuming = (!listing.assumed.is_empty())
+                .then(|| format!(", assuming {}", listing.assumed.join(", ")));
+            let (against, assuming) = (against.unwrap_or_default(), assuming.unwrap_or_default());
+            format!("ok: {theorems} verified{against}{assuming}\n")
+        } else {
+            format!("failed: {} is not verified\n", shown(&self.proof))
+        };
+        [listing.text(), errors.collect(), summary].concat()
+    }
+}
+
+fn json(answer: &Answer) -> Result<String, Trouble> {
+    let text = serde_json::to_string_pretty(answer).map_err(|fault| Trouble(fault.to_string()))?;
+    Ok(text + "\n")
+}
+
+/// Stops just past the limit, so that an endless stream gets the error for an object too long.
+fn read_object(path: &Path) -> io::Result<Vec<u8>> {
+    let source: Box<dyn Read> =
+        if is_standard_input(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+    let mut bytes = Vec::new();
+    source.take(MAX_PROOF_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// Why the object is not known to state just what the file does.
+fn compare(object: &Development, file: Input) -> Vec<String> {
+    let elaborated = read_program(vec![file]);
+    let faults = elaborated.problems.iter().filter(|problem| !problem.code.is_warning());
+    let faults: Vec<_> = faults
+        .map(|problem| {
+            let source = elaborated.program.source(problem.span.file);
+            let (line, column) = source.position(problem.span.start);
+            format!("{}:{line}:{column}: {}", source.name, problem.message)
+        })
+        .collect();
+    if !faults.is_empty() {
+        return faults;
+    }
+    let stated = prove::state(&elaborated.program, elaborated.roots[0]).map_err(Into::into);
+    let differences = stated.and_then(|stated| proof::differences(object, &stated));
+    differences.unwrap_or_else(|fault| vec![format!("the file cannot be compared: {fault}")])
+}
