@@ -62,7 +62,11 @@ impl Polynomial {
     /// The product of two polynomials.
     pub fn times(&self, other: &Self) -> Result<Self> {
         let weight = |p: &Self| p.0.iter().map(|(_, c)| c.bits() / 64).sum::<u64>();
-        within(weight(self) * weight(other) <= 300_000, "300,000 terms in an expanded product")?;
+        let single = self.0.len() * other.0.len() == 1;
+        within(
+            single || weight(self) * weight(other) <= 300_000,
+            "300,000 terms in an expanded product",
+        )?;
         let mut parts = Vec::with_capacity(self.0.len() * other.0.len());
         for ((left, a), (right, b)) in
             self.0.iter().flat_map(|x| other.0.iter().map(move |y| (x, y)))

@@ -69,7 +69,6 @@ impl Checker<'_> {
     }
 
     fn step(&mut self, written: &ast::Step) -> Later<Step> {
-        let keyword = written.keyword;
         match &written.kind {
             StepKind::Have { name, params, claim, proof } => {
                 let ((params, requires), claim, proof) =

@@ -63,9 +63,12 @@ impl Knowledge {
         let known = |prominent: bool| move |&theorem: &Theorem| Known { theorem, prominent };
         let (old, recent) =
             self.results.split_at(self.results.len().saturating_sub(RECENT_RESULTS));
-        let likely = move || self.assumptions.iter().chain(recent).map(known(true));
-        let all = move || likely().chain(old.iter().chain(&self.links).map(known(false))).collect();
-        let more = !old.is_empty() || !self.links.is_empty();
+        let (first, later) = self.assumptions.split_at(self.assumptions.len().min(RECENT_RESULTS));
+        let (middle, last) = later.split_at(later.len().saturating_sub(RECENT_RESULTS));
+        let likely = move || first.iter().chain(last).chain(recent).map(known(true));
+        let rest = move || middle.iter().chain(old).chain(&self.links);
+        let all = move || likely().chain(rest().map(known(false))).collect();
+        let more = rest().next().is_some();
         std::iter::once(likely().collect()).chain(std::iter::once_with(all).take(usize::from(more)))
     }
 
@@ -184,13 +187,13 @@ impl<'t> Script<'t> {
         match &block.closing {
             Closing::Implicit => self.step(block.end, &[], goal),
             Closing::Proof(proof) => self.proof(proof, goal),
-            Closing::Cases(cases) => self.cases(cases, goal),
+            Closing::Cases(cases) => self.assuming(&[], |script| script.cases(cases, goal)),
         }
     }
 
     fn cases(&mut self, cases: &[Case], goal: &Goal) -> Result<Theorem> {
         let logic = self.logic;
-        let (mut failed, mut arms) = (Vec::new(), Vec::new());
+        let mut arms = Vec::new();
         for case in cases {
             let guards = case.guards.iter().map(|guard| match guard {
                 Guard::Holds(formula) => self.translator.term(formula),
@@ -200,8 +203,8 @@ impl<'t> Script<'t> {
                 }
             });
             let guard = logic.and(&guards.collect::<Result<Vec<_>>>()?)?;
-            arms.push((guard, self.block(&case.arm, &[&failed[..], &[guard]].concat(), goal)?));
-            failed.push(logic.not(guard)?);
+            arms.push((guard, self.block(&case.arm, &[guard], goal)?));
+            self.knowledge.assumptions.push(logic.assume(logic.not(guard)?)?);
         }
         let rest = match (arms.last(), cases.first()) {
             (Some(&(Term::TRUE, otherwise)), _) => otherwise,
@@ -210,9 +213,7 @@ impl<'t> Script<'t> {
                 let wording =
                     Wording::Duty(Code::Cases, span, "these cases may leave something out".into());
                 let covered = Goal { formula: Term::FALSE, wording };
-                let absurd = self.assuming(&failed, |script| {
-                    script.search(span, &Default::default(), &[], &covered)
-                })?;
+                let absurd = self.search(span, &Default::default(), &[], &covered)?;
                 logic.propagate(&[absurd], goal.formula)?
             }
         };

@@ -133,6 +133,10 @@ impl Script<'_> {
         let structural = hints.is_structural(logic);
         for hypothesis in self.hypotheses.iter().filter(|hypothesis| hypothesis.usable) {
             let (lemma, is_own) = (&hypothesis.lemma, hypothesis.theorem == *own);
+            if is_own {
+                hints.own_hypothesis =
+                    Some(Rc::new(Schema::new(lemma, Use::Induction, lemma.unbound(), Vec::new())));
+            }
             let mut offer = |values: &[Option<Term>], triggers: Vec<Vec<Term>>, least: usize| {
                 let Some(given) = lemma.bound_to(logic, values)? else { return Ok(()) };
                 // The theorem is about its sums, or else its newest definition. Other calls, such as

@@ -51,6 +51,20 @@ pub(crate) fn content<'a>(coefficients: impl Iterator<Item = &'a Rational>) -> R
     })
 }
 
+/// The steps that one operation on a number counts as: its time is quadratic in the length.
+pub(crate) fn effort(number: &Rational) -> usize {
+    match number.bits() as usize / 64 {
+        0 | 1 => 0,
+        words => 4 * words + words * words,
+    }
+}
+
+/// The steps that one pass over a polynomial counts as.
+pub(crate) fn bulk(polynomial: &Polynomial) -> usize {
+    let parts = polynomial.parts();
+    parts.len() / 2 + parts.iter().map(|(_, weight)| effort(weight)).sum::<usize>()
+}
+
 /// The unknowns, each once.
 pub(crate) fn unknowns(polynomial: &Polynomial) -> Vec<Term> {
     let mut all: Vec<_> =

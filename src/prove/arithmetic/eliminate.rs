@@ -252,7 +252,7 @@ impl<'a> Nonlinear<'a> {
         {
             let parts = [upper.times(b)?, lower.times(a)?].map(|part| (Rational::ONE, part));
             let sum = Fact::sum(parts.to_vec())?;
-            self.fuel.burn(4 * sum.polynomial.parts().len())?;
+            self.fuel.burn(4 + 8 * algebra::bulk(&sum.polynomial))?;
             self.facts.push(sum);
         }
         Ok(true)
@@ -272,8 +272,10 @@ impl Pivot<'_> {
     fn remove_from(&self, fact: &Fact) -> Flow<Fact> {
         let mut fact = fact.clone();
         while let degree @ 1.. = algebra::degree_in(&fact.polynomial, self.unknown) {
-            self.fuel
-                .burn(fact.polynomial.parts().len() * self.equation.polynomial.parts().len())?;
+            self.fuel.burn(
+                (2 + algebra::bulk(&fact.polynomial)) * self.equation.polynomial.parts().len()
+                    + algebra::bulk(&self.equation.polynomial),
+            )?;
             let top = algebra::coefficient(&fact.polynomial, self.unknown, degree)?;
             let quotient = match algebra::divide(&top, &self.factor)? {
                 Some(quotient) => quotient,

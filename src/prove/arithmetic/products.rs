@@ -34,7 +34,7 @@ impl<'a> Products<'a> {
     }
 
     fn add(&mut self, fact: Fact) -> Flow<()> {
-        self.fuel.burn(2 * fact.polynomial.parts().len())?;
+        self.fuel.burn(2 + 3 * algebra::bulk(&fact.polynomial))?;
         if self.conflict.is_none() && self.added.insert((fact.polynomial.clone(), fact.sign)) {
             self.conflict = self.simplex.add(&fact)?;
         }

@@ -148,6 +148,7 @@ impl<'a> Simplex<'a> {
 
     /// Without `round`, the fact is not strengthened, and so stands in a conflict as itself.
     fn add_as(&mut self, fact: &Fact, round: bool) -> Flow<Option<Fact>> {
+        self.fuel.burn(algebra::bulk(&fact.polynomial))?;
         if fact.polynomial.as_constant().is_some() || fact.sign == Sign::Any {
             return Ok(fact.is_absurd().then(|| fact.clone()));
         }
@@ -176,6 +177,7 @@ impl<'a> Simplex<'a> {
 
     /// Makes a bound strict when the variable is known not to take its value.
     fn step_over_holes(&mut self, variable: usize) -> Flow<Option<Fact>> {
+        self.fuel.burn(self.excluded.len() / 16)?;
         for (side, direction) in [(LOWER, Rational::ONE), (UPPER, (-1).into())] {
             let Some(bound) = &self.variables[variable].bounds[side] else { continue };
             let mut holes = self.excluded.iter().filter(|(other, _)| *other == variable);
@@ -223,7 +225,7 @@ impl<'a> Simplex<'a> {
             return Ok(Some(Fact::sum(parts)?));
         }
         if variable.row.is_none() && inside(&bound.value, &variable.value) {
-            self.shift(index, &bound.value.minus(&variable.value));
+            self.shift(index, &bound.value.minus(&variable.value))?;
         }
         self.variables[index].bounds[side] = Some(Rc::new(bound));
         self.version += 1;
@@ -231,13 +233,16 @@ impl<'a> Simplex<'a> {
     }
 
     /// Moves a variable that is not basic.
-    fn shift(&mut self, moved: usize, change: &Value) {
+    fn shift(&mut self, moved: usize, change: &Value) -> Flow<()> {
+        let mut work = self.variables.len() / 32;
         for (index, variable) in self.variables.iter_mut().enumerate() {
             let weight = variable.row.as_ref().and_then(|row| entry(row, moved));
             if let Some(weight) = weight.or((index == moved).then_some(&Rational::ONE)) {
                 variable.value = variable.value.plus(weight, change);
+                work += algebra::effort(&variable.value.0);
             }
         }
+        self.fuel.burn(work)
     }
 
     /// Finds a solution, or gives the conflict that shows there is none.
@@ -265,7 +270,7 @@ impl<'a> Simplex<'a> {
             let inverse = algebra::ratio(&Rational::ONE, weight);
             let change =
                 Value::ZERO.plus(&inverse, &bound.value.minus(&self.variables[basic].value));
-            self.shift(*entering, &change);
+            self.shift(*entering, &change)?;
             self.pivot(basic, &row, *entering, &inverse)?;
             pivots += 1;
         }
@@ -296,11 +301,11 @@ impl<'a> Simplex<'a> {
         self.variables[leaving].row = None;
         self.variables[entering].row = Some(Rc::new(vec![(entering, Rational::ONE)]));
         let mut work = self.variables.len() / 8;
-        let digits = zero.iter().map(|(_, weight)| weight.bits() as usize).max().unwrap_or(0);
+        let effort: usize = zero.iter().map(|(_, weight)| algebra::effort(weight)).sum();
         for row in self.variables.iter_mut().filter_map(|variable| variable.row.as_mut()) {
             if let Some(weight) = entry(row, entering) {
                 *row = Rc::new(add_rows(row, weight, &zero));
-                work += 1 + row.len() / 8 + if digits > 64 { zero.len() * digits / 32 } else { 0 };
+                work += 1 + row.len() / 4 + effort;
             }
         }
         self.fuel.burn(work)
@@ -328,6 +333,7 @@ impl<'a> Simplex<'a> {
     pub fn refute(&self, comparison: Term, holds: bool) -> Flow<Result<Option<Self>, Fact>> {
         let logic = self.logic;
         let supposed = Fact::supposed(logic, comparison, holds)?;
+        self.fuel.burn(algebra::bulk(&supposed.polynomial))?;
         if self.meets(&supposed) {
             return Ok(Ok(None));
         }

@@ -121,7 +121,10 @@ impl<'a> Branch<'a> {
 
     /// Ends the branch if there is an absurd fact.
     pub fn close_by(&self, conflict: Option<Fact>) -> Flow<()> {
-        conflict.map_or(Ok(()), |absurd| Err(Stop::Closed(self.explainer().absurd(&absurd)?)))
+        conflict.map_or(Ok(()), |absurd| {
+            self.task.fuel.burn(self.graph.ids().len() / 2 + 8 * absurd.summands().len())?;
+            Err(Stop::Closed(self.explainer().absurd(&absurd)?))
+        })
     }
 
     /// Draws every conclusion that needs no choice.
@@ -200,6 +203,9 @@ impl<'a> Branch<'a> {
         if let Some(holds) = self.graph.truth(id) {
             self.on_truth(id, holds)?;
         }
+        if self.task.hints.subjects.contains(&self.term(id)) {
+            self.offer_fields(id)?;
+        }
         self.graph
             .parents(id)
             .collect::<Vec<_>>()
@@ -209,6 +215,7 @@ impl<'a> Branch<'a> {
 
     fn on_truth(&mut self, id: Id, holds: bool) -> Flow<()> {
         let (logic, term, cost) = (self.logic, self.term(id), self.graph[id].cost);
+        self.task.fuel.burn(self.graph.children(id).len() / 2)?;
         for clause in self.clauses_of(id, holds) {
             self.apply_clause(&clause);
             self.clauses.extend((clause.len() > 2).then_some(clause));
@@ -218,6 +225,9 @@ impl<'a> Branch<'a> {
             (Op::Less | Op::AtMost, _) => self.learn_comparison(id, holds),
             (Op::Is(_), _) => {
                 // The meaning is `some case && (this case ==> value = constructor(fields))`.
+                self.task.fuel.burn(
+                    logic.constructor_count(logic.type_of(logic.argument(term, 0))) as usize,
+                )?;
                 let meaning = logic.meaning(term)?;
                 let part = logic.argument(logic.claim(meaning), usize::from(holds));
                 let consequence = match holds {
@@ -293,6 +303,12 @@ impl<'a> Branch<'a> {
     fn revisit(&mut self, id: Id) -> Flow<()> {
         let (graph, op) = (&self.graph, self.graph[id].op);
         let children = graph.children(id);
+        let is_connective = matches!(op, Op::And | Op::Or);
+        self.task.fuel.burn(if is_connective {
+            children.len() / 2
+        } else {
+            children.len() / 16
+        })?;
         if op == Op::Equal && graph.same(children[0], children[1]) {
             self.graph.merge(id, TRUE, Why::Sides(id));
             return Ok(());

@@ -110,6 +110,28 @@ impl Branch<'_> {
         Ok(())
     }
 
+    /// Offers a structural induction's hypothesis at the fields of a value whose case is now known,
+    /// whether or not its calls occur.
+    pub fn offer_fields(&mut self, subject: Id) -> Flow<()> {
+        let (hints, logic) = (self.task.hints, self.logic);
+        let Some((schema, value)) = hints
+            .own_hypothesis
+            .as_ref()
+            .zip(self.graph.value(subject))
+            .filter(|_| hints.is_structural(logic))
+        else {
+            return Ok(());
+        };
+        for field in self.graph.children(value).to_vec() {
+            let at = |&x: &Term| Some(if x == self.term(subject) { self.term(field) } else { x });
+            let values: Vec<_> = hints.parameters.iter().map(at).collect();
+            if let Some(bindings) = schema.lemma.bound_to(logic, &values)? {
+                self.propose(schema, Attempt::new(bindings), vec![value])?;
+            }
+        }
+        Ok(())
+    }
+
     fn matcher(&self, usage: Use) -> Matcher<'_> {
         Matcher {
             logic: self.logic,
@@ -367,7 +389,7 @@ impl Branch<'_> {
                 let falls = logic
                     .normal_form(candidate.bindings.apply(logic, logic.argument(statement, 0))?)?;
                 let due = candidate.sources.is_empty()
-                    || self.allows(cost + 2 * GUESS)
+                    || self.allows(cost + 2 * GUESS) && !self.task.hints.is_structural(logic)
                     || self.is_known(falls, true)?;
                 Ok(due
                     && !self

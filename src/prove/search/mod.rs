@@ -44,6 +44,8 @@ pub(crate) struct Hints {
     /// All the parameters of the theorem being proved by induction.
     pub parameters: Vec<Term>,
     pub metric: Vec<Term>,
+    /// The theorem being proved, at smaller arguments.
+    pub own_hypothesis: Option<Rc<Schema>>,
 }
 
 impl Hints {

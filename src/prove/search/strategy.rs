@@ -23,7 +23,7 @@ impl Effort {
     /// For a side proof that is probably what the goal needs.
     pub const FULL: Self = Self { steps: 400_000, last_level: 3 };
     /// For one that is tried on the off chance.
-    pub const LIGHT: Self = Self { steps: 20_000, last_level: 1 };
+    pub const LIGHT: Self = Self { steps: 20_000, last_level: 0 };
 }
 /// How many case splits may lie on one branch.
 pub(super) const MOST_DECISIONS: usize = 400;
@@ -333,7 +333,7 @@ impl<'a> Branch<'a> {
         let (logic, fuel) = (self.logic, &self.task.fuel);
         let Some(mut side) = self.nested() else { return Ok(None) };
         fuel.burn(10 + self.graph.ids().len() / 8)?;
-        side.progress.last_level = Some(effort.last_level);
+        side.progress.last_level = Some(effort.last_level.max(self.task.hints.cite().into()));
         let denial = logic.not(goal)?;
 
         let search = || side.learn(logic.assume(denial)?, 0).and_then(|_| side.run());
