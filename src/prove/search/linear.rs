@@ -80,7 +80,7 @@ impl Branch<'_> {
     }
 
     /// Whether the term mentions an integer that the induction is on.
-    fn counts_down(&self, term: Term) -> bool {
+    pub fn counts_down(&self, term: Term) -> bool {
         self.task
             .hints
             .subjects
@@ -373,7 +373,7 @@ impl Branch<'_> {
                 let result = logic.build(graph[id].op, &parts)?;
                 Ok((result, logic.congruence(&equations, term, result)?))
             }
-            None if graph[id].op == Op::Divide && self.has_steady_divisor(id, point) => {
+            None if graph[id].op == Op::Divide && self.is_multiple(id, point) => {
                 let (numerator, equation) = self.rewrite(graph.children(id)[0], point, path)?;
                 self.as_product(term, numerator, equation)?.map_or_else(unchanged, Ok)
             }
@@ -384,12 +384,15 @@ impl Branch<'_> {
     }
 
     /// Whether a quotient is better seen as a multiple of its numerator.
-    fn has_steady_divisor(&self, quotient: Id, point: Option<Term>) -> bool {
+    fn is_multiple(&self, quotient: Id, point: Option<Term>) -> bool {
         let [numerator, divisor] =
             [0, 1].map(|place| self.logic.argument(self.term(quotient), place));
         let is_call = |part: &Term| self.linear(self.logic.op(*part)).is_some();
         match point {
-            Some(point) => !self.logic.occurs(point, divisor),
+            Some(point) => {
+                !self.logic.occurs(point, divisor)
+                    || self.counts_down(numerator) && !self.counts_down(divisor)
+            }
             None => self.logic.subterms(numerator, |_| true).iter().any(is_call),
         }
     }

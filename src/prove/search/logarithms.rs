@@ -56,6 +56,7 @@ impl<'a> Branch<'a> {
             gained |= self.add_named("log2_one", &[], 0)? | self.add_named("log2_base", &[], 0)?;
         }
         for Argument { term, polynomial, cost } in &arguments {
+            let mut cost = *cost;
             let mut pairs = factorings(polynomial, &arguments)?;
             let rewritten = self
                 .graph
@@ -68,6 +69,7 @@ impl<'a> Branch<'a> {
                 .filter(|other| other != polynomial)
             {
                 pairs.extend(factorings(&other, &arguments)?);
+                cost = cost.max(self.progress.level * GUESS);
             }
             // A sum with a quotient in it is better known once that is multiplied out.
             let quotients = algebra::unknowns(polynomial)
@@ -75,7 +77,7 @@ impl<'a> Branch<'a> {
                 .filter_map(|part| logic.operands(Op::Divide, part));
             for (_, divisor) in quotients.filter(|_| {
                 polynomial.parts().len() > 1
-                    && *cost <= GUESS + 2 * LAW
+                    && cost <= GUESS + 2 * LAW
                     && algebra::degree(polynomial) == 1
             }) {
                 pairs.push([(**polynomial).clone(), (*logic.polynomial(divisor)?).clone()]);
@@ -85,7 +87,7 @@ impl<'a> Branch<'a> {
                     logic.polynomial_term(&x, Type::REAL)?,
                     logic.polynomial_term(&y, Type::REAL)?,
                 ];
-                gained |= self.add_named("log2_product", &factors, *cost)?;
+                gained |= self.add_named("log2_product", &factors, cost)?;
             }
         }
         Ok(gained)
@@ -169,7 +171,7 @@ impl<'a> Branch<'a> {
             }
         }
         wanted.extend(kept.into_iter().map(|triple| ("log2_concave", triple.to_vec())));
-        let mut gained = false;
+        let mut gained = self.add_multiples(&arguments, &mut solutions)?;
         for (name, places) in wanted {
             let values: Vec<_> = places.iter().map(|&at| arguments[at].term).collect();
             gained |= self.add_named(
@@ -179,6 +181,40 @@ impl<'a> Branch<'a> {
             )?;
         }
         Ok(gained)
+    }
+
+    /// Where there are few arguments, brings in the largest multiple of one that stays below another.
+    fn add_multiples(
+        &mut self,
+        arguments: &[Argument],
+        solutions: &mut Vec<Simplex<'a>>,
+    ) -> Flow<bool> {
+        let (literals, varying): (Vec<_>, Vec<_>) =
+            arguments.iter().partition(|x| x.polynomial.as_constant().is_some());
+        let mut factors: Vec<_> = literals
+            .iter()
+            .map(|x| x.polynomial.constant_part())
+            .chain([4, 8, 16].map(Rational::from))
+            .collect();
+        factors.retain(|factor| *factor > 2.into());
+        factors.sort_by(|a, b| b.cmp(a));
+        let before = self.graph.ids().len();
+        let pairs = varying.iter().flat_map(|x| varying.iter().map(move |y| (x, y)));
+        for (x, y) in pairs.filter(|(x, y)| varying.len() <= 3 && x.term != y.term) {
+            for factor in &factors {
+                let multiple = algebra::scale(factor.clone(), &x.polynomial)?;
+                if self.must_be(
+                    &algebra::subtract(&y.polynomial, &multiple)?,
+                    Sign::NonNegative,
+                    solutions,
+                )? {
+                    let multiple = self.logic.polynomial_term(&multiple, Type::REAL)?;
+                    self.include(self.logic.build(Op::Log2, &[multiple])?, x.cost.max(y.cost))?;
+                    break;
+                }
+            }
+        }
+        Ok(self.graph.ids().len() > before)
     }
 
     /// Brings in the logarithms of the sums of the goal's arguments, as stepping stones.

@@ -12,6 +12,7 @@ mod matching;
 mod numbers;
 mod pointwise;
 mod powers;
+mod reindex;
 mod remainder;
 mod strategy;
 mod unfold;

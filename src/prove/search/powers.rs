@@ -2,7 +2,7 @@
 
 use super::branch::Branch;
 use super::graph::Id;
-use super::instances::LAW;
+use super::instances::{GUESS, LAW};
 use crate::prove::arithmetic::algebra;
 use crate::prove::fuel::Flow;
 use excert_kernel::{Op, Polynomial, Rational, Term, Type};
@@ -46,10 +46,8 @@ impl Branch<'_> {
         let [base, exponent] = self.operands_of(power);
         let exponent = self.rewrite(exponent, None, &mut Vec::new())?.0;
         let before = self.graph.ids().len();
-        self.include(
-            self.logic.build(Op::Power, &[self.term(base), exponent])?,
-            self.graph[power].cost + LAW,
-        )?;
+        let cost = (self.graph[power].cost + LAW).max(self.progress.level * GUESS);
+        self.include(self.logic.build(Op::Power, &[self.term(base), exponent])?, cost)?;
         Ok(self.graph.ids().len() > before)
     }
 

@@ -189,6 +189,7 @@ impl<'a> Branch<'a> {
                 || self.unless_idle(Move::Pointwise, Self::compare_pointwise)?
                 || self.equate_under_binders(usize::MAX)?
                 || self.exponentiate()?
+                || self.reindex_sums()?
                 || self.unless_idle(Move::Thorough, |branch| branch.nonlinear(true))?
                 || self.raise_level()?
                 || self.measure_cycles()?

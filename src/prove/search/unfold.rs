@@ -152,7 +152,9 @@ impl Branch<'_> {
             let is_measure = node.ty.is_number() && definition.parameters.len() == 1;
             let wanted =
                 cited || is_measure || !task.hints.auto || task.hints.is_structural(self.logic);
-            let aside = foreign && (combinator || has_laws) && guards.passed_variable && !wanted;
+            let by_laws = (combinator || has_laws) && guards.passed_variable
+                || combinator && !guards.passed_constructor;
+            let aside = foreign && by_laws && !wanted;
             return Ok(Some((
                 node.cost.max(guards.cost) + if aside { 2 * GUESS } else { 1 },
                 false,
@@ -171,7 +173,21 @@ impl Branch<'_> {
             std::iter::successors(Some(self.term(id)), whole)
                 .any(|term| task.hints.subjects.contains(&term))
         };
-        let off_subject = !guards.passed_variable
+        let on_subject = guards
+            .open_constructors
+            .iter()
+            .flatten()
+            .any(|&id| task.hints.subjects.contains(&self.term(id)));
+        if on_subject && recursive && task.hints.is_structural(self.logic) {
+            return Ok(Some((node.cost + GUESS, false)));
+        }
+        let under_way = guards.passed_variable
+            && self
+                .graph
+                .children(call)
+                .iter()
+                .any(|id| task.hints.subjects.is_empty() || is_subject(id));
+        let off_subject = !under_way
             && guards.open_constructors.iter().any(|id| !id.as_ref().is_some_and(is_subject));
         if combinator
             && !recursive
