@@ -152,3 +152,24 @@ fn reading_terms() {
     }
     assert!(t.occurs(term, term) && t.is_closed(term) && !t.is_closed(t.term("(+ #0 1)")));
 }
+
+#[test]
+fn a_binder_is_found_under_other_binders() {
+    let t = Theory::new();
+    let inner = t.make(Op::Lambda, &t.terms("#1"), t.ty("[-> Bool Int]")).unwrap();
+    let outer = |ty: &str| t.make(Op::Lambda, &[inner], t.ty(ty));
+    assert_eq!(outer("[-> Int [-> Bool Int]]"), t.parse("(fn i p i)"));
+    refused(outer("[-> Real [-> Bool Int]]"), ILL_TYPED);
+    // The function depends on `i`, so eta does not apply.
+    let kept = t.term("(fn i (v:[-> [-> Bool Int] [-> Int Int]] (fn p i) i))");
+    assert_eq!((t.op(kept), t.is_closed(kept)), (Op::Lambda, true));
+}
+
+/// Written out, the body has 2^60 parts.
+#[test]
+fn a_shared_part_is_searched_once_for_a_binder() {
+    let t = Theory::new();
+    let doubled = |base| (0..60).fold(t.term(base), |a, _| t.build(Op::Add, &[a, a]).unwrap());
+    let function = t.make(Op::Lambda, &[doubled("#0")], t.ty("[-> Int Int]")).unwrap();
+    assert_eq!(t.apply(function, &t.terms("i")), Ok(doubled("i")));
+}

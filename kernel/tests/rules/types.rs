@@ -87,3 +87,12 @@ fn data_types_with_a_finite_value() {
     refused(t.data(0, &["", "B"]), "a field has an unknown type variable");
     refused(t.data(1, &["A C"]), "a field has an unknown type variable");
 }
+
+/// Each type is a pair of the one before, so a search that kept no answers would take 2^40 steps.
+#[test]
+fn each_data_type_is_searched_once_for_a_value() {
+    let t = Theory::new();
+    let pair = |data| t.data(1, &[&format!("[Data{data} A] [Data{data} A]")]).unwrap();
+    let last = (0..40).fold(t.data(1, &["A"]).unwrap(), |data, _| pair(data));
+    refused(t.data(0, &[&format!("[Data{last} A]")]), "a data type has no value");
+}

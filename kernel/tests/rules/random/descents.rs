@@ -82,7 +82,7 @@ impl Run {
         proof.unwrap_or_else(|| if self.one_in(2) { self.assume(goal) } else { self.earlier() })
     }
 
-    /// Proves `false` by cases on each comparison in the facts.
+    /// Proves `false` by cases on each formula in the facts.
     fn refutation(&self, facts: &[Theorem], cases: &[Theorem]) -> Option<Theorem> {
         let t = &self.theory;
         let propagated = t.infer(Rule::Propagate([facts, cases].concat(), Term::FALSE));
@@ -92,11 +92,10 @@ impl Run {
         let is_formula = |part| t.type_of(part) == Type::BOOL;
         let mut parts =
             facts.iter().flat_map(|&fact| t.subterms(self.conclusion(fact), is_formula));
-        let decides = |case: Term, atom: Term| case == atom || *t.arguments(case) == [atom];
-        let open = parts.find(|&part| {
-            matches!(t.op(part), Op::Less | Op::AtMost | Op::Equal)
-                && !cases.iter().any(|&case| decides(self.conclusion(case), part))
-        })?;
+        let decides = |case: Theorem, part: Term| {
+            [part, self.build(Op::Not, &[part])].contains(&self.conclusion(case))
+        };
+        let open = parts.find(|&part| !cases.iter().any(|&case| decides(case, part)))?;
         let refuted = [open, self.build(Op::Not, &[open])].into_iter().map(|case| {
             let absurd = self.refutation(facts, &[cases, &[self.assume(case)]].concat())?;
             t.infer(Rule::Discharge(case, absurd)).ok()
@@ -106,7 +105,10 @@ impl Run {
 
     /// Proves `false` by adding the newest case to at most two of the others.
     fn clash(&self, cases: &[Theorem]) -> Option<Theorem> {
-        let (t, (&newest, others)) = (&self.theory, cases.split_last()?);
+        let t = &self.theory;
+        let compares = |&case: &Theorem| t.constraint(self.conclusion(case), true).is_ok();
+        let (&newest, others) = cases.split_last().filter(|(newest, _)| compares(newest))?;
+        let others: Vec<_> = others.iter().copied().filter(compares).collect();
         let mut groups = vec![vec![newest]];
         for (place, &second) in others.iter().enumerate() {
             groups.push(vec![newest, second]);

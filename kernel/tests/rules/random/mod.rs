@@ -32,7 +32,7 @@ const RULES: [(&str, usize, Generator); 12] = [
     ("Arithmetic", 20, Run::arithmetic),
     ("Meaning", 5, Run::meaning),
     ("Induct", 1, Run::induct),
-    ("Define", 2, Run::define),
+    ("Define", 1, Run::define),
 ];
 
 #[derive(Debug, Default)]
