@@ -17,7 +17,11 @@ pub(crate) fn decode(file: FileId, bytes: &[u8]) -> Result<String, Problem> {
         return refuse(Code::Syntax, "the file is in UTF-32; save it as UTF-8".to_owned());
     }
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let (mut text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    if encoding == WINDOWS_1252 {
+        // It has no character for five bytes, which a comment in another code page may hold.
+        text = text.replace(|c| matches!(c, '\u{80}'..='\u{9F}'), "\u{FFFD}").into();
+    }
     Ok(if text.contains('\r') {
         text.replace("\r\n", "\n").replace('\r', "\n")
     } else {
@@ -31,9 +35,16 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     let (even, odd) = (zeros(0), zeros(1));
     if even.max(odd) > bytes.len() / 16 && even.max(odd) > 1 {
         if odd > even { UTF_16LE } else { UTF_16BE }
-    } else if str::from_utf8(bytes).is_ok() {
+    } else if is_mostly_utf8(bytes) {
         UTF_8
     } else {
         WINDOWS_1252
     }
+}
+
+/// One stray byte must not change every other accent of a file.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let stray = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+    let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
+    stray == 0 || valid.filter(|c| !c.is_ascii()).count() > stray
 }

@@ -5,6 +5,7 @@ mod command_line;
 mod docs;
 mod harness;
 mod reports;
+mod saved;
 mod shipped;
 mod snapshots;
 mod statements;
