@@ -11,12 +11,17 @@ mod cli;
 mod diagnostic;
 mod elaborate;
 mod evaluate;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
 mod limits;
 pub mod monad;
 mod proof;
 mod prove;
 mod report;
 mod syntax;
+#[cfg(test)]
+mod testing;
 
 pub use check::{Input, Options, ReadError, check};
 #[doc(hidden)]

@@ -1,11 +1,12 @@
 //! `forall x: T`. Trying values can refute it, and proves it only where a few stand for all.
 
 use super::code::{Code, Compiler};
-use super::library::shipped_name;
 use super::machine::Machine;
 use super::stop::{Doubt, Eval};
 use super::value::Value;
-use crate::elaborate::tree::{BinaryOp, Expr, ExprKind, LocalId, Pattern, Type, UnaryOp};
+use crate::elaborate::tree::{
+    BinaryOp, Def, Expr, ExprKind, LIST, LocalId, Pattern, Type, UnaryOp,
+};
 use crate::syntax::Span;
 use excert_kernel::Rational;
 use rustc_hash::FxHashSet;
@@ -64,6 +65,19 @@ struct Survey<'a, 'p> {
 pub(super) fn is_comparison(op: BinaryOp) -> bool {
     use BinaryOp::{Equal, Greater, GreaterEqual, Less, LessEqual, NotEqual};
     matches!(op, Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual)
+}
+
+/// Which parameter is the `a`, if a definition takes an `a` and a `List<a>` to a number or a truth
+/// value. Whatever its body, it can only test them for equality, so all that the list lacks look alike.
+fn sought_in_list(def: &Def) -> Option<usize> {
+    let ty = |local: LocalId| &def.locals[local.0].ty;
+    let (&[first, second], Type::Bool | Type::Int | Type::Real) = (&def.params[..], ty(def.result))
+    else {
+        return None;
+    };
+    [(first, second), (second, first)].into_iter().position(|(item, list)| {
+        matches!((ty(item), ty(list)), (Type::Var(_), Type::Data(LIST, of)) if of[0] == *ty(item))
+    })
 }
 
 fn inner_quantifiers(expr: &Expr) -> usize {
@@ -141,12 +155,10 @@ impl<'a> Survey<'a, '_> {
                 return tame;
             }
             ExprKind::Call(def, args) => {
-                let program = self.compiler.program;
-                let name = shipped_name(program, &program.defs[def.0].header);
-                if let (Some(["lists", "member" | "count"]), [item, list]) = (name, &args[..])
-                    && self.is_variable(item)
+                if let Some(at) = sought_in_list(&self.compiler.program.defs[def.0])
+                    && self.is_variable(&args[at])
                 {
-                    return self.note(Source::Items, list);
+                    return self.note(Source::Items, &args[1 - at]);
                 }
             }
             _ => {}

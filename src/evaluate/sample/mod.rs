@@ -27,8 +27,10 @@ const ONLY_SAMPLE_STEPS: u64 = 20_000_000;
 /// The mean steps of a sample, after which a theorem ends with fewer samples than were asked for.
 const USUAL_STEPS: u64 = 1_800;
 /// It goes on to this many samples all the same, unless that takes more than `STUBBORN_STEPS`.
-const FEWEST_SAMPLES: usize = 20;
+const STUBBORN_SAMPLES: usize = 25;
 const STUBBORN_STEPS: u64 = 3_000_000;
+/// The values of types that have fewer are repeated up to this many samples.
+const FEWEST_SAMPLES: usize = 20;
 /// What each step of a proof adds to the mean steps of a sample.
 const CHECK_STEPS: u64 = 100;
 /// The further random samples for a step that none has reached, and the steps for all such.
@@ -124,7 +126,7 @@ impl Trial<'_, '_> {
     /// Whether to go on, when the samples so far may have taken one `share` of the budget.
     fn wants_more(&self, share: u64) -> bool {
         let budget = self.usual_steps.saturating_mul(self.wanted as u64);
-        let is_short = self.statement.samples < FEWEST_SAMPLES;
+        let is_short = self.statement.samples < STUBBORN_SAMPLES;
         let budget = if is_short { budget.max(STUBBORN_STEPS) } else { budget };
         self.statement.samples < self.wanted && self.statement_spent() < budget / share
     }

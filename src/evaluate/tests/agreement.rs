@@ -9,6 +9,7 @@ use crate::evaluate::stop::Meter;
 use crate::evaluate::value::Value;
 use crate::evaluate::{Evaluated, code::Compiler};
 use crate::monad::{BigRational, Dist, Error, Outcome};
+use crate::testing::rounds;
 use excert_kernel::Rational;
 use fastrand::Rng;
 use num_bigint::BigInt;
@@ -66,7 +67,7 @@ fn the_rust_monad_and_merging_agree_with_the_definitions() {
     super::on_deep_stack(|| {
         let (mut file, mut rng) = (File::new("import monad"), Rng::with_seed(1));
         let mut large = 0;
-        for _ in 0..100 {
+        for _ in 0..rounds(100) {
             let (text, dist) = random_dist(&mut rng, 4);
             if dist.outcomes().len() > 200 {
                 continue;
@@ -124,11 +125,11 @@ fn each_fast_path_agrees_with_its_definition() {
     let mut rng = Rng::with_seed(2);
     for id in ids {
         let (def, mut defined) = (&program.defs[id.0], 0);
-        for round in 0..200 {
+        for round in 0..rounds(200) {
             let mut meter = Meter::default();
             meter.allow(u64::MAX);
             let args = def.params.iter().map(|param| {
-                let style = Style::random(&mut rng, round % 5, 3);
+                let style = Style::random(&mut rng, round as u32 % 5, 3);
                 Generator::new(program, &mut meter, &mut rng, style).value(&def.locals[param.0].ty)
             });
             let args: Vec<Value> = args.collect::<Result<_, _>>().unwrap();
@@ -160,7 +161,7 @@ fn arithmetic_agrees_with_num_rational() {
         let factors = [least, 2, 3, 6, 1 << 31, i64::MAX, i64::MIN, -1_000_003, 999_999_999_989];
         (0..rng.u32(0..5)).map(|_| BigInt::from(factors[rng.usize(..factors.len())])).product()
     };
-    for _ in 0..5000 {
+    for _ in 0..rounds(5000) {
         let [x, y] = [(); 2].map(|()| BigRational::new(whole(0), whole(1)));
         let (a, b) = (Rational::from(x.clone()), Rational::from(y.clone()));
         // Comparing the parts shows that a result is in lowest terms too.

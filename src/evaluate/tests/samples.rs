@@ -20,6 +20,8 @@ def isHeap(h: Heap): Bool
    | Heap(k, l, r) => all(keys(l) ++ keys(r), x => k < x) && isHeap(l) && isHeap(r)
    end
 def slow(n: Nat, f: Int -> Int): Int := if n = 0 then 1 else slow(n - 1, f) + slow(n - 1, f)
+def occurs(l: List<a>, x: a): Bool := match l with | [] => false | y :: r => x = y || occurs(r, x) end
+def above(x: Int, l: List<Int>): Bool := x > 1000 * length(l)
 ";
 
 const INVERSES: &str = "forall i in lo..hi, lo <= p(i) <= hi && q(p(i)) = i && p(q(i)) = i";
@@ -102,6 +104,11 @@ fn a_true_statement_gets_enough_samples_and_no_counterexample() {
         ("n, k: Nat", "n = 2^k", "log2(n) = k"),
         ("l, m: List<Int>", "length(l) = length(m) >= 5 && sorted(l) && sorted(m)", "m != []"),
         ("l: List<Int>", "forall x: Int, member(x, l) ==> x > 0", "all(l, x => x > 0)"),
+        (
+            "l: List<a>, p, q: a -> Bool",
+            "forall x: a, occurs(l, x) ==> p(x) = q(x)",
+            "filter(l, p) = filter(l, q)",
+        ),
         ("f, g: Int -> Real, n: Int", "forall x: Int, f(x) <= g(x)", "f(7 * n) <= g(7 * n)"),
         ("f, g: Real -> Real, y: Real", "forall x: Real, f(x) <= g(x)", "f(y / 7) <= g(y / 7)"),
         ("f, g: Int -> Real, n: Int", "f = g", "f(7 * n) = g(7 * n)"),
@@ -130,6 +137,8 @@ fn only_evaluated_instances_of_the_requires_are_counted() {
         assert_eq!(counterexample, None);
         (samples, skipped > 0)
     };
+    // Only a definition that is generic in the item cannot tell far values from near ones.
+    assert_eq!(counts("l: List<Int>", "l != [] && forall x: Int, not above(x, l)", "false").0, 0);
     assert_eq!(counts("n: Nat", "true", "n >= 0"), (Settings::default().samples, false));
     assert_eq!(counts("n: Nat", "n <= 3", "n < 4"), (4, false));
     assert_eq!(counts("n: Nat", "n < 0", "false"), (0, false));

@@ -1,3 +1,7 @@
+mod print;
+mod random;
+mod round_trip;
+
 use super::ast::{DeclKind, Expr, ExprKind, File, Support};
 use super::{FileId, Source, decode, parse_expression, parse_file};
 use crate::diagnostic::{Code, Problem};
@@ -92,6 +96,20 @@ fn every_encoding_gives_the_same_text() {
         assert_eq!(decode(FILE, &bytes).unwrap(), text, "{bytes:?}");
     }
     assert_eq!(decode(FILE, b"\x93a\x94").unwrap(), "“a”");
+}
+
+#[test]
+fn bytes_of_another_encoding_spoil_only_their_own_place() {
+    let problems = |bytes: &[u8]| parse(&decode(FILE, bytes).unwrap()).1;
+    let accents = "def é: Bool := 1 ≤ 2".as_bytes();
+    assert!(problems(&[accents, b" -- caf\xE9"].concat()).is_empty());
+    // A comment in Shift JIS.
+    assert!(problems(b"-- \x8F\xD8\x96\xBE\x81\x42\ndef a: Int := 1").is_empty());
+    let [problem] = &problems(&[accents, b" || caf\xE9"].concat())[..] else { panic!() };
+    assert!(problem.notes[0].contains("not valid in the file's encoding"), "{problem:?}");
+    assert_eq!(problem.span.start as usize, accents.len() + " || caf".len());
+    // The last two bytes happen to be UTF-8 too.
+    assert_eq!(decode(FILE, b"2\xA0\xD7\xA0").unwrap(), "2\u{A0}×\u{A0}");
 }
 
 #[test]
