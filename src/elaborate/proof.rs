@@ -10,7 +10,7 @@ use super::tree::{
     Block, Case, Closing, Expr, Guard, Have, Hint, HintKind, Link, Name, Proof, Step, Type,
 };
 use crate::diagnostic::{Code, Problem};
-use crate::syntax::ast::{self, StepKind};
+use crate::syntax::ast;
 
 /// A part of the typed tree, to be written once the types of the whole proof are solved.
 pub(super) type Later<T> = Box<dyn FnOnce(&mut Checker) -> T>;
@@ -69,8 +69,8 @@ impl Checker<'_> {
     }
 
     fn step(&mut self, written: &ast::Step) -> Later<Step> {
-        match &written.kind {
-            StepKind::Have { name, params, claim, proof } => {
+        match written {
+            ast::Step::Have { name, params, claim, proof } => {
                 let ((params, requires), claim, proof) =
                     self.scoped(|c| (c.params(params), c.check(claim, Ty::BOOL), c.proof(proof)));
                 let name = name.as_ref().map(|name| {
@@ -83,12 +83,12 @@ impl Checker<'_> {
                     Step::Have(Have { name, params, requires, claim, proof }.into())
                 })
             }
-            StepKind::Let(pattern, value) => {
+            ast::Step::Let(pattern, value) => {
                 let value = self.infer(value);
                 let pattern = self.pattern(pattern, value.ty, Position::Let);
                 Box::new(|c| Step::Let(pattern, c.finish(value)))
             }
-            StepKind::Calc(first, links) => {
+            ast::Step::Calc(first, links) => {
                 let ty = self.compared_type(links.iter().map(|link| link.relation));
                 let first = self.check(first, ty);
                 let links = links.iter().map(|link| self.link(link, ty)).collect();

@@ -328,13 +328,7 @@ pub(crate) struct Case {
 }
 
 #[derive(Debug)]
-pub(crate) struct Step {
-    pub keyword: Span,
-    pub kind: StepKind,
-}
-
-#[derive(Debug)]
-pub(crate) enum StepKind {
+pub(crate) enum Step {
     Have { name: Option<Ident>, params: Vec<Group>, claim: Expr, proof: Proof },
     Let(Pattern, Expr),
     Calc(Expr, Vec<Link>),

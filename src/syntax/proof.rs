@@ -1,7 +1,7 @@
 //! The grammar of proofs.
 
 use super::Span;
-use super::ast::{Argument, Block, Case, ExprKind, Hint, Link, Proof, Relation, Step, StepKind};
+use super::ast::{Argument, Block, Case, ExprKind, Hint, Link, Proof, Relation, Step};
 use super::expression::{binding, expr, params, pattern, term};
 use super::input::{
     Fault, Parsed, Tokens, after_binders, arguments, commas, expect, fail, name, path, relation,
@@ -64,16 +64,15 @@ fn case(start: Tokens) -> Parsed<Case> {
 }
 
 fn step(start: Tokens) -> Parsed<Step> {
-    let (rest, kind) = match start.kind() {
-        Kind::Have => have(start.next())?,
-        Kind::Let => binding.map(|(p, value)| StepKind::Let(p, value)).parse(start.next())?,
-        Kind::Calc => calc(start.next())?,
-        _ => return Err(nom::Err::Error(Fault::Mismatch)),
-    };
-    Ok((rest, Step { keyword: start.span(), kind }))
+    match start.kind() {
+        Kind::Have => have(start.next()),
+        Kind::Let => binding.map(|(p, value)| Step::Let(p, value)).parse(start.next()),
+        Kind::Calc => calc(start.next()),
+        _ => Err(nom::Err::Error(Fault::Mismatch)),
+    }
 }
 
-fn have(input: Tokens) -> Parsed<StepKind> {
+fn have(input: Tokens) -> Parsed<Step> {
     let colon = match input.next().kind() {
         Kind::Open => after_binders(input.next().next()),
         _ => Some(input.next()),
@@ -82,10 +81,10 @@ fn have(input: Tokens) -> Parsed<StepKind> {
     let label = terminated((name("a name"), params), expect(Kind::Colon, "`:`"));
     let (rest, (label, claim, proof)) = (cond(named, label), expr, proof).parse(input)?;
     let (name, params) = label.unzip();
-    Ok((rest, StepKind::Have { name, params: params.unwrap_or_default(), claim, proof }))
+    Ok((rest, Step::Have { name, params: params.unwrap_or_default(), claim, proof }))
 }
 
-fn calc(input: Tokens) -> Parsed<StepKind> {
+fn calc(input: Tokens) -> Parsed<Step> {
     let (rest, first) = term(input)?;
     let (rest, links) = many0(link).parse(rest)?;
     if links.is_empty() {
@@ -100,7 +99,7 @@ fn calc(input: Tokens) -> Parsed<StepKind> {
             false => problem,
         });
     }
-    Ok((rest, StepKind::Calc(first, links)))
+    Ok((rest, Step::Calc(first, links)))
 }
 
 fn link(start: Tokens) -> Parsed<Link> {

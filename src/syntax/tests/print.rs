@@ -243,13 +243,13 @@ impl Display for Block {
 
 impl Display for Step {
     fn fmt(&self, out: &mut Formatter) -> Result {
-        match &self.kind {
-            StepKind::Have { name, params, claim, proof } => {
+        match self {
+            Self::Have { name, params, claim, proof } => {
                 let label = name.as_ref().map(|name| format!("{name}{}", arguments(params)));
                 write!(out, "have {}{claim} {proof}", optional("", label, ": "))
             }
-            StepKind::Let(pattern, value) => write!(out, "let {pattern} := {value}"),
-            StepKind::Calc(first, links) => {
+            Self::Let(pattern, value) => write!(out, "let {pattern} := {value}"),
+            Self::Calc(first, links) => {
                 write!(out, "calc {first}")?;
                 links.iter().try_for_each(|Link { relation, term, proof, .. }| {
                     write!(out, "\n  {relation} {term} {proof}")

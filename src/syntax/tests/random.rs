@@ -236,16 +236,15 @@ impl Trees {
             term: t.operand(TERM, true),
             proof: t.proof(),
         };
-        let kind = match self.rng.u32(..3) {
-            0 => StepKind::Let(self.pattern(), self.expr()),
-            1 => StepKind::Calc(self.operand(TERM, false), self.several(1, link)),
+        match self.rng.u32(..3) {
+            0 => Step::Let(self.pattern(), self.expr()),
+            1 => Step::Calc(self.operand(TERM, false), self.several(1, link)),
             _ => {
                 let (name, params) = self.maybe(|t| (t.name(), t.several(0, Self::group))).unzip();
                 let (claim, proof) = (self.expr(), self.proof());
-                StepKind::Have { name, params: params.unwrap_or_default(), claim, proof }
+                Step::Have { name, params: params.unwrap_or_default(), claim, proof }
             }
-        };
-        Step { keyword: NOWHERE, kind }
+        }
     }
 
     /// Some `requires` and the `others`, in any order.
