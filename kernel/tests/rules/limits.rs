@@ -101,7 +101,9 @@ fn terms_in_a_product() {
     let wide = Polynomial::monomial((BigInt::from(1) << (64 * 300_u32)).into(), &[]);
     assert_eq!(wide.times(&sum_of_unknowns(&t, 1_000).unwrap()).unwrap().parts().len(), 1_000);
     passes(wide.times(&sum_of_unknowns(&t, 1_001).unwrap()), limit);
-    passes(t.normal_form(t.term("(^ 3 9223372036854775807)")), limit);
+    // One number times another is bounded by its digits alone.
+    let huge = t.normal_form(t.term("(^ 3 9223372036854775807)"));
+    passes(huge, "65,536 binary digits in a number");
 }
 
 #[test]
