@@ -3,12 +3,14 @@
 mod agreement;
 mod arithmetic;
 mod definitions;
+mod describe;
 mod development;
 mod fuel;
 mod lemma;
 mod library;
 mod logic;
 mod marks;
+mod obligations;
 mod outcome;
 mod patterns;
 mod script;

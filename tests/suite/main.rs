@@ -1,9 +1,11 @@
 //! Every test of the built program, in one binary to keep link time low.
 
+mod auto;
 mod cases;
 mod command_line;
 mod docs;
 mod harness;
+mod limits;
 mod reports;
 mod saved;
 mod shipped;

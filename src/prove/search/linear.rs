@@ -3,18 +3,12 @@
 
 use super::branch::Branch;
 use super::graph::Id;
-use super::instances::{GUESS, LAW};
-use super::strategy::Effort;
+use super::instances::LAW;
 use crate::prove::arithmetic::algebra;
 use crate::prove::fuel::{Flow, Stop};
-use crate::prove::library::{Definition, Operator, Role};
+use crate::prove::library::{Operator, Role};
 use excert_kernel::{Deduction, Op, Polynomial, Rational, Rule, Term, Theorem, Type};
 use std::rc::Rc;
-
-/// The steps that simplifying one function may take.
-const SIMPLIFYING_STEPS: usize = 100_000;
-/// The most rewrites in a row.
-const LONGEST_REWRITE: usize = 60;
 
 /// The theorems that make a definition linear in its function.
 pub(super) struct Linear {
@@ -56,7 +50,7 @@ impl Branch<'_> {
                 node.nesting == self.nesting && !node.duplicate && self.allows(node.cost + LAW);
             let Some(linear) = self.linear(node.op).filter(|_| here) else { continue };
             let over_data = self.is_over_data(id);
-            if over_data && (!all || self.graph.rewritten(id).is_some()) {
+            if (over_data || self.is_short(id)) && (!all || self.graph.rewritten(id).is_some()) {
                 continue;
             }
             if self.first_time((id, self.nesting, "spread")) {
@@ -75,6 +69,17 @@ impl Branch<'_> {
         Ok(gained)
     }
 
+    /// Whether the call is a sum of so few terms that they are best written out.
+    fn is_short(&self, call: Id) -> bool {
+        let literals: Vec<_> = self
+            .graph
+            .children(call)
+            .iter()
+            .filter_map(|&id| self.logic.value(self.term(id)))
+            .collect();
+        matches!(&literals[..], [low, high] if high - low < 30.into())
+    }
+
     fn is_hypothesis(&self, theorem: Theorem) -> bool {
         self.task.hints.schemas.iter().any(|schema| schema.lemma.theorem == theorem)
     }
@@ -86,30 +91,6 @@ impl Branch<'_> {
             .subjects
             .iter()
             .any(|&x| self.logic.type_of(x) == Type::INT && self.logic.occurs(x, term))
-    }
-
-    /// Takes one step off each power and recursive call that depends both on the point and on the
-    /// induction's integer, which brings it nearer to the induction hypothesis.
-    fn peel(&mut self, body: Term, point: Term) -> Flow<()> {
-        let logic = self.logic;
-        for part in algebra::unknowns(&*logic.polynomial(body)?) {
-            let definition = self
-                .task
-                .library
-                .definition(logic.op(part))
-                .filter(|definition| definition.may_repeat);
-            let equation = match (logic.op(part), definition) {
-                _ if !(logic.occurs(point, part) && self.counts_down(part)) => continue,
-                (Op::Power, _) => logic.meaning(part)?,
-                (_, Some(Definition { equation, .. })) => {
-                    self.task.instance(equation, &equation.bound_to_call(logic, part))?
-                }
-                _ => continue,
-            };
-            let id = self.include(part, 0)?;
-            self.replace(id, equation, GUESS)?;
-        }
-        self.propagate()
     }
 
     /// With `peel`, the function is first taken one step towards the induction hypothesis.
@@ -157,7 +138,7 @@ impl Branch<'_> {
     }
 
     /// Adds an equation that rewrites the call, in place of any that did before.
-    fn replace(&mut self, id: Id, equation: Theorem, cost: usize) -> Flow<bool> {
+    pub fn replace(&mut self, id: Id, equation: Theorem, cost: usize) -> Flow<bool> {
         let formula = self.add_instance(equation, cost, false)?;
         self.graph[id].replacement = self.equation_in(formula).map(|(_, right)| right);
         Ok(true)
@@ -228,210 +209,6 @@ impl Branch<'_> {
             return Ok(false);
         };
         self.replace(id, self.task.instance(&operator.lemma, &bindings)?, self.graph[id].cost + LAW)
-    }
-
-    /// The function's value at the point as the laws rewrite it, with the equation between the
-    /// call and the one that has the new function.
-    fn simplify_function(
-        &self,
-        call: Term,
-        place: usize,
-        point: Term,
-        peel: bool,
-    ) -> Flow<Option<(Term, Theorem)>> {
-        let (logic, function) = (self.logic, self.logic.argument(call, place));
-        let body = logic.normal_form(logic.apply(function, &[point])?)?;
-        let is_call = |&part: &Term| part != point && logic.occurs(point, part);
-        let operator = self.task.operator(logic.op(call), Role::Congruence);
-        let worthwhile = algebra::unknowns(&*logic.polynomial(body)?).iter().any(is_call);
-        let (Some(operator), Some(mut side)) = (operator, self.nested().filter(|_| worthwhile))
-        else {
-            return Ok(None);
-        };
-        let guard = operator.guard(logic, call, &[point])?.unwrap_or(Term::TRUE);
-        let rewritten = self.task.fuel.ration(SIMPLIFYING_STEPS, || {
-            side.learn(logic.assume(guard)?, 0)?;
-            let root = side.include(body, 0)?;
-            if peel {
-                side.peel(body, point)?;
-            }
-            side.apply_laws()?;
-            if self.task.hints.cite() {
-                side.progress.level = 1;
-                side.apply_laws()?;
-            }
-            side.rewrite(root, Some(point), &mut Vec::new())
-        });
-        let (simpler, equation) = match rewritten {
-            Ok(Some(found)) if logic.normal_form(found.0)? != body => found,
-            Ok(_) | Err(Stop::Closed(_)) => return Ok(None),
-            Err(stop) => return Err(stop),
-        };
-        let Some(bindings) =
-            operator.bindings(logic, call, &[function, logic.lambda(&[point], simpler)?])?
-        else {
-            return Ok(None);
-        };
-        let instance = self.task.instance(&operator.lemma, &bindings)?;
-        let everywhere = logic.generalise(&[point], logic.imply(guard, equation)?)?;
-        let condition = logic.restate(everywhere, logic.argument(logic.claim(instance), 0)).ok();
-        Ok(condition
-            .map(|condition| logic.detach(instance, condition))
-            .transpose()?
-            .map(|proof| (simpler, proof)))
-    }
-
-    /// Applies every law that needs no case split, proving conditions on the side.
-    fn apply_laws(&mut self) -> Flow<()> {
-        loop {
-            self.saturate()?;
-            if !(self.add_instances(true)? | self.unfold_calls(true)?
-                || self.prove_conditions()?
-                || self.spread_linear_calls(true)?)
-            {
-                return Ok(());
-            }
-        }
-    }
-
-    /// Tries the undecided conditions of this proof's equations between numbers.
-    fn prove_conditions(&mut self) -> Flow<bool> {
-        self.drop_settled();
-        for clause in self.clauses.clone() {
-            let &[(owner, false), (condition, false), (conclusion, true)] = &clause[..] else {
-                continue;
-            };
-            let graph = &self.graph;
-            let rewrites = graph[conclusion].op == Op::Equal && {
-                let left = &graph[graph.children(conclusion)[0]];
-                left.ty.is_number() && left.replacement.is_some()
-            };
-            if rewrites
-                && graph[owner].nesting == self.nesting
-                && self.first_time((condition, "condition"))
-                && let Some(proof) = self.attempt(self.term(condition), Effort::LIGHT)?
-            {
-                return self.learn(proof, self.graph[condition].cost).map(|_| true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// A number as the equations used so far rewrite it, with the proof that the two are equal.
-    /// Given a point, it leaves alone what does not depend on that.
-    pub fn rewrite(
-        &self,
-        id: Id,
-        point: Option<Term>,
-        path: &mut Vec<Id>,
-    ) -> Flow<(Term, Theorem)> {
-        let (logic, graph, term) = (self.logic, &self.graph, self.term(id));
-        self.task.fuel.burn(5)?;
-        let varies = |id: Id| point.is_none_or(|point| logic.occurs(point, graph[id].term));
-        let unchanged = || Ok((term, logic.chain(&[], term, term)?));
-        if !varies(id) || path.contains(&id) || path.len() > LONGEST_REWRITE || Some(term) == point
-        {
-            return unchanged();
-        }
-        // Unfolding a recursive call simplifies nothing until its case is known.
-        let recursive = self.task.library.definition(graph[id].op).is_some_and(|d| d.may_repeat);
-        let stuck = |next: Id| {
-            let last = std::iter::successors(Some(next), |&at| {
-                graph.rewritten(at).filter(|_| graph[at].op == Op::If)
-            });
-            recursive
-                && last.take(LONGEST_REWRITE).last().is_some_and(|at| {
-                    graph[at].op == Op::If && graph[next].cost >= graph[id].cost + GUESS
-                })
-        };
-        let by_law = || {
-            graph.rewritten(id).filter(|&next| !path.contains(&next) && next != id && !stuck(next))
-        };
-        let constant = || {
-            graph
-                .members(id)
-                .filter(|&member| !varies(member))
-                .min_by_key(|&member| graph[member].cost)
-        };
-        let is_ring = matches!(graph[id].op, Op::Add | Op::Multiply | Op::ToReal);
-        let next = graph
-            .value(id)
-            .filter(|&value| value != id)
-            .or_else(constant)
-            .or_else(|| by_law().filter(|_| !is_ring));
-        path.push(id);
-        let result = match next {
-            Some(next) => {
-                let (result, rest) = self.rewrite(next, point, path)?;
-                Ok((result, logic.chain(&[self.explainer().equal(id, next)?, rest], term, result)?))
-            }
-            None if is_ring => {
-                let parts =
-                    graph.children(id).iter().map(|&child| self.rewrite(child, point, path));
-                let (parts, equations): (Vec<_>, Vec<_>) =
-                    parts.collect::<Flow<Vec<_>>>()?.into_iter().unzip();
-                let result = logic.build(graph[id].op, &parts)?;
-                Ok((result, logic.congruence(&equations, term, result)?))
-            }
-            None if graph[id].op == Op::Divide && self.is_multiple(id, point) => {
-                let (numerator, equation) = self.rewrite(graph.children(id)[0], point, path)?;
-                self.as_product(term, numerator, equation)?.map_or_else(unchanged, Ok)
-            }
-            None => unchanged(),
-        };
-        path.pop();
-        result
-    }
-
-    /// Whether a quotient is better seen as a multiple of its numerator.
-    fn is_multiple(&self, quotient: Id, point: Option<Term>) -> bool {
-        let [numerator, divisor] =
-            [0, 1].map(|place| self.logic.argument(self.term(quotient), place));
-        let is_call = |part: &Term| self.linear(self.logic.op(*part)).is_some();
-        match point {
-            Some(point) => {
-                !self.logic.occurs(point, divisor)
-                    || self.counts_down(numerator) && !self.counts_down(divisor)
-            }
-            None => self.logic.subterms(numerator, |_| true).iter().any(is_call),
-        }
-    }
-
-    /// `a / b = numerator * (1 / b)`, from `a = numerator`, if `b` is known not to be 0.
-    fn as_product(
-        &self,
-        quotient: Term,
-        numerator: Term,
-        equation: Theorem,
-    ) -> Flow<Option<(Term, Theorem)>> {
-        let (logic, divisor) = (self.logic, self.logic.argument(quotient, 1));
-        let inverse = logic.build(Op::Divide, &[logic.real(Rational::ONE)?, divisor])?;
-        let meanings = [logic.meaning(quotient)?, logic.meaning(inverse)?];
-        let condition = logic.argument(logic.claim(meanings[0]), 0);
-        let zero = self.graph.find(logic.normal_form(logic.argument(condition, 0))?);
-        let Some(zero) = zero.filter(|&zero| self.graph.truth(zero) == Some(false)) else {
-            return Ok(None);
-        };
-        let non_zero = logic.restate(self.explainer().holds(zero, false)?, condition)?;
-        let product = logic.build(Op::Multiply, &[numerator, inverse])?;
-        // b * (a/b - n * (1/b)) = (b * (a/b) - a) - n * (b * (1/b) - 1) + (a - n)
-        let premises = vec![
-            non_zero,
-            logic.detach(meanings[0], non_zero)?,
-            logic.detach(meanings[1], non_zero)?,
-            equation,
-        ];
-        let (one, minus_one) = (logic.int(1)?, logic.int(-1)?);
-        let steps = vec![
-            Deduction::Product(0, 1),
-            Deduction::Number(numerator),
-            Deduction::Product(6, 3),
-            Deduction::Sum(vec![(one, 5), (minus_one, 2), (one, 7), (minus_one, 4)]),
-        ];
-        Ok(Some((
-            product,
-            logic.infer(Rule::Arithmetic(premises, logic.equal(quotient, product)?, steps))?,
-        )))
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod binders;
 mod branch;
+mod discovery;
 mod explain;
 mod graph;
 mod instances;
@@ -14,6 +15,7 @@ mod pointwise;
 mod powers;
 mod reindex;
 mod remainder;
+mod rewrite;
 mod strategy;
 mod unfold;
 

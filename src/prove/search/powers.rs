@@ -35,7 +35,8 @@ impl Branch<'_> {
             }
             gained |= self.spell_out_exponent(power)?;
             for &lower in &powers {
-                gained |= self.relate_pair(power, lower)?;
+                gained |= self.relate_pair(power, lower)?
+                    || self.relate_by_arithmetic(power, lower, &powers)?;
             }
         }
         Ok(gained)
@@ -69,6 +70,32 @@ impl Branch<'_> {
             }
             _ => Ok(false),
         }
+    }
+
+    /// Relates two powers of one base whose exponents arithmetic shows to differ by 1, or by the
+    /// exponent of a third.
+    fn relate_by_arithmetic(&mut self, higher: Id, lower: Id, powers: &[Id]) -> Flow<bool> {
+        let logic = self.logic;
+        let ([base, high], [other, low]) = (self.operands_of(higher), self.operands_of(lower));
+        if higher == lower || !self.graph.same(base, other) || powers.len() > 8 {
+            return Ok(false);
+        }
+        let alike = powers
+            .iter()
+            .map(|&power| self.operands_of(power))
+            .filter(|&[x, _]| self.graph.same(x, base));
+        let gaps: Vec<_> =
+            alike.map(|[_, exponent]| self.term(exponent)).chain([logic.int(1)?]).collect();
+        for gap in gaps {
+            let sum = logic.normal_form(logic.build(Op::Add, &[self.term(low), gap])?)?;
+            if sum != self.term(high)
+                && self.simplex.forces(logic.equal(self.term(high), sum)?, true)?.is_some()
+            {
+                let cost = self.graph[higher].cost.max(self.graph[lower].cost) + LAW;
+                return self.add_named("power_sum", &[self.term(base), self.term(low), gap], cost);
+            }
+        }
+        Ok(false)
     }
 
     fn operands_of(&self, power: Id) -> [Id; 2] {
