@@ -20,7 +20,7 @@ impl Script<'_> {
             let problem = self.describe_goal(problem, goal);
             self.report(problem);
             self.record(place, goal, None);
-            return self.theory.gap(goal.formula, Status::Open);
+            return self.gap(goal, Status::Open);
         }
         let mut hints = self.hints(written)?;
         hints.auto |= matches!(goal.wording, Wording::Duty(..));
@@ -39,8 +39,14 @@ impl Script<'_> {
         outcome.map(|success| success.theorem).or_else(|failure| {
             let problem = self.explain(place, hints, written, goal, &failure)?;
             self.report(problem);
-            self.theory.gap(goal.formula, Status::Failed)
+            self.gap(goal, Status::Failed)
         })
+    }
+
+    /// A gap counts against the whole proof, even if no later step uses it.
+    fn gap(&mut self, goal: &Goal, status: Status) -> Result<Theorem> {
+        self.status = self.status.max(status);
+        self.theory.gap(goal.formula, status)
     }
 
     /// Searches without reporting anything.

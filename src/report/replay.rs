@@ -7,6 +7,9 @@ use crate::prove::{Status, StepRecord};
 use crate::syntax::Span;
 use std::fmt::Write;
 
+/// A step with more instances than this only lists them.
+const MOST_SPELT_OUT: usize = 24;
+
 /// One declaration of a replay.
 pub(crate) struct Entry<'r> {
     pub header: &'r Header,
@@ -74,6 +77,9 @@ fn write_step(text: &mut String, program: &Program, step: &StepRecord, tested: O
     }
     for instance in &step.instances {
         detail("by", &instance.citation);
+        if step.instances.len() > MOST_SPELT_OUT {
+            continue;
+        }
         detail("", &format!("  gives {}", instance.statement));
         for condition in &instance.side_conditions {
             detail("", &format!("  since {condition}"));

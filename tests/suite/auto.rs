@@ -83,3 +83,15 @@ fn a_mark_that_cannot_work_is_an_error() {
         assert!(message.contains(complaint), "{message}");
     }
 }
+
+#[test]
+fn a_gap_counts_even_if_nothing_uses_it() {
+    for (hint, status) in [("todo", "open"), ("algebra", "failed")] {
+        let report = check(&format!(
+            "theorem t(m, n: Nat) shows n >= 0 proof have m > 5 by {hint} qed
+             theorem u(n: Nat) shows n >= 0 by t(n, n)"
+        ));
+        assert_eq!(report["theorems"][0]["status"], status);
+        assert_eq!(report["theorems"][1]["status"], status);
+    }
+}
