@@ -35,5 +35,7 @@ pub(crate) const MAX_PRINTED_LENGTH: usize = 4_000_000;
 pub(crate) const MAX_PROOF_BYTES: usize = 64 << 20;
 /// Hypotheses and axioms of all the inferences of a proof object, and parts of its data types.
 pub(crate) const MAX_PROOF_PARTS: usize = 100_000_000;
+/// Claims of one induction, or functions of one definition, in a proof object.
+pub(crate) const MAX_PROOF_GROUP: usize = 1000;
 /// Bytes in all the statements and definitions that `verify` prints.
 pub(crate) const MAX_LISTING_BYTES: usize = 16 << 20;

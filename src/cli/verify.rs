@@ -78,7 +78,7 @@ impl Arguments {
             let (against, assuming) = (against.unwrap_or_default(), assuming.unwrap_or_default());
             format!("ok: {theorems} verified{against}{assuming}\n")
         } else {
-            format!("failed: {} is not verified\n", shown(&self.proof))
+            format!("not ok: {} is not verified\n", shown(&self.proof))
         };
         [listing.text(), errors.collect(), summary].concat()
     }

@@ -3,7 +3,7 @@
 use super::format::{self, Back, DataLabel, Entry, Label, PLAIN_OPS, Shape, Step};
 use super::names::check_name;
 use super::{Data, Definition, Development, Fault, Result, require, type_variables, within};
-use crate::limits::{MAX_PROOF_PARTS, MAX_TYPE_SIZE};
+use crate::limits::{MAX_PROOF_GROUP, MAX_PROOF_PARTS, MAX_TYPE_SIZE};
 use excert_kernel::{Claim, Deduction, Function, Head, Op, Rule, Term, Theorem, Type};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -142,6 +142,13 @@ impl Reader {
     fn infer(&mut self, step: Step, premises: &[Back]) -> Result<()> {
         let rule = self.rule(&step, self.inferences.all(premises)?)?;
         require(rule.premises().len() == premises.len(), "a rule has too many premises")?;
+        // Each member of a group gets a hypothesis about every other.
+        let members = match &rule {
+            Rule::Induct(claims, _) => claims.len(),
+            Rule::Define(group, _) => group.len(),
+            _ => 0,
+        };
+        within(members, MAX_PROOF_GROUP, "members of one mutual group")?;
         let Development { kernel, definitions, axioms, .. } = &mut self.development;
         let theorem = kernel.infer(rule)?;
         let conclusion = kernel.conclusion(theorem)?;

@@ -35,8 +35,14 @@ fn a_wrong_call_exits_with_2() {
 
 #[test]
 fn help_has_examples() {
-    let calls: [&[&str]; 4] =
-        [&["--help"], &["check", "--help"], &["eval", "--help"], &["replay", "--help"]];
+    let calls: [&[&str]; 6] = [
+        &["--help"],
+        &["check", "--help"],
+        &["eval", "--help"],
+        &["replay", "--help"],
+        &["export", "--help"],
+        &["verify", "--help"],
+    ];
     for_each(&calls, |call| assert!(excert(call).exits(0).stdout.contains("Examples:\n  excert ")));
 }
 

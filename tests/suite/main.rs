@@ -6,6 +6,7 @@ mod command_line;
 mod docs;
 mod harness;
 mod limits;
+mod proofs;
 mod reports;
 mod saved;
 mod shipped;
