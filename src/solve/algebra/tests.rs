@@ -1,0 +1,105 @@
+use super::*;
+
+fn polynomial(coefficients: &[i64]) -> Polynomial {
+    Polynomial::new(coefficients.iter().copied().map(integer).collect())
+}
+
+fn ratio(above: &[i64], below: &[i64]) -> Form {
+    Fraction::new(&polynomial(above), &polynomial(below)).into()
+}
+
+fn plain(coefficients: &[i64]) -> Form {
+    ratio(coefficients, &[1])
+}
+
+fn names() -> Names {
+    Names { variable: "n".into(), harmonic: "harmonic".into(), factorial: "factorial".into() }
+}
+
+/// Solves the recurrence that takes over after the values `first`.
+fn solved(coefficients: &[&[i64]], right: Form, first: &[i64]) -> String {
+    let coefficients: Vec<_> = coefficients.iter().map(|c| polynomial(c)).collect();
+    let recurrence = Recurrence { coefficients, right, from: first.len() as i64 };
+    let mut values: Vec<Q> = first.iter().copied().map(integer).collect();
+    for n in recurrence.from..40 {
+        let earlier = recurrence.coefficients[1..].iter().zip(values.iter().rev());
+        let earlier: Q = earlier.map(|(c, value)| c.at(n) * value).sum();
+        values.push((recurrence.right.at(n).unwrap() - earlier) / recurrence.coefficients[0].at(n));
+    }
+    let Some(answer) = closed_form(&recurrence, &mut |n| values.get(n as usize).cloned()) else {
+        return "none".into();
+    };
+    for n in answer.from..40 {
+        assert_eq!(answer.form.form().at(n).as_ref(), Some(&values[n as usize]));
+    }
+    assert!(answer.form.defined_from() <= answer.from);
+    let text = answer.form.text(&names(), 0);
+    if answer.from == 0 { text } else { format!("{text} from {}", answer.from) }
+}
+
+fn summed(summand: Form) -> String {
+    solved(&[&[1], &[-1]], summand, &[0])
+}
+
+#[test]
+fn sums() {
+    let (n, harmonic) = (plain(&[0, 1]), Form::harmonic());
+    assert_eq!(summed(&n * &n), "n * (n + 1) * (2 * n + 1) / 6");
+    assert_eq!(summed(ratio(&[1], &[0, 1, 1])), "n / (n + 1)");
+    assert_eq!(summed(&n * &Form::factorial()), "factorial(n + 1) - 1");
+    assert_eq!(summed(harmonic.clone()), "(n + 1) * harmonic(n) - n");
+    assert_eq!(summed(ratio(&[1], &[2, 1])), "harmonic(n + 2) - 3 / 2");
+    assert_eq!(summed(Form::power(integer(3))), "(3^(n + 1) - 3) / 2");
+    assert_eq!(summed(&n * &Form::power(integer(2).recip())), "2 - (n + 2) / 2^n");
+    let square_step = &(&harmonic * &ratio(&[2], &[0, 1])) - &ratio(&[1], &[0, 0, 1]);
+    assert_eq!(summed(square_step), "harmonic(n)^2");
+    assert_eq!(summed(ratio(&[1], &[-1, 0, 4])), "n / (2 * n + 1)");
+    assert_eq!(summed(ratio(&[-1, 2], &[2, -2, 3, -2, 1])), "n^2 / (n^2 + 1)");
+}
+
+#[test]
+fn first_order() {
+    let zero = Form::default;
+    assert_eq!(solved(&[&[1], &[-2]], plain(&[0, 1]), &[0]), "2^(n + 1) - n - 2");
+    assert_eq!(solved(&[&[0, 1], &[-1]], zero(), &[1]), "1 / factorial(n)");
+    assert_eq!(solved(&[&[1, 1], &[-1]], zero(), &[1]), "1 / factorial(n + 1)");
+    assert_eq!(solved(&[&[1], &[1]], zero(), &[1]), "(-1)^n");
+    assert_eq!(solved(&[&[1], &[1]], zero(), &[-1]), "(-1)^(n + 1)");
+    assert_eq!(solved(&[&[3], &[-2]], zero(), &[1]), "(2/3)^n");
+    assert_eq!(
+        solved(&[&[0, 1], &[-1, -1]], plain(&[-2, 2]), &[0]),
+        "2 * (n + 1) * harmonic(n) - 4 * n"
+    );
+    assert_eq!(solved(&[&[1], &[0, -1]], Form::factorial(), &[1]), "factorial(n + 1)");
+}
+
+#[test]
+fn higher_order() {
+    let zero = Form::default;
+    assert_eq!(solved(&[&[4], &[-4], &[1]], zero(), &[0, 1]), "2 * n / 2^n");
+    assert_eq!(solved(&[&[1], &[-1], &[-2]], zero(), &[0, 1]), "(2^n - (-1)^n) / 3");
+    assert_eq!(
+        solved(&[&[1], &[-4], &[4]], Form::power(integer(2)), &[0, 0]),
+        "n * (n - 1) * 2^n / 2"
+    );
+    // The roots are 2 and those of Fibonacci's recurrence, which have no share.
+    assert_eq!(solved(&[&[1], &[-3], &[1], &[2]], zero(), &[1, 2, 4]), "2^n");
+}
+
+#[test]
+fn exceptional_first_values() {
+    let zero = Form::default;
+    assert_eq!(solved(&[&[4], &[-4], &[1]], zero(), &[7, 1, 1]), "n / 2^(n - 1) from 1");
+    assert_eq!(solved(&[&[1], &[1, -1]], zero(), &[1, 1]), "factorial(n - 1) from 1");
+    assert_eq!(solved(&[&[3]], plain(&[1, 1]), &[0, 1]), "(n + 1) / 3 from 2");
+    // The factor (n - 3) * (2 * n + 1) leads out of the class until it vanishes.
+    assert_eq!(solved(&[&[1], &[3, 5, -2]], zero(), &[1]), "0 from 3");
+}
+
+#[test]
+fn no_answer_outside_the_class() {
+    assert_eq!(solved(&[&[1], &[-1], &[-1]], Form::default(), &[0, 1]), "none");
+    assert_eq!(solved(&[&[1], &[1, -2]], Form::default(), &[1]), "none");
+    assert_eq!(solved(&[&[1], &[0, -1]], plain(&[1]), &[1]), "none");
+    assert_eq!(summed(ratio(&[1], &[0, 0, 1])), "none");
+}
