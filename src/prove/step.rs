@@ -34,7 +34,15 @@ impl Script<'_> {
         written: &[Hint],
         goal: &Goal,
     ) -> Result<Theorem> {
-        let outcome = self.attempt(hints, goal.formula, SEARCH_STEPS);
+        let outcome = self.attempt(hints, goal.formula, SEARCH_STEPS).or_else(|failure| {
+            // Unfolding is what uses up a budget, and the goal may hold whatever a program returns.
+            let strayed = matches!(&failure, Failure::Open(open) if open.spent.is_some());
+            if !(hints.auto && strayed) {
+                return Err(failure);
+            }
+            let patient = Hints { patient: true, ..hints.clone() };
+            self.attempt(&patient, goal.formula, SEARCH_STEPS / 4).or(Err(failure))
+        });
         self.record(place, goal, outcome.as_ref().ok());
         outcome.map(|success| success.theorem).or_else(|failure| {
             let problem = self.explain(place, hints, written, goal, &failure)?;

@@ -60,6 +60,16 @@ fn a_failure_names_the_case_and_what_is_left() {
 }
 
 #[test]
+fn an_open_case_is_shown_with_its_choices_made() {
+    let message = first_message(
+        "def pick(x: Int, l, m: List<Int>): Int
+         := match (if x < 0 then l else m) with | [] => 0 | y :: _ => y end
+         theorem t(x: Int, l, m: List<Int>) shows pick(x, l, m) = 0 by auto",
+    );
+    assert!(message.contains("open case: x < 0, l is _ :: _"), "{message}");
+}
+
+#[test]
 fn only_a_marked_theorem_is_used_without_being_cited() {
     let text = "def f(n: Nat): Nat := if n = 0 then 0 else f(n - 1) + 2
                 theorem closed(n: Nat) MARK shows f(n) = 2 * n decreases n by auto

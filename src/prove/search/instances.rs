@@ -90,7 +90,8 @@ impl Branch<'_> {
                     pairs.filter(|(value, x)| value != x && !self.task.hints.subjects.contains(x));
                 let bold =
                     changed.any(|(&value, _)| logic.domain(value).is_some() || sources.len() > 1);
-                KNOWN_FACT + GUESS * usize::from(bold)
+                let far = schema.reluctance == 0 && self.is_far_from_subject(&sources);
+                KNOWN_FACT + GUESS * usize::from(bold || far)
             }
             Use::Known if attempt.doubts > 0 && !schema.triggers[0].is_empty() => 2 * GUESS,
             Use::Known => KNOWN_FACT + GUESS * attempt.doubts,
@@ -102,6 +103,12 @@ impl Branch<'_> {
             }
         };
         self.instances.seen.insert(key);
+        let chooses = |&value: &Term| logic.op(value) == Op::If;
+        if schema.usage == Use::Induction && bindings.values.iter().flatten().any(chooses) {
+            // Arithmetic sees the metric of a chosen argument fall only once it is in the graph.
+            let falls = bindings.apply(logic, logic.argument(schema.lemma.statement, 0))?;
+            self.include(falls, attempt.cost + weight)?;
+        }
         let candidate = Candidate {
             schema: schema.clone(),
             bindings,
@@ -112,6 +119,23 @@ impl Branch<'_> {
         };
         self.instances.pending.push(Rc::new(candidate));
         Ok(())
+    }
+
+    /// Whether the calls are another file's, at a part of a part. Such a call, as `length` of a
+    /// list's second tail, comes up without any recursion of the program.
+    fn is_far_from_subject(&self, sources: &[Id]) -> bool {
+        let (logic, graph) = (self.logic, &self.graph);
+        let is_field = |term: Term| matches!(logic.op(term), Op::Field(..));
+        let is_deep = |&id: &Id| {
+            logic.constructor_count(graph[id].ty) > 0
+                && is_field(graph[id].term)
+                && is_field(logic.argument(graph[id].term, 0))
+        };
+        sources.iter().any(|&id| {
+            let definition = self.task.library.definition(graph[id].op);
+            definition.is_some_and(|d| d.module != self.task.scope.module)
+                && graph.children(id).iter().any(is_deep)
+        })
     }
 
     /// How many calls an instance of a hint would bring in, and what it costs. It is a guess if it
@@ -164,11 +188,27 @@ impl Branch<'_> {
         let circular = sources().any(|node| node.maker == Some(candidate.schema.lemma.theorem));
         let least = match candidate.schema.usage {
             _ if rewritten => 2 * GUESS,
+            Use::Law | Use::Fallback if self.is_promised(candidate) => 3 * GUESS,
             Use::Law | Use::Fallback | Use::Bound if circular => HINT / 2,
             _ if circular => GUESS,
             _ => 0,
         };
         here.then_some(base + candidate.weight.max(least))
+    }
+
+    /// Whether a law would only work out, from a program's body, what its `ensures` has already said.
+    fn is_promised(&self, candidate: &Candidate) -> bool {
+        let (graph, library) = (&self.graph, self.task.library);
+        let &[source] = &candidate.sources[..] else { return false };
+        let &[argument] = graph.children(source) else { return false };
+        let promises =
+            |id: Id| library.definition(graph[id].op).is_some_and(|d| d.ensures.is_some());
+        let conclusion = self.logic.op(candidate.schema.lemma.conclusion(self.logic));
+        let settled = match graph.truth(source) {
+            Some(holds) => holds && conclusion == graph[source].op,
+            None => graph.value(source).is_some() && conclusion == Op::Equal,
+        };
+        settled && graph.members(argument).any(promises)
     }
 
     /// The lowest cost at which an instance or an unfolding waits.

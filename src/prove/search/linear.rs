@@ -80,7 +80,7 @@ impl Branch<'_> {
         matches!(&literals[..], [low, high] if high - low < 30.into())
     }
 
-    fn is_hypothesis(&self, theorem: Theorem) -> bool {
+    pub fn is_hypothesis(&self, theorem: Theorem) -> bool {
         self.task.hints.schemas.iter().any(|schema| schema.lemma.theorem == theorem)
     }
 

@@ -37,6 +37,8 @@ pub(crate) const SEARCH_STEPS: usize = 1_000_000;
 #[derive(Clone, Default)]
 pub(crate) struct Hints {
     pub auto: bool,
+    /// Whether `auto` leaves recursive programs folded, but for those run on the induction's subject.
+    pub patient: bool,
     /// The definitions whose equation is cited for every call.
     pub unfold: Vec<Op>,
     pub schemas: Vec<Rc<Schema>>,

@@ -63,6 +63,27 @@ impl<'a> Branch<'a> {
         Ok(gained)
     }
 
+    /// Places between 0 and 1 each quotient that an open comparison is about, if it plainly lies there.
+    pub fn bound_quotients(&mut self) -> Flow<bool> {
+        let (logic, mut gained) = (self.logic, false);
+        for (id, _) in self.open_comparisons() {
+            let unknowns = algebra::unknowns(&logic.constraint(self.term(id), true)?.polynomial);
+            let &[quotient] = &unknowns[..] else { continue };
+            let Some((part, whole)) = logic.operands(Op::Divide, quotient) else { continue };
+            let zero = logic.real(Rational::ZERO)?;
+            let mut plain = true;
+            for (op, sides) in
+                [(Op::Less, [zero, whole]), (Op::AtMost, [zero, part]), (Op::AtMost, [part, whole])]
+            {
+                plain =
+                    plain && self.is_known(logic.normal_form(logic.build(op, &sides)?)?, true)?;
+            }
+            gained |=
+                plain && self.add_named("proper_fraction", &[part, whole], self.graph[id].cost)?;
+        }
+        Ok(gained)
+    }
+
     fn nonlinear_solver(&self) -> Flow<Nonlinear<'a>> {
         Ok(Nonlinear::new(self.logic, &self.task.fuel, self.simplex.facts()?))
     }

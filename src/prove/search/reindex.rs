@@ -1,12 +1,31 @@
-//! Rearranges a sum that depends on the induction's integer in more than its upper bound.
+//! Rearranges a sum that depends on the induction's subject in more than its upper bound.
 
 use super::branch::Branch;
+use super::graph::Id;
 use super::instances::{GUESS, LAW};
 use crate::prove::fuel::Flow;
 use crate::prove::library::Role;
 use excert_kernel::{Op, Term};
 
 impl Branch<'_> {
+    /// Whether a sum from 0 gives its index to a recursive call, beside a value whose first part is
+    /// known. The first term is then about that part, and the others are about the rest.
+    fn indexes_built_value(&self, sum: Id) -> bool {
+        let (logic, graph) = (self.logic, &self.graph);
+        let is_built = |&part: &Term| {
+            let value = graph.find(part).and_then(|id| graph.value(id));
+            value.is_some_and(|id| !graph.children(id).is_empty())
+        };
+        let indexes = |call: Term| {
+            let arguments = logic.arguments(call);
+            self.task.library.definition(logic.op(call)).is_some_and(|d| d.may_repeat)
+                && arguments.iter().any(|&x| logic.op(x) == Op::Bound(0))
+                && arguments.iter().any(is_built)
+        };
+        let [low, term] = [0, 2].map(|place| logic.argument(self.term(sum), place));
+        logic.value(low).is_some_and(|low| low.is_zero())
+            && logic.subterms(term, |_| true).into_iter().any(indexes)
+    }
     /// Reverses or shifts a sum if that frees its term of the integer, and takes the first term out
     /// of one whose lower bound moves with it.
     pub fn reindex_sums(&mut self) -> Flow<bool> {
@@ -22,6 +41,12 @@ impl Branch<'_> {
             };
             if self.counts_down(low) && self.allows(cost + GUESS) {
                 gained |= self.add_named("sum_first", &[low, high, term], cost + GUESS)?;
+            }
+            if self.indexes_built_value(id) && self.allows(cost) && self.first_time((id, "index")) {
+                let one = logic.int(1)?;
+                let before = logic.build(Op::Subtract, &[high, one])?;
+                gained |= self.add_named("sum_first", &[low, high, term], cost)?;
+                gained |= self.add_named("sum_shift", &[low, before, one, term], cost)?;
             }
             if !self.counts_down(term) || !self.allows(cost) || !self.first_time((id, "reindex")) {
                 continue;

@@ -3,7 +3,8 @@
 use super::branch::Branch;
 use super::graph::Id;
 use crate::prove::fuel::Flow;
-use excert_kernel::{Op, Term};
+use excert_kernel::{Op, Result, Term};
+use rustc_hash::FxHashMap;
 
 /// How many times the goal is followed to the part of it that fails.
 const LONGEST_TRAIL: usize = 40;
@@ -18,7 +19,37 @@ pub(crate) struct Remainder {
 impl Branch<'_> {
     pub fn remainder(&self) -> Remainder {
         let reduced = self.task.fuel.aside(20_000, || self.reduced_goal());
-        Remainder { decisions: self.decisions.clone(), goal: reduced.unwrap_or(self.task.goal) }
+        let mut seen = FxHashMap::default();
+        let mut plain = |term: Term| self.with_choices_made(term, &mut seen).unwrap_or(term);
+        let mut decisions = Vec::new();
+        for &(formula, holds) in &self.decisions {
+            let decision = (plain(formula), holds);
+            decisions.extend((!decisions.contains(&decision)).then_some(decision));
+        }
+        Remainder { decisions, goal: plain(reduced.unwrap_or(self.task.goal)) }
+    }
+
+    /// The term with each `if` whose condition is decided here replaced by its branch.
+    fn with_choices_made(&self, term: Term, seen: &mut FxHashMap<Term, Term>) -> Result<Term> {
+        let (logic, parts) = (self.logic, self.logic.arguments(term));
+        if let Some(&known) = seen.get(&term) {
+            return Ok(known);
+        }
+        let condition = parts.first().filter(|_| logic.op(term) == Op::If);
+        let result = match condition.and_then(|&c| self.graph.truth(self.graph.find(c)?)) {
+            Some(holds) => self.with_choices_made(parts[if holds { 1 } else { 2 }], seen)?,
+            None if parts.is_empty() => term,
+            None => {
+                let parts = parts.iter().map(|&part| self.with_choices_made(part, seen));
+                logic.make(
+                    logic.op(term),
+                    &parts.collect::<Result<Vec<_>>>()?,
+                    logic.type_of(term),
+                )?
+            }
+        };
+        seen.insert(term, result);
+        Ok(result)
     }
 
     fn reduced_goal(&self) -> Flow<Term> {

@@ -96,11 +96,32 @@ impl Branch<'_> {
             self.saturate()?;
             if !(self.add_instances(true)? | self.unfold_calls(true)?
                 || self.prove_conditions()?
+                || self.refute_choices()?
                 || self.spread_linear_calls(true)?)
             {
                 return Ok(());
             }
         }
+    }
+
+    /// Decides each `if` that compares two built values whose parts are known to differ.
+    fn refute_choices(&mut self) -> Flow<bool> {
+        let logic = self.logic;
+        for choice in self.choices.clone() {
+            let (graph, condition) = (&self.graph, self.graph.children(choice)[0]);
+            let is_built =
+                |&id: &Id| graph.value(id).is_some_and(|v| !graph.children(v).is_empty());
+            if graph[condition].op == Op::Equal
+                && self.is_undecided(condition)
+                && graph.children(condition).iter().all(is_built)
+                && self.first_time((condition, self.nesting, "choice"))
+                && let Some(proof) =
+                    self.attempt(logic.not(self.term(condition))?, Effort::LIGHT)?
+            {
+                return self.learn(proof, self.graph[condition].cost).map(|_| true);
+            }
+        }
+        Ok(false)
     }
 
     /// Tries the undecided conditions of this proof's equations between numbers.

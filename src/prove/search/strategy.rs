@@ -50,6 +50,7 @@ pub(super) struct Progress {
 #[derive(Clone, Copy)]
 pub(super) enum Move {
     Decide,
+    Quotients,
     Share,
     Divisors,
     Nonlinear,
@@ -85,6 +86,7 @@ impl<'a> Branch<'a> {
             self.find_instances()?;
             let gained = self.add_instances(false)? | self.unfold_calls(false)?
                 || self.unless_idle(Move::Decide, Self::decide_comparisons)?
+                || self.unless_idle(Move::Quotients, Self::bound_quotients)?
                 || self.unless_idle(Move::Share, Self::share_equalities)?;
             if !gained {
                 return Ok(());

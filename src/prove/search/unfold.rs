@@ -134,6 +134,32 @@ impl Branch<'_> {
         parts.into_iter().try_for_each(|part| self.follow_guards(definition, call, part, guards))
     }
 
+    /// Whether one of the call's arguments is a variable that the induction is on.
+    fn takes_subject(&self, call: Id) -> bool {
+        self.graph
+            .children(call)
+            .iter()
+            .any(|&id| self.task.hints.subjects.contains(&self.term(id)))
+    }
+
+    /// Whether the call builds a value from a part of the induction's subject. The hypothesis speaks
+    /// of that value, and unfolding it would only bring up the next part.
+    fn is_left_to_induction(&self, call: Id) -> bool {
+        let logic = self.logic;
+        let is_part = |&id: &Id| {
+            let whole = |&part: &Term| {
+                matches!(logic.op(part), Op::Field(..)).then(|| logic.argument(part, 0))
+            };
+            let mut wholes = std::iter::successors(whole(&self.term(id)), whole);
+            self.graph[id].ty != Type::INT
+                && wholes.any(|term| self.task.hints.subjects.contains(&term))
+        };
+        let in_goal = |&term: &Term| logic.op(term) == self.graph[call].op;
+        logic.constructor_count(self.graph[call].ty) > 0
+            && self.task.written.iter().any(in_goal)
+            && self.graph.children(call).iter().any(is_part)
+    }
+
     /// What unfolding a call costs, and whether it should wait for the laws to go first.
     pub fn unfolding_price(&self, call: Id) -> Flow<Option<(usize, bool)>> {
         let (task, node) = (self.task, &self.graph[call]);
@@ -154,17 +180,22 @@ impl Branch<'_> {
                 cited || is_measure || !task.hints.auto || task.hints.is_structural(self.logic);
             let by_laws = (combinator || has_laws) && guards.passed_variable
                 || combinator && !guards.passed_constructor;
-            let aside = foreign && by_laws && !wanted;
-            return Ok(Some((
-                node.cost.max(guards.cost) + if aside { 2 * GUESS } else { 1 },
-                false,
-            )));
+            let price = match () {
+                () if foreign && by_laws && !wanted => 2 * GUESS,
+                () if guards.passed_variable && !cited && self.is_left_to_induction(call) => GUESS,
+                () => 1,
+            };
+            return Ok(Some((node.cost.max(guards.cost) + price, false)));
         }
         if node.nesting < self.nesting || !(cited || task.hints.auto) {
             return Ok(None);
         }
         if cited {
             return Ok(Some((node.cost + if recursive { GUESS } else { LAW }, false)));
+        }
+        let builds_value = self.logic.constructor_count(node.ty) > 0;
+        if task.hints.patient && recursive && builds_value && !self.takes_subject(call) {
+            return Ok(None);
         }
         let is_subject = |&id: &Id| {
             let whole = |&part: &Term| {
@@ -196,6 +227,15 @@ impl Branch<'_> {
         {
             return Ok(Some(((node.cost + LAW).max(GUESS), false)));
         }
+        // What abbreviates something in the goal does so in the induction hypothesis too.
+        let restated = node.maker.is_some_and(|maker| self.is_hypothesis(maker))
+            && task.hints.auto
+            && !task.hints.subjects.is_empty();
+        // The shape of what a recursive program returns is better left to the laws.
+        let is_run = |&id: &Id| {
+            let made_by = task.library.definition(self.graph[id].op);
+            made_by.is_some_and(|d| d.may_repeat && d.module != definition.module)
+        };
         let counts_down = task.hints.subjects.iter().any(|&x| self.logic.type_of(x).is_number());
         let guesses = usize::from(recursive || combinator)
             + usize::from(
@@ -212,7 +252,11 @@ impl Branch<'_> {
                         || self.linear(node.op).is_some() && !counts_down),
             )
             + 2 * usize::from(
-                self.graph.is_superseded(call) && (!recursive || node.ty.is_number()),
+                self.graph.is_superseded(call)
+                    && if recursive { node.ty.is_number() } else { !restated },
+            )
+            + usize::from(
+                foreign && has_laws && guards.open_constructors.iter().flatten().any(is_run),
             );
         Ok(Some((node.cost.max(guards.cost) + (guesses * GUESS).max(LAW), has_laws && !recursive)))
     }
