@@ -9,6 +9,8 @@ use super::rational_solutions::{MAX_DEGREE, Operator};
 use super::{Form, Fraction, Kind, Polynomial, Q, Tidy};
 
 const MAX_ORDER: usize = 16;
+/// For the degrees of all coefficients together.
+const MAX_TOTAL_DEGREE: usize = 72;
 const MAX_TERMS: usize = 32;
 /// For powers of `factorial` and of `harmonic`.
 const MAX_EXPONENT: u32 = 6;
@@ -98,6 +100,7 @@ impl Recurrence {
         };
         self.coefficients.len() <= MAX_ORDER + 1
             && self.from <= MAX_START
+            && self.coefficients.iter().map(Polynomial::degree).sum::<usize>() <= MAX_TOTAL_DEGREE
             && self.coefficients.iter().all(polynomial)
             && self.right.terms().count() <= MAX_TERMS
             && self.right.terms().all(term)
@@ -169,24 +172,43 @@ impl Recurrence {
         families
     }
 
-    /// A basis of the forms of one family whose left side is a multiple of `right`. A shift adds
-    /// only lower powers of `harmonic`, so the powers are settled in turn from the highest down.
-    fn solutions_in(&self, family: &Kind, right: Form) -> Vec<Attempt> {
+    /// The left side, as it acts on the rational factor of a term, times the second result.
+    fn operator_in(&self, family: &Kind) -> (Operator, Fraction) {
         let weighted = self.coefficients.iter().zip(0..);
         let weighted: Vec<_> =
             weighted.map(|(c, j)| &Fraction::from(c.clone()) * &family.ratio(-j)).collect();
         let common = weighted.iter().fold(Polynomial::one(), |all, f| all.lcm(f.denominator()));
         let cleared = weighted.iter().map(|f| f.numerator() * &common.quotient(f.denominator()));
-        let operator = Operator::new(cleared.collect());
-        let common = Fraction::from(common);
+        (Operator::new(cleared.collect()), common.into())
+    }
 
-        let given = right.terms().map(|(kind, _)| kind.harmonic + 1).max().unwrap_or(0);
-        let powers = (given + operator.most_solutions()).min(MAX_EXPONENT + 1);
+    /// A basis of the forms of one family whose left side is a multiple of `right`.
+    fn solutions_in(&self, family: &Kind, right: Form) -> Vec<Attempt> {
+        let operator = self.operator_in(family);
+        let below = |powers: u32, right| self.solutions_below(family, &operator, powers, right);
+        // Differentiating by `harmonic` commutes with shifts. So the powers that solutions with
+        // right side 0 reach have no gap, and they bound how far any solution exceeds its right side.
+        let reached = |&power: &u32| {
+            below(power + 1, Form::default()).iter().any(|s| s.form.harmonic_powers() > power)
+        };
+        let free = (0..MAX_EXPONENT.min(self.order() as u32)).take_while(reached).count() as u32;
+        below(right.harmonic_powers() + free, right)
+    }
+
+    /// Those with fewer than `powers` factors `harmonic`. A shift adds only lower powers, so the
+    /// powers are settled in turn from the highest down.
+    fn solutions_below(
+        &self,
+        family: &Kind,
+        (operator, multiplier): &(Operator, Fraction),
+        powers: u32,
+        right: Form,
+    ) -> Vec<Attempt> {
         let mut attempts = vec![Attempt { form: Form::default(), share: Q::one(), missing: right }];
         for power in (0..powers).rev() {
             let kind = family.with_harmonic(power);
             let rights: Vec<_> =
-                attempts.iter().map(|a| &a.missing.coefficient(&kind) * &common).collect();
+                attempts.iter().map(|a| &a.missing.coefficient(&kind) * multiplier).collect();
             let extended = operator.solutions(&rights).into_iter().map(|solution| {
                 let (term, weights) =
                     (Form::term(kind.clone(), solution.function), solution.weights);

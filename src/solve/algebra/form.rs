@@ -153,14 +153,15 @@ impl Form {
     pub(crate) fn shifted(&self, by: i64) -> Self {
         let moved = self.terms().map(|(kind, f)| (kind.clone(), &f.shifted(by) * &kind.ratio(by)));
         let moved: Self = moved.collect();
-        if by == 0 || !self.has_harmonic() {
+        if by == 0 || self.harmonic_powers() <= 1 {
             return moved;
         }
         moved.with_harmonic_plus(&harmonic_difference(by))
     }
 
-    pub(super) fn has_harmonic(&self) -> bool {
-        self.terms.keys().any(|kind| kind.harmonic > 0)
+    /// One more than the highest power of `harmonic`, and 0 for the form 0.
+    pub(super) fn harmonic_powers(&self) -> u32 {
+        self.terms.keys().map(|kind| kind.harmonic + 1).max().unwrap_or(0)
     }
 
     /// Puts `harmonic(n) + offset` in the place of `harmonic(n)`.

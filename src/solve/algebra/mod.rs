@@ -4,6 +4,7 @@
 mod closed_form;
 mod form;
 mod fraction;
+mod integers;
 mod linear;
 mod polynomial;
 mod rational_solutions;

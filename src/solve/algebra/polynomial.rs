@@ -3,10 +3,10 @@
 use std::ops::{Add, Mul, Neg, Sub};
 
 use num_bigint::BigInt;
-use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-use super::{Q, integer};
+use super::Q;
+use super::integers::{gcd, lcm, polynomial_gcd, pseudo_division, without_common_factor};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Polynomial {
@@ -58,7 +58,7 @@ impl Polynomial {
 
     pub(crate) fn at(&self, n: i64) -> Q {
         let (numerators, denominator) = self.over_common_denominator();
-        Q::new(numerators.iter().rev().fold(BigInt::zero(), |sum, c| sum * n + c), denominator)
+        reduced(numerators.iter().rev().fold(BigInt::zero(), |sum, c| sum * n + c), &denominator)
     }
 
     /// The polynomial at `n + by`.
@@ -80,29 +80,18 @@ impl Polynomial {
         if factor.is_one() {
             return self.clone();
         }
-        Self::new(self.coefficients.iter().map(|c| c * factor).collect())
+        let scaled = |c: &Q| reduced(c.numer() * factor.numer(), &(c.denom() * factor.denom()));
+        Self::new(self.coefficients.iter().map(scaled).collect())
     }
 
     /// Quotient and remainder. Division by zero leaves everything as the remainder.
     pub(crate) fn div_rem(&self, divisor: &Self) -> (Self, Self) {
-        let Some((leading, lower)) = divisor.coefficients.split_last() else {
-            return (Self::default(), self.clone());
-        };
-        let mut remainder = self.coefficients.clone();
-        let mut quotient = Vec::new();
-        while remainder.len() > lower.len()
-            && let Some(top) = remainder.pop()
-        {
-            let digit = if leading.is_one() { top } else { top / leading };
-            if !digit.is_zero() {
-                for (target, c) in remainder.iter_mut().rev().zip(lower.iter().rev()) {
-                    *target -= c * &digit;
-                }
-            }
-            quotient.push(digit);
-        }
-        quotient.reverse();
-        (Self::new(quotient), Self::new(remainder))
+        let (above, above_denominator) = self.over_common_denominator();
+        let (below, below_denominator) = divisor.over_common_denominator();
+        let (mut quotient, remainder, multiple) = pseudo_division(above, &below);
+        quotient.iter_mut().for_each(|c| *c *= &below_denominator);
+        let denominator = multiple * above_denominator;
+        (Self::over(quotient, &denominator), Self::over(remainder, &denominator))
     }
 
     pub(super) fn quotient(&self, divisor: &Self) -> Self {
@@ -111,16 +100,9 @@ impl Polynomial {
 
     /// Monic, unless both are zero.
     pub(crate) fn gcd(&self, other: &Self) -> Self {
-        let (mut a, mut b) = (self.primitive(), other.primitive());
-        while !b.is_empty() {
-            if b.len() == 1 {
-                return Self::one();
-            }
-            let remainder = pseudo_remainder(a, &b);
-            (a, b) = (b, remainder);
-        }
-        let leading = a.last().cloned().unwrap_or_else(BigInt::one);
-        Self::over(a, &leading)
+        let common = polynomial_gcd(self.primitive(), other.primitive());
+        let leading = common.last().cloned().unwrap_or_else(BigInt::one);
+        Self::over(common, &leading)
     }
 
     pub(crate) fn lcm(&self, other: &Self) -> Self {
@@ -128,7 +110,8 @@ impl Polynomial {
     }
 
     pub(super) fn derivative(&self) -> Self {
-        Self::new(self.coefficients.iter().zip(0..).skip(1).map(|(c, k)| c * integer(k)).collect())
+        let terms = self.coefficients.iter().zip(0u32..).skip(1);
+        Self::new(terms.map(|(c, k)| reduced(c.numer() * k, c.denom())).collect())
     }
 
     /// The number whose removal leaves coprime integers, of which the leading one is positive.
@@ -142,55 +125,30 @@ impl Polynomial {
         without_common_factor(self.over_common_denominator().0)
     }
 
-    // Loops run on integers, because each operation on rationals pays for a gcd.
     fn over_common_denominator(&self) -> (Vec<BigInt>, BigInt) {
         let fractional = self.coefficients.iter().filter(|c| !c.is_integer());
-        let denominator = fractional.fold(BigInt::one(), |all, c| all.lcm(c.denom()));
+        let denominator = fractional.fold(BigInt::one(), |all, c| lcm(all, c.denom()));
         let numerators = self.coefficients.iter().map(|c| c.numer() * (&denominator / c.denom()));
         (numerators.collect(), denominator)
     }
 
     fn over(numerators: Vec<BigInt>, denominator: &BigInt) -> Self {
-        let divided = |c| match denominator.is_one() {
-            true => Q::from_integer(c),
-            false => Q::new(c, denominator.clone()),
-        };
-        Self::new(numerators.into_iter().map(divided).collect())
+        Self::new(numerators.into_iter().map(|c| reduced(c, denominator)).collect())
     }
+}
+
+fn reduced(numerator: BigInt, denominator: &BigInt) -> Q {
+    if denominator.is_one() {
+        return Q::from_integer(numerator);
+    }
+    let common = gcd(&numerator, denominator) * denominator.signum();
+    Q::new_raw(numerator / &common, denominator / common)
 }
 
 /// The greatest rational of which all the numbers are whole multiples.
 pub(super) fn common_measure(numbers: &[Q]) -> Q {
-    let numerator = numbers.iter().fold(BigInt::zero(), |all, c| all.gcd(c.numer()));
-    Q::new(numerator, numbers.iter().fold(BigInt::one(), |all, c| all.lcm(c.denom())))
-}
-
-fn without_common_factor(numbers: Vec<BigInt>) -> Vec<BigInt> {
-    let mut common = BigInt::zero();
-    for number in numbers.iter().rev() {
-        common = if common.is_zero() { number.abs() } else { common.gcd(&(number % &common)) };
-        if common.is_one() {
-            return numbers;
-        }
-    }
-    numbers.into_iter().map(|number| number / &common).collect()
-}
-
-/// The remainder, up to a constant factor.
-fn pseudo_remainder(mut dividend: Vec<BigInt>, divisor: &[BigInt]) -> Vec<BigInt> {
-    let Some((leading, lower)) = divisor.split_last() else { return dividend };
-    while dividend.len() > lower.len()
-        && let Some(top) = dividend.pop()
-    {
-        dividend.iter_mut().for_each(|c| *c *= leading);
-        for (target, c) in dividend.iter_mut().rev().zip(lower.iter().rev()) {
-            *target -= c * &top;
-        }
-    }
-    while dividend.last().is_some_and(BigInt::is_zero) {
-        dividend.pop();
-    }
-    without_common_factor(dividend)
+    let numerator = numbers.iter().fold(BigInt::zero(), |all, c| gcd(c.numer(), &all));
+    Q::new(numerator, numbers.iter().fold(BigInt::one(), |all, c| lcm(all, c.denom())))
 }
 
 impl Add for &Polynomial {
@@ -204,7 +162,8 @@ impl Add for &Polynomial {
         };
         let mut sum = long.coefficients.clone();
         for (target, c) in sum.iter_mut().zip(&short.coefficients) {
-            *target += c;
+            let numerator = target.numer() * c.denom() + c.numer() * target.denom();
+            *target = reduced(numerator, &(target.denom() * c.denom()));
         }
         Polynomial::new(sum)
     }

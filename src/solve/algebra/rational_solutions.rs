@@ -8,7 +8,7 @@ use num_traits::{One, ToPrimitive};
 use super::linear::relations;
 use super::{Fraction, Polynomial, Q, integer};
 
-/// The highest degree tried for a numerator or a denominator.
+/// The highest degree tried for a denominator, and the most by which a numerator exceeds it.
 pub(super) const MAX_DEGREE: usize = 48;
 
 /// Sends `z` to the sum over j of `coefficients[j](n) * z(n - j)`.
@@ -18,7 +18,6 @@ pub(super) struct Operator {
     /// The operator raises a degree by this much,
     degree_gain: i64,
     /// except for these degrees, where the leading terms cancel.
-    /// Each is listed as often as it is a root of the indicial polynomial.
     cancelling_degrees: Vec<i64>,
 }
 
@@ -48,16 +47,8 @@ impl Operator {
             }
             falling_power = &falling_power * &-&Polynomial::variable_plus(integer(-k));
         }
-        let roots = indicial.rational_roots().into_iter().filter(|(root, _)| root.is_integer());
-        let roots = roots.filter_map(|(root, times)| Some(vec![root.to_i64()?; times]));
-        let cancelling_degrees = roots.flatten().collect();
+        let cancelling_degrees = indicial.integer_roots();
         Self { coefficients, degree_gain: greatest.unwrap_or(0), cancelling_degrees }
-    }
-
-    /// Bounds the independent solutions with right side 0, even among polynomials in `harmonic`,
-    /// and so how many powers of `harmonic` a solution can have beyond those of its right side.
-    pub(super) fn most_solutions(&self) -> u32 {
-        self.cancelling_degrees.len() as u32
     }
 
     /// A basis of the solutions, as far as they keep within `MAX_DEGREE`.
@@ -91,8 +82,8 @@ impl Operator {
         let forced = rights.iter().filter(|f| !f.is_zero()).map(|f| f.degree() - self.degree_gain);
         forced
             .chain(self.cancelling_degrees.iter().copied())
-            .filter_map(|d| usize::try_from(d.saturating_add(denominator.degree() as i64)).ok())
-            .filter(|&degree| degree <= MAX_DEGREE)
+            .filter(|&degree| degree <= MAX_DEGREE as i64)
+            .filter_map(|degree| usize::try_from(degree + denominator.degree() as i64).ok())
             .max()
             .map_or(0, |degree| degree + 1)
     }

@@ -5,6 +5,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
+use super::integers::residues;
 use super::{Polynomial, Q};
 
 impl Polynomial {
@@ -68,7 +69,7 @@ fn lifted_roots(coefficients: &[BigInt]) -> Vec<Q> {
     let usable = (2u64..)
         .filter(|&p| (2..=p.isqrt()).all(|d| !p.is_multiple_of(d)) && !(leading % p).is_zero())
         .find_map(|prime| Some((prime, simple_roots(coefficients, &slope, prime)?)));
-    let Some((prime, residues)) = usable else { return Vec::new() };
+    let Some((prime, roots)) = usable else { return Vec::new() };
     let lift = |residue: u64| {
         let (mut root, mut modulus) = (BigInt::from(residue), BigInt::from(prime));
         while modulus <= range {
@@ -80,16 +81,12 @@ fn lifted_roots(coefficients: &[BigInt]) -> Vec<Q> {
         let scaled = (root * leading).mod_floor(&modulus);
         Q::new(if &scaled * 2 > modulus { scaled - modulus } else { scaled }, leading.clone())
     };
-    residues.into_iter().map(lift).collect()
+    roots.into_iter().map(lift).collect()
 }
 
 /// The roots modulo `prime`, unless one is repeated.
 fn simple_roots(coefficients: &[BigInt], slope: &[BigInt], prime: u64) -> Option<Vec<u64>> {
-    let modulus = BigInt::from(prime);
-    let reduced = |numbers: &[BigInt]| -> Option<Vec<u64>> {
-        numbers.iter().map(|c| c.mod_floor(&modulus).to_u64()).collect()
-    };
-    let (coefficients, slope) = (reduced(coefficients)?, reduced(slope)?);
+    let (coefficients, slope) = (residues(coefficients, prime)?, residues(slope, prime)?);
     let vanishes = |p: &[u64], x: u64| p.iter().rev().fold(0, |sum, c| (sum * x + c) % prime) == 0;
     let roots = (0..prime).filter(|&x| vanishes(&coefficients, x));
     roots.map(|x| (!vanishes(&slope, x)).then_some(x)).collect()

@@ -96,17 +96,24 @@ impl Sum {
         pieces.iter().map(|piece| symbols(piece) + 1).sum()
     }
 
-    pub(super) fn has_leading_minus(&self) -> bool {
-        self.text(&Names::short("n"), 0).starts_with('-')
+    /// What a leading minus and parentheses within parentheses count for, in symbols.
+    pub(super) fn awkwardness(&self) -> usize {
+        let is_sum = |(factor, _): &(Factor, i32)| matches!(factor, Factor::Polynomial(p) if *p != Polynomial::variable());
+        let nests = |(factor, _): &(Factor, i32)| matches!(factor, Factor::Group(inner) if inner.factors().any(is_sum));
+        let leading_minus = self.text(&Names::short("n"), 0).starts_with('-');
+        3 * usize::from(leading_minus) + 6 * self.factors().filter(|factor| nests(factor)).count()
+    }
+
+    fn factors(&self) -> impl Iterator<Item = &(Factor, i32)> {
+        self.0.iter().flat_map(|summand| match summand {
+            Summand::Expanded(_) => &[],
+            Summand::Product(product) => product.factors.as_slice(),
+        })
     }
 
     /// The least natural number from which on no exponent or argument is negative.
     pub(super) fn arguments_from(&self) -> i64 {
-        let factors = self.0.iter().flat_map(|summand| match summand {
-            Summand::Expanded(_) => &[],
-            Summand::Product(product) => product.factors.as_slice(),
-        });
-        let from = factors.map(|(factor, _)| match factor {
+        let from = self.factors().map(|(factor, _)| match factor {
             Factor::Polynomial(_) => 0,
             Factor::Power(_, by) | Factor::Factorial(by) | Factor::Harmonic(by) => -by,
             Factor::Group(sum) => sum.arguments_from(),

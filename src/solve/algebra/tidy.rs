@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use num_traits::{One, Pow, Signed, Zero};
+use num_traits::{One, Pow, Signed};
 
 use super::form::{factorial_ratio, harmonic_difference};
 use super::polynomial::common_measure;
@@ -11,7 +11,7 @@ use super::shape::{Factor, Names, Product, Sum};
 use super::{Form, Fraction, Kind, Polynomial, Q};
 
 /// The most that is added to or taken from an exponent or an argument.
-const MAX_OFFSET: i64 = 24;
+const MAX_OFFSET: i64 = 64;
 
 /// A form as a textbook would print it.
 #[derive(Clone, Debug)]
@@ -30,7 +30,7 @@ impl Tidy {
     pub(crate) fn for_indices_from(form: &Form, from: i64) -> Self {
         let style = Style { lowest_offset: -from.clamp(0, MAX_OFFSET), harmonic_offset: 0 };
         let mut offsets = BTreeSet::from([0]);
-        if form.has_harmonic() {
+        if form.harmonic_powers() > 1 {
             offsets.extend([-1, 1]);
             offsets.extend(form.terms().flat_map(|(_, f)| offsets_at_roots(f.denominator())));
         }
@@ -38,8 +38,7 @@ impl Tidy {
             let form = form.with_harmonic_plus(&-&harmonic_difference(harmonic_offset));
             Style { harmonic_offset, ..style }.shapes(&form)
         });
-        let shape =
-            shapes.min_by_key(|sum| sum.length() + 3 * usize::from(sum.has_leading_minus()));
+        let shape = shapes.min_by_key(|sum| sum.length() + sum.awkwardness());
         Self { form: form.clone(), shape: shape.unwrap_or_default() }
     }
 
@@ -212,11 +211,14 @@ fn with_sign_in_exponent(mut product: Product) -> Product {
     product
 }
 
-/// The offsets at which `factorial` or `harmonic` takes in a linear factor of the polynomial.
+/// The offsets at which `factorial` or `harmonic` takes in a whole run of linear factors.
 fn offsets_at_roots(polynomial: &Polynomial) -> Vec<i64> {
     let near =
         polynomial.integer_roots().into_iter().filter(|r| (-MAX_OFFSET..MAX_OFFSET).contains(r));
-    near.map(|root| if root < 0 { -root } else { -root - 1 }).collect()
+    let offsets: Vec<i64> = near.map(|root| if root < 0 { -root } else { -root - 1 }).collect();
+    let ends_run =
+        |offset: &i64| offset.abs() <= 2 || !offsets.contains(&(offset + offset.signum()));
+    offsets.iter().copied().filter(ends_run).collect()
 }
 
 fn shortest(shapes: impl IntoIterator<Item = Sum>) -> Sum {
@@ -239,26 +241,25 @@ fn rational_function(fraction: &Fraction) -> Sum {
         let parts = parts.iter().flat_map(|part| Sum::from(Product::factored(part)).0);
         Sum(whole.0.iter().cloned().chain(parts).collect())
     };
-    shortest([factored, after_whole(vec![proper.clone()]), after_whole(partial_fractions(proper))])
+    shortest([factored, after_whole(vec![proper.clone()]), after_whole(partial_fractions(&proper))])
 }
 
 /// One part for each power of each linear divisor, and one for the other divisors.
-fn partial_fractions(mut rest: Fraction) -> Vec<Fraction> {
+fn partial_fractions(proper: &Fraction) -> Vec<Fraction> {
+    let (mut above, mut below) = (proper.numerator().clone(), proper.denominator().clone());
     let mut parts = Vec::new();
-    for (pole, _) in rest.denominator().rational_roots().into_iter().rev() {
+    for (pole, times) in below.rational_roots().into_iter().rev() {
         let linear = Polynomial::variable_plus(-pole);
         let at_pole = |p: &Polynomial| p.div_rem(&linear).1.leading();
-        while at_pole(rest.denominator()).is_zero() {
-            let mut others = rest.denominator().clone();
-            while at_pole(&others).is_zero() {
-                others = others.quotient(&linear);
-            }
-            let weight = Polynomial::constant(at_pole(rest.numerator()) / at_pole(&others));
-            let part = Fraction::new(&weight, &rest.denominator().quotient(&others));
-            rest = &rest - &part;
-            parts.push(part);
+        let mut power = (0..times).fold(Polynomial::one(), |all, _| &all * &linear);
+        below = below.quotient(&power);
+        for _ in 0..times {
+            let weight = at_pole(&above) / at_pole(&below);
+            above = (&above - &below.scaled(&weight)).quotient(&linear);
+            parts.push(Fraction::new(&Polynomial::constant(weight), &power));
+            power = power.quotient(&linear);
         }
     }
-    parts.push(rest);
+    parts.push(Fraction::new(&above, &below));
     parts
 }

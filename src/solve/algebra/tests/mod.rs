@@ -1,3 +1,5 @@
+mod random;
+
 use super::*;
 
 fn polynomial(coefficients: &[i64]) -> Polynomial {
@@ -102,4 +104,43 @@ fn no_answer_outside_the_class() {
     assert_eq!(solved(&[&[1], &[1, -2]], Form::default(), &[1]), "none");
     assert_eq!(solved(&[&[1], &[0, -1]], plain(&[1]), &[1]), "none");
     assert_eq!(summed(ratio(&[1], &[0, 0, 1])), "none");
+}
+
+#[test]
+fn median_of_three() {
+    // Times n * (n - 1) * (n - 2), and differenced twice to remove the sum.
+    let weight = polynomial(&[0, 2, -3, 1]);
+    let middle = weight.shifted(-1).scaled(&integer(-2));
+    let coefficients = vec![weight.clone(), middle, &weight.shifted(-2) - &polynomial(&[-24, 12])];
+    let toll = &weight * &polynomial(&[2, 1]);
+    let right = &(&toll - &toll.shifted(-1).scaled(&integer(2))) + &toll.shifted(-2);
+    let recurrence = Recurrence { coefficients, right: Fraction::from(right).into(), from: 5 };
+    let mut values = Vec::from([0, 0, 1].map(integer));
+    for n in 3..20 {
+        let sum: Q = (1..n - 1).map(|k| integer(k * (n - k - 1)) * &values[k as usize]).sum();
+        values.push(integer(n + 2) + integer(12) * sum / weight.at(n));
+    }
+    let answer = closed_form(&recurrence, &mut |n| values.get(n as usize).cloned()).unwrap();
+    assert_eq!(answer.form.form().at(19).as_ref(), values.last());
+    assert_eq!(
+        (answer.form.text(&names(), 0).as_str(), answer.from),
+        ("12 * (n + 1) * harmonic(n) / 7 - 5 * (22 * n + 15) / 49", 6)
+    );
+}
+
+#[test]
+fn no_answer_past_the_counted_sizes() {
+    assert_eq!(summed(ratio(&[1], &[1_000_000_000, 1])), "none");
+    assert_eq!(solved(&[&[1], &[-1_000_000_000, -1]], Form::default(), &[1]), "none");
+    assert_eq!(solved(&[&[-1_000_000_000, 1], &[-1]], Form::default(), &[1]), "none");
+}
+
+#[test]
+fn texts_of_polynomials_and_shifts() {
+    assert_eq!(polynomial(&[]).text("k"), "0");
+    assert_eq!(polynomial(&[0, 2, -3, 1]).text("k"), "k * (k - 1) * (k - 2)");
+    assert_eq!(polynomial(&[0, 1, -1]).text("k"), "k * (1 - k)");
+    assert_eq!(polynomial(&[1, 0, 2, 0, 1]).text("k"), "(k^2 + 1)^2");
+    let form = &Form::power(integer(2)).shifted(1) - &plain(&[2, 1]);
+    assert_eq!(Tidy::of(&form).text(&names(), -1), "2^n - n - 1");
 }
