@@ -7,7 +7,7 @@ use crate::evaluate::{Tested, Witness};
 use crate::prove::{Finding, Status};
 use crate::report::words::{at_sample, counted};
 use crate::report::{Diagnostic, Report, Theorem};
-use crate::syntax::{FileId, Span};
+use crate::syntax::{FileId, Span, note_nested_cases};
 use std::collections::BTreeSet;
 
 const BUG: &str = "the prover and the evaluator disagree, which is a bug in excert; \
@@ -38,6 +38,10 @@ impl Run {
 
         let place = |span: Span| (&self.program.source(span.file).name, span);
         problems.sort_by_key(|problem| place(problem.span));
+        for of_file in problems.chunk_by_mut(|a, b| a.span.file == b.span.file) {
+            let file = of_file[0].span.file;
+            note_nested_cases(file, &self.program.module_at(file).source.text, of_file);
+        }
         Report {
             ok: problems.iter().all(|problem| problem.code.is_warning()),
             theorems: theorems.into_iter().map(|(_, theorem)| theorem).collect(),

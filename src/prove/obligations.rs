@@ -158,7 +158,12 @@ impl<'t> Draft<'t> {
                 logic.build(Op::AtMost, &[zero(*exponent)?, *exponent])?,
                 "this exponent may be negative".into(),
             ),
-            DutyKind::Unmatched => {
+            DutyKind::Unmatched(Some(missing)) => (
+                Code::Cases,
+                Term::FALSE,
+                format!("no pattern fits {missing}, and such a value may get here"),
+            ),
+            DutyKind::Unmatched(None) => {
                 (Code::Cases, Term::FALSE, "a value may get here that no pattern fits".into())
             }
             DutyKind::Call(def, arguments, result) => {

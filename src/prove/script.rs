@@ -2,6 +2,7 @@
 
 use super::lemma::{Lemma, Schema};
 use super::logic::Logic;
+use super::patterns::Gaps;
 use super::search::Known;
 use super::show::Printer;
 use super::theory::Theory;
@@ -9,12 +10,13 @@ use super::translate::{Translator, binary};
 use super::{Finding, Options, Status, StepRecord};
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::tree::{
-    BinaryOp, Block, Case, Closing, Expr, ExprKind, Guard, Have, Link, Local, LocalId, Proof, Step,
-    TheoremId,
+    BinaryOp, Block, Case, Closing, Expr, ExprKind, Guard, Have, LIST, Link, Local, LocalId, NIL,
+    Pattern, Proof, Step, TheoremId,
 };
 use crate::syntax::{FileId, Span};
 use excert_kernel::{Deduction, Op, Result, Rule, Term, Theorem};
 use rustc_hash::FxHashMap;
+use std::borrow::Cow;
 use std::rc::Rc;
 
 /// What a proof or a part of one is to show.
@@ -210,14 +212,59 @@ impl<'t> Script<'t> {
             (Some(&(Term::TRUE, otherwise)), _) => otherwise,
             (_, first) => {
                 let span = first.map_or(goal.wording.span(), |case| case.span);
-                let wording =
-                    Wording::Duty(Code::Cases, span, "these cases may leave something out".into());
+                let message = match self.missing_cases(cases)? {
+                    Some(missing) => format!("these cases have no pattern for {missing}"),
+                    None => "these cases may leave something out".to_owned(),
+                };
+                let wording = Wording::Duty(Code::Cases, span, message);
                 let covered = Goal { formula: Term::FALSE, wording };
                 let absurd = self.search(span, &Default::default(), &[], &covered)?;
                 logic.propagate(&[absurd], goal.formula)?
             }
         };
         arms.into_iter().rev().try_fold(rest, |rest, (guard, arm)| logic.by_cases(guard, arm, rest))
+    }
+
+    /// The shapes that no case fits, whatever its other guards say, in words.
+    fn missing_cases(&mut self, cases: &[Case]) -> Result<Option<String>> {
+        // The values that are matched, with their text, and each case's patterns for them.
+        let mut subjects: Vec<(Term, &str)> = Vec::new();
+        let mut tests: Vec<Vec<(Term, Cow<Pattern>)>> = Vec::new();
+        let program = self.theory.program;
+        for case in cases {
+            let mut own = Vec::new();
+            for guard in &case.guards {
+                let Some((value, pattern)) = guard_as_pattern(guard) else { continue };
+                let term = self.translator.term(value)?;
+                // A later guard may look into what an earlier one bound, which exists only there.
+                let is_new = own.is_empty() || self.logic.arguments(term).is_empty();
+                if is_new && matches!(guard, Guard::Is(..)) && subjects.iter().all(|s| s.0 != term)
+                {
+                    subjects
+                        .push((term, program.module_at(value.span.file).source.slice(value.span)));
+                }
+                own.push((term, pattern));
+            }
+            tests.push(own);
+        }
+        let rows = tests.iter().filter(|own| !own.is_empty()).map(|own| {
+            let test = |subject: &(Term, _)| own.iter().find(|test| test.0 == subject.0);
+            subjects.iter().map(|s| test(s).map_or(&Pattern::Wildcard, |test| &*test.1)).collect()
+        });
+        let gaps =
+            (!subjects.is_empty()).then(|| Gaps::of(program, rows.collect(), subjects.len()));
+        Ok(gaps.and_then(|gaps| {
+            gaps.in_words(program, self.module, |patterns| {
+                let guards = subjects.iter().zip(patterns).filter(|(_, pattern)| pattern != "_");
+                let guards = guards.map(|((_, text), pattern)| format!("{text} is {pattern}"));
+                guards
+                    .collect::<Vec<_>>()
+                    .join(", ")
+                    .split_whitespace()
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            })
+        }))
     }
 
     fn have(&mut self, have: &Have) -> Result<()> {
@@ -292,6 +339,21 @@ impl Wording {
             Self::Claim(span) | Self::Link(_, span, _) | Self::Duty(_, span, _) => *span,
         }
     }
+}
+
+/// `e is p`, and also `e = []` and `e = Leaf`.
+fn guard_as_pattern(guard: &Guard) -> Option<(&Expr, Cow<'_, Pattern>)> {
+    let (value, other) = match guard {
+        Guard::Is(value, pattern) => return Some((value, Cow::Borrowed(pattern))),
+        Guard::Holds(Expr { kind: ExprKind::Binary(BinaryOp::Equal, a, b), .. }) => (a, b),
+        Guard::Holds(_) => return None,
+    };
+    let (data, index) = match &other.kind {
+        ExprKind::List(items) if items.is_empty() => (LIST, NIL),
+        ExprKind::Construct(data, index, fields) if fields.is_empty() => (*data, *index),
+        _ => return None,
+    };
+    Some((value, Cow::Owned(Pattern::Construct(data, index, Vec::new()))))
 }
 
 /// The relation between the ends of two links, if they go the same way.

@@ -3,7 +3,7 @@
 use super::Status;
 use super::library::Role;
 use super::logic::Logic;
-use super::patterns::covers_everything;
+use super::patterns::Gaps;
 use super::search::Hints;
 use super::show::Names;
 use super::symbols::MISSING;
@@ -26,8 +26,8 @@ pub(super) enum DutyKind {
     Call(DefId, Vec<Term>, Type),
     Divisor(Term),
     Exponent(Term),
-    /// No value gets here.
-    Unmatched,
+    /// No value gets here. With the patterns that are missing, in words.
+    Unmatched(Option<String>),
 }
 
 pub(super) struct Translator<'t> {
@@ -257,12 +257,14 @@ impl<'t> Translator<'t> {
             branches.push((fits, self.assuming(fits, arm)?));
             self.context.push(logic.not(fits)?);
         }
-        let last = covers_everything(self.theory.program, arms.iter().map(|arm| arm.0))
-            .then(|| branches.pop());
+        let program = self.theory.program;
+        let gaps = Gaps::of(program, arms.iter().map(|arm| vec![arm.0]).collect(), 1);
+        let last = gaps.is_none().then(|| branches.pop());
         let otherwise = match last.flatten() {
             Some((_, last)) => last,
             None => {
-                self.owe(expr.span, DutyKind::Unmatched);
+                let missing = gaps.in_words(program, self.module, |patterns| patterns.concat());
+                self.owe(expr.span, DutyKind::Unmatched(missing));
                 let anything = logic.lambda(&[logic.fresh(self.ty(&expr.ty)?)?], Term::FALSE)?;
                 logic.build(Op::Counterexample, &[anything])?
             }

@@ -5,10 +5,10 @@ use super::ast::{
     Sort, Support, Theorem,
 };
 use super::expression::{angled, expr, params, ty};
-use super::habits;
 use super::input::{Fault, Parsed, Tokens, arguments, commas, expect, fail, name, token};
 use super::lexer::Kind;
 use super::proof::{proof, starts_proof};
+use super::{habits, slips};
 use crate::diagnostic::{Code, Problem};
 use nom::Parser;
 use nom::combinator::{cond, opt};
@@ -88,7 +88,11 @@ fn mutual<'a>(start: Tokens<'a>, problems: &mut Vec<Problem>) -> (Tokens<'a>, Ve
     if input.kind() == Kind::End {
         return (input.next(), members);
     }
-    problems.push(input.unexpected("`def`, `theorem`, `lemma` or the `end` of the `mutual`"));
+    problems.push(match input.kind() == Kind::EndOfText || input.kind().starts_declaration() {
+        true => Problem::new(Code::Syntax, start.span(), "this `mutual` has no `end`")
+            .note("only `def`, `theorem` and `lemma` can stand between the two"),
+        false => input.unexpected("`def`, `theorem`, `lemma` or the `end` of the `mutual`"),
+    });
     for member in &mut members {
         member.kind = DeclKind::Broken(member.sort(), Vec::new());
     }
@@ -252,7 +256,7 @@ fn theorem<'a>(
             rest
         }
         Ok((rest, _)) => {
-            problems.push(rest.unexpected("a declaration"));
+            problems.push(slips::after_proof(rest, "a declaration"));
             next_declaration(start)
         }
         Err(fault) if starts_proof(start) => {

@@ -8,7 +8,7 @@ use super::input::{
     relation, token, too_deep,
 };
 use super::lexer::Kind;
-use super::{Span, habits};
+use super::{Span, habits, slips};
 use crate::diagnostic::{Code, Problem};
 use crate::limits::{MAX_DIGITS, MAX_LIST_ITEMS, MAX_NESTING};
 use excert_kernel::Rational;
@@ -200,9 +200,11 @@ fn atom(input: Tokens) -> Parsed<ExprKind> {
             let subject = terminated(expr, (expect(Kind::With, "`with`"), opt(token(Kind::Bar))));
             let arm = separated_pair(pattern, expect(Kind::MapsTo, "`=>`"), expr);
             let arms = separated_list1(token(Kind::Bar), arm);
-            (subject, arms, expect(Kind::End, "`|` or the `end` of the `match`"))
-                .map(|(subject, arms, _)| ExprKind::Match(subject.into(), arms))
-                .parse(input.next())
+            let (rest, (subject, arms)) = (subject, arms).parse(input.next())?;
+            match rest.kind() {
+                Kind::End => Ok((rest.next(), ExprKind::Match(subject.into(), arms))),
+                _ => fail(slips::in_match(rest)),
+            }
         }
         _ => path("an expression").map(ExprKind::Name).parse(input),
     }

@@ -78,6 +78,11 @@ impl<'a> Tokens<'a> {
         (self.at..self.lexed.tokens.len() - 1).map(move |at| Self { at, ..self })
     }
 
+    /// Every earlier position, the nearest first.
+    pub fn backward(self) -> impl Iterator<Item = Self> {
+        (0..self.at).rev().map(move |at| Self { at, ..self })
+    }
+
     pub fn end_of_text(self) -> Self {
         Self { at: self.lexed.tokens.len() - 1, ..self }
     }
@@ -85,6 +90,12 @@ impl<'a> Tokens<'a> {
     pub fn starts_line(self) -> bool {
         let gap = self.previous().span().end as usize..self.span().start as usize;
         self.at == 0 || self.lexed.text.get(gap).is_some_and(|gap| gap.contains('\n'))
+    }
+
+    /// How many characters stand before the token, if it starts a line other than the first.
+    pub fn indent(self) -> Option<usize> {
+        let gap = self.previous().span().end as usize..self.span().start as usize;
+        Some(self.lexed.text.get(gap)?.rsplit_once('\n')?.1.chars().count())
     }
 
     /// What was read between `start` and here.

@@ -7,13 +7,16 @@ mod expression;
 mod habits;
 mod hidden;
 mod input;
+mod layout;
 mod lexer;
 mod proof;
+mod slips;
 mod source;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use decode::decode;
+pub(crate) use layout::note_nested_cases;
 pub(crate) use source::{FileId, Source, Span};
 
 use crate::diagnostic::Problem;

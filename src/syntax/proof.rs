@@ -1,6 +1,5 @@
 //! The grammar of proofs.
 
-use super::Span;
 use super::ast::{Argument, Block, Case, ExprKind, Hint, Link, Proof, Relation, Step};
 use super::expression::{binding, expr, params, pattern, term};
 use super::input::{
@@ -8,6 +7,7 @@ use super::input::{
     token,
 };
 use super::lexer::Kind;
+use super::{Span, slips};
 use nom::Parser;
 use nom::combinator::{cond, opt};
 use nom::multi::many0;
@@ -24,7 +24,15 @@ pub(super) fn proof(start: Tokens) -> Parsed<Proof> {
             Ok((rest, Proof::By(rest.since(start), hints)))
         }
         Kind::Proof => start.next().nested(1, block),
-        _ => fail(start.unexpected("`by` or `proof`")),
+        _ => fail(slips::no_proof(start, start.unexpected("`by` or `proof`"))),
+    }
+}
+
+/// The proof of the `have` or the link that began at `start`.
+fn proof_of<'a>(what: &str, start: Tokens, input: Tokens<'a>) -> Parsed<'a, Proof> {
+    match starts_proof(input) {
+        true => proof(input),
+        false => fail(slips::unproved(what, start.span().to(input.previous().span()), input)),
     }
 }
 
@@ -44,8 +52,11 @@ fn block(input: Tokens) -> Parsed<Proof> {
         (true, false) => "`have`, `let`, `calc`, `by` or `qed`",
         (false, false) => "`have`, `let`, `calc`, `case`, `by` or `qed`",
     };
-    (rest, block.end) = expect(Kind::Qed, expected)(rest)?;
-    Ok((rest, Proof::Block(block.into())))
+    if rest.kind() != Kind::Qed {
+        return fail(slips::in_block(rest, expected, &block));
+    }
+    block.end = rest.span();
+    Ok((rest.next(), Proof::Block(block.into())))
 }
 
 fn arm(input: Tokens, end: Span) -> Parsed<Block> {
@@ -55,6 +66,11 @@ fn arm(input: Tokens, end: Span) -> Parsed<Block> {
 }
 
 fn case(start: Tokens) -> Parsed<Case> {
+    let (first, colon) = (start.next(), start.next().next().kind() == Kind::Colon);
+    if colon && !first.first().is_name && matches!(first.kind(), Kind::Underscore | Kind::Otherwise)
+    {
+        return fail(slips::catch_all(start.span().to(first.span())));
+    }
     let guard = (expr, opt(preceded(token(Kind::Is), pattern)));
     let guards = cond(start.kind() == Kind::Case, commas(guard)).map(Option::unwrap_or_default);
     let (rest, guards) = terminated(guards, expect(Kind::Colon, "`:`")).parse(start.next())?;
@@ -79,7 +95,8 @@ fn have(input: Tokens) -> Parsed<Step> {
     };
     let named = input.first().is_name && colon.is_some_and(|at| at.kind() == Kind::Colon);
     let label = terminated((name("a name"), params), expect(Kind::Colon, "`:`"));
-    let (rest, (label, claim, proof)) = (cond(named, label), expr, proof).parse(input)?;
+    let (rest, (label, claim)) = (cond(named, label), expr).parse(input)?;
+    let (rest, proof) = proof_of("`have`", input.previous(), rest)?;
     let (name, params) = label.unzip();
     Ok((rest, Step::Have { name, params: params.unwrap_or_default(), claim, proof }))
 }
@@ -106,12 +123,16 @@ fn link(start: Tokens) -> Parsed<Link> {
     if start.kind() == Kind::Relation(Relation::NotEqual) {
         return fail(start.unexpected("`=`, `<=`, `<`, `>=` or `>`"));
     }
-    let (rest, (relation, term, proof)) = (relation, term, proof).parse(start)?;
+    let (rest, (relation, term)) = (relation, term).parse(start)?;
+    let (rest, proof) = proof_of("link of the `calc`", start, rest)?;
     Ok((rest, Link { relation, relation_span: start.span(), term, proof }))
 }
 
 fn hint(start: Tokens) -> Parsed<Hint> {
     let what = "`algebra`, `auto`, `todo`, or a theorem or definition to cite";
+    if !start.first().is_name {
+        return fail(slips::no_hint(start, what));
+    }
     let (rest, (name, args)) = (path(what), arguments(argument)).parse(start)?;
     Ok((rest, Hint { span: rest.since(start), name, args }))
 }

@@ -10,5 +10,6 @@ mod proofs;
 mod reports;
 mod saved;
 mod shipped;
+mod slips;
 mod snapshots;
 mod statements;
