@@ -56,7 +56,7 @@ impl Checker<'_> {
     fn case(&mut self, written: &ast::Case) -> Later<Case> {
         let guard = |(expr, pattern): &(ast::Expr, Option<ast::Pattern>)| -> Later<Guard> {
             let Some(pattern) = pattern else {
-                let condition = self.check(expr, Ty::BOOL);
+                let condition = self.condition(expr);
                 return Box::new(|c| Guard::Holds(c.finish(condition)));
             };
             let subject = self.infer(expr);
@@ -66,6 +66,25 @@ impl Checker<'_> {
         let guards = written.guards.iter().map(guard).collect();
         let (span, arm) = (written.span, self.block(&written.arm));
         Box::new(move |c| Case { span, guards: each(guards, c), arm: arm(c) })
+    }
+
+    /// A guard with no `is`, which may have been meant as a pattern.
+    fn condition(&mut self, guard: &ast::Expr) -> Draft {
+        let advice = "to match a pattern and bind its names, write `case l is x :: xs:`";
+        if is_list(guard) {
+            let message = "a guard is a condition, and this is a list";
+            self.report(Problem::new(Code::Type, guard.span, message).note(advice));
+            return self.infer(guard);
+        }
+        let known = self.problems.len();
+        let condition = self.check(guard, Ty::BOOL);
+        if let Some(first) = self.problems.get_mut(known)
+            && first.code == Code::Name
+            && looks_like_pattern(guard)
+        {
+            first.notes.push(advice.to_owned());
+        }
+        condition
     }
 
     fn step(&mut self, written: &ast::Step) -> Later<Step> {
@@ -211,5 +230,21 @@ impl Checker<'_> {
             }
         }
         args
+    }
+}
+
+fn is_list(expr: &ast::Expr) -> bool {
+    matches!(expr.kind, ast::ExprKind::List(_) | ast::ExprKind::Binary(ast::Operator::Cons, ..))
+}
+
+/// Such as `Node(l, k, r)` or `l = x :: xs`.
+fn looks_like_pattern(guard: &ast::Expr) -> bool {
+    match &guard.kind {
+        ast::ExprKind::Name(path) => path.name.text.starts_with(char::is_uppercase),
+        ast::ExprKind::Call(function, _) => looks_like_pattern(function),
+        ast::ExprKind::Compare(_, links) => {
+            matches!(&links[..], [(ast::Relation::Equal, right)] if looks_like_pattern(right))
+        }
+        _ => is_list(guard),
     }
 }

@@ -132,6 +132,12 @@ fn remark(found: Tokens, expected: &str) -> Option<String> {
         (_, Kind::Relation(Relation::NotEqual)) if expected.contains("`<=`") => {
             "a `calc` cannot chain `!=`; state it with `have`"
         }
+        (Kind::Calc, Kind::Relation(_)) => {
+            "a `calc` starts with its first term: `calc a = b by ...`"
+        }
+        (_, Kind::By | Kind::Proof | Kind::Have | Kind::Calc) if expected == "`:`" => {
+            "a colon ends the head of a case: `case n = 0: by ...`"
+        }
         _ if expected.contains("`else`") => "every `if` has an `else`",
         _ => match found.spelling() {
             "!" => "the factorial is `factorial(n)`, from `import sums`",

@@ -31,6 +31,11 @@ pub(super) fn no_proof(found: Tokens, problem: Problem) -> Problem {
         Kind::Have | Kind::Let | Kind::Calc | Kind::Case => {
             instead(problem, "steps and cases stand between `proof` and `qed`")
         }
+        Kind::Define if found.previous().previous().kind() == Kind::Have => with_fix(
+            instead(problem, "a colon follows the name: `have name: claim by ...`"),
+            found.span(),
+            ":".to_owned(),
+        ),
         Kind::Comma => instead(problem, "join several claims with `&&`"),
         _ if found.spelling() == "begin" => instead(problem, "a block is written `proof ... qed`"),
         _ => foreign(found, problem),
@@ -87,6 +92,12 @@ pub(super) fn in_block(found: Tokens, expected: &str, block: &Block) -> Problem 
     let problem = found.unexpected(expected);
     if found.spelling().eq_ignore_ascii_case("qed") || found.spelling() == "∎" {
         return with_fix(instead(problem, "write `qed`"), found.span(), "qed".to_owned());
+    }
+    if matches!(found.spelling(), "show" | "shows") {
+        return instead(problem, "the goal is not stated again: end with `by`, or use `have`");
+    }
+    if found.kind() == Kind::Colon && found.previous().kind() == Kind::Proof {
+        return with_fix(instead(problem, "leave out the `:`"), found.span(), String::new());
     }
     if problem.fix.is_some() {
         return problem;
