@@ -19,6 +19,7 @@ pub mod monad;
 mod proof;
 mod prove;
 mod report;
+mod solve;
 mod syntax;
 #[cfg(test)]
 mod testing;

@@ -6,6 +6,7 @@ mod export;
 mod options;
 mod output;
 mod replay;
+mod solve;
 mod verify;
 
 use crate::check::{Input, ReadError, on_deep_stack};
@@ -39,6 +40,7 @@ enum Command {
     Check(check::Arguments),
     Eval(eval::Arguments),
     Replay(replay::Arguments),
+    Solve(solve::Arguments),
     Export(export::Arguments),
     Verify(verify::Arguments),
 }
@@ -76,6 +78,7 @@ pub fn command_line() -> ExitCode {
         Command::Check(arguments) => arguments.run(),
         Command::Eval(arguments) => on_deep_stack(|| arguments.run()),
         Command::Replay(arguments) => on_deep_stack(|| arguments.run()),
+        Command::Solve(arguments) => on_deep_stack(|| arguments.run()),
         Command::Export(arguments) => on_deep_stack(|| arguments.run()),
         Command::Verify(arguments) => on_deep_stack(|| arguments.run()),
     };

@@ -35,11 +35,12 @@ fn a_wrong_call_exits_with_2() {
 
 #[test]
 fn help_has_examples() {
-    let calls: [&[&str]; 6] = [
+    let calls: [&[&str]; 7] = [
         &["--help"],
         &["check", "--help"],
         &["eval", "--help"],
         &["replay", "--help"],
+        &["solve", "--help"],
         &["export", "--help"],
         &["verify", "--help"],
     ];

@@ -12,4 +12,5 @@ mod saved;
 mod shipped;
 mod slips;
 mod snapshots;
+mod solve;
 mod statements;

@@ -2,7 +2,7 @@
 
 use crate::harness::*;
 
-fn assert_snapshot(kind: &str, path: &str, text: &str) {
+pub fn assert_snapshot(kind: &str, path: &str, text: &str) {
     insta::with_settings!(
         { snapshot_path => format!("../snapshots/{kind}"), prepend_module_to_snapshot => false, omit_expression => true },
         { insta::assert_snapshot!(stem(path), text) }

@@ -1,0 +1,77 @@
+//! Has the kernel check a certificate as part of its file, and mends the hints by what it says.
+
+use super::script::{Reason, Theorem, lay_out};
+use crate::check::{Options, Run};
+use crate::diagnostic::Code;
+use crate::elaborate::{Input, elaborate};
+use crate::prove::{self, Status};
+use std::path::Path;
+
+/// The file that the certificate is to join.
+pub(super) struct Host<'a> {
+    pub name: &'a str,
+    pub path: Option<&'a Path>,
+    pub text: &'a str,
+}
+
+/// What a check found, by places in the certificate.
+struct Verdict {
+    is_certified: bool,
+    errors: Vec<usize>,
+    unused_hints: Vec<usize>,
+}
+
+impl Host<'_> {
+    /// Proves the file with a text appended, and takes no samples.
+    pub fn run(&self, appended: &str) -> Run {
+        let bytes = [self.text, appended].concat().into_bytes();
+        let input =
+            Input { name: self.name.to_owned(), path: self.path.map(Path::to_owned), bytes };
+        let options = Options { samples: 0, ..Options::default() };
+        Run::new(elaborate(vec![input]), &options, prove::Options::default())
+    }
+
+    fn check(&self, certificate: &str, theorems: usize) -> Verdict {
+        let run = self.run(certificate);
+        let place = |span: crate::syntax::Span| {
+            (span.start as usize).checked_sub(self.text.len()).filter(|_| span.file == run.roots[0])
+        };
+        let certified = run.outcome.theorems.iter().filter(|(id, verdict)| {
+            place(run.program.theorems[id.0].header.keyword).is_some()
+                && verdict.status == Status::Certified
+        });
+        let findings = run.outcome.findings.iter().map(|finding| &finding.problem);
+        let problems = run.problems.iter().chain(findings);
+        let places = |wanted: fn(Code) -> bool| -> Vec<_> {
+            problems.clone().filter(|p| wanted(p.code)).filter_map(|p| place(p.span)).collect()
+        };
+        let errors = places(|code| !code.is_warning());
+        Verdict {
+            is_certified: certified.count() == theorems && errors.is_empty(),
+            unused_hints: places(|code| code == Code::Unused),
+            errors,
+        }
+    }
+
+    /// The text of the theorems, once the kernel has accepted just that text.
+    pub fn certify(&self, theorems: &mut [Theorem]) -> Option<String> {
+        loop {
+            let text = lay_out(theorems);
+            let verdict = self.check(&text, theorems.len());
+            let reasons = theorems.iter_mut().flat_map(Theorem::reasons);
+            if verdict.is_certified {
+                reasons.for_each(|reason| reason.drop_hints(&verdict.unused_hints));
+                let shorter = lay_out(theorems);
+                let is_better =
+                    shorter != text && self.check(&shorter, theorems.len()).is_certified;
+                return Some(if is_better { shorter } else { text });
+            }
+            let has_failed =
+                |reason: &&mut Reason| verdict.errors.iter().any(|at| reason.place.contains(at));
+            let mut failed: Vec<_> = reasons.filter(has_failed).collect();
+            if failed.is_empty() || !failed.iter_mut().all(|reason| reason.give_way()) {
+                return None;
+            }
+        }
+    }
+}

@@ -1,0 +1,253 @@
+//! Finds the closed form of a recurrence, and writes its certificate. None of this is trusted.
+//!
+//! `branch` takes what a definition says for large arguments, and `reading` makes that a linear
+//! equation, whose sums `fold` frees of the argument and `equation` then removes. `algebra` solves
+//! the recurrence that is left, `induction` proves the answer, and `certify` asks the kernel.
+
+mod algebra;
+mod branch;
+mod certify;
+mod equation;
+mod fold;
+mod induction;
+mod linear;
+mod names;
+mod nested;
+mod reading;
+mod script;
+mod separate;
+mod signs;
+mod term;
+
+use crate::check::{Input, Run, read_program};
+use crate::diagnostic::Problem;
+use crate::elaborate::tree::{Def, DefId, Expr, ExprKind, Program, Type};
+use crate::evaluate::{Evaluated, evaluate};
+use crate::report::Diagnostic;
+use crate::syntax::{FileId, Span};
+use algebra::{Q, Tidy};
+use certify::Host;
+use names::Vocabulary;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+/// How many values are shown when there is no answer.
+const VALUES_SHOWN: usize = 8;
+/// How many subterms may be read, and how many other recursions a definition may rest on.
+const MOST_READINGS: usize = 5_000;
+const MOST_RECURSIONS: usize = 8;
+
+/// Why there is no certificate.
+pub(crate) struct Failure {
+    /// The faults in the file that are to blame.
+    pub diagnostics: Vec<Diagnostic>,
+    pub message: String,
+    pub notes: Vec<String>,
+}
+
+impl Failure {
+    fn plain(message: String) -> Self {
+        Self { diagnostics: Vec::new(), message, notes: Vec::new() }
+    }
+}
+
+enum Refusal {
+    OutsideTheClass(String),
+    /// This answer cannot be stated in the file.
+    NeedsSums(String),
+}
+
+type Solved<T> = Result<T, Refusal>;
+
+impl Refusal {
+    fn because(why: &str) -> Self {
+        Self::OutsideTheClass(why.to_owned())
+    }
+
+    fn about(text: &str, why: &str) -> Self {
+        let shown: String = text.chars().take(200).collect();
+        let rest = if shown.len() < text.len() { " ..." } else { "" };
+        Self::OutsideTheClass(format!("`{shown}{rest}` {why}"))
+    }
+}
+
+fn whole(value: i64) -> Q {
+    Q::from_integer(value.into())
+}
+
+/// A closed form, and the theorem that states it.
+struct ClosedForm {
+    theorem: String,
+    form: Tidy,
+    from: i64,
+}
+
+struct Solver<'p> {
+    words: Rc<Vocabulary<'p>>,
+    /// The certificate so far.
+    theorems: Vec<script::Theorem>,
+    /// The recursions that were met, with no closed form while they are being solved.
+    recursions: BTreeMap<DefId, Option<Rc<ClosedForm>>>,
+    readings: usize,
+}
+
+impl Solver<'_> {
+    fn name(&self, def: DefId) -> String {
+        self.words.program.defs[def.0].header.name.to_string()
+    }
+
+    fn spend(&mut self) -> Solved<()> {
+        self.readings += 1;
+        if self.readings > MOST_READINGS {
+            return Err(Refusal::because("its definition is too large, once written out"));
+        }
+        Ok(())
+    }
+
+    fn printed_value(&self, id: DefId, n: i64) -> Option<String> {
+        let (program, def) = (self.words.program, &self.words.program.defs[id.0]);
+        let expr = |kind, ty: &Type| Expr { kind, ty: ty.clone(), span: def.header.name_span };
+        let argument = expr(ExprKind::Number(n.into()), &def.locals[def.params[0].0].ty);
+        let call = expr(ExprKind::Call(id, vec![argument]), &def.locals[def.result.0].ty);
+        match evaluate(program, self.words.scope, &[], &call) {
+            Ok(Evaluated::Value(text)) => Some(text),
+            _ => None,
+        }
+    }
+
+    fn value(&self, def: DefId, n: i64) -> Option<Q> {
+        self.printed_value(def, n)?.parse().ok()
+    }
+
+    /// The closed form of another recursion that the definition calls, which becomes a lemma.
+    fn auxiliary(&mut self, def: DefId) -> Solved<Rc<ClosedForm>> {
+        let name = self.name(def);
+        match self.recursions.get(&def) {
+            Some(Some(known)) => return Ok(known.clone()),
+            Some(None) => return Err(Refusal::about(&name, "is part of a mutual recursion")),
+            None if self.recursions.len() > MOST_RECURSIONS => {
+                return Err(Refusal::because("it rests on too many other recursions"));
+            }
+            None if !is_sequence(&self.words.program.defs[def.0]) => {
+                return Err(Refusal::about(&name, "does not take a whole number to a number"));
+            }
+            None => self.recursions.insert(def, None),
+        };
+        let lemma = self.words.fresh(&format!("{name}_formula"));
+        let found = Rc::new(induction::prove(self, def, "lemma", lemma)?);
+        self.recursions.insert(def, Some(found.clone()));
+        Ok(found)
+    }
+
+    fn first_values(&self, def: DefId) -> Option<String> {
+        let value = |n| Some((n, self.printed_value(def, n).filter(|text| text.len() <= 60)?));
+        let values = (0..2 * VALUES_SHOWN as i64).map(value).skip_while(Option::is_none);
+        let values: Vec<_> = values.map_while(|value| value).take(VALUES_SHOWN).collect();
+        let first = self.words.call(def, &values.first()?.0.to_string());
+        let values: Vec<_> = values.into_iter().map(|(_, text)| text).collect();
+        Some(format!("its values from {first} on are {}, ...", values.join(", ")))
+    }
+}
+
+fn is_sequence(def: &Def) -> bool {
+    matches!(def.params[..], [only] if def.locals[only.0].ty == Type::Int)
+        && matches!(def.locals[def.result.0].ty, Type::Int | Type::Real)
+}
+
+/// The text to append to the file, which the kernel has accepted there. Call this on a deep stack.
+pub(crate) fn solve(input: Input, name: &str) -> Result<String, Failure> {
+    let path = input.0.path.clone();
+    let elaborated = read_program(vec![input]);
+    let (program, scope) = (&elaborated.program, elaborated.roots[0]);
+    let source = program.source(scope);
+    let host = Host { name: &source.name, path: path.as_deref(), text: &source.text };
+    let id = find(program, scope, name, &elaborated.problems)?;
+    let def = &program.defs[id.0];
+    if !is_sequence(def) {
+        let message = format!("`{name}` must take one `Nat` and give a number, to be solved");
+        return Err(Failure::plain(message));
+    }
+    let theorem = format!("{name}_closed_form");
+    if program.module_at(scope).declared.contains(&*theorem) {
+        return Err(Failure::plain(format!("`{}` already has `{theorem}`", source.name)));
+    }
+
+    let words = Rc::new(Vocabulary::new(program, scope, &def.locals[def.params[0].0].name));
+    let recursions = [(id, None)].into();
+    let mut solver = Solver { words, theorems: Vec::new(), recursions, readings: 0 };
+    let (message, why) = match induction::prove(&mut solver, id, "theorem", theorem) {
+        Ok(ClosedForm { form, .. }) => match host.certify(&mut solver.theorems) {
+            Some(certificate) => return Ok(certificate),
+            None => {
+                let words = &solver.words;
+                let claim = format!("{} = {}", words.call(id, &words.at(0)), words.tidy(&form, 0));
+                let message = format!("no proof was found for the closed form of `{name}`");
+                (message, format!("it seems that {claim}"))
+            }
+        },
+        Err(Refusal::OutsideTheClass(why)) => {
+            (format!("no closed form was found for `{name}`"), why)
+        }
+        Err(Refusal::NeedsSums(claim)) => (
+            format!("the closed form of `{name}` needs `import sums` at the top of the file"),
+            format!("it seems that {claim}"),
+        ),
+    };
+    let diagnostics = faults_under(&host.run(""), id);
+    if !diagnostics.is_empty() {
+        let message = format!("`{name}` cannot be solved until its definition is accepted");
+        return Err(Failure { diagnostics, ..Failure::plain(message) });
+    }
+    let notes = [why].into_iter().chain(solver.first_values(id)).collect();
+    Err(Failure { notes, ..Failure::plain(message) })
+}
+
+/// The definition that the file means by a name.
+fn find(
+    program: &Program,
+    scope: FileId,
+    name: &str,
+    problems: &[Problem],
+) -> Result<DefId, Failure> {
+    let module = program.module_at(scope);
+    let is_own = module.declared.contains(name);
+    let visible = program.defs.iter().enumerate().filter(|(_, def)| {
+        let home = def.header.keyword.file;
+        home == scope || (!is_own && module.imports.contains(&home))
+    });
+    if let Some((id, _)) = visible.filter(|(_, def)| &*def.header.name == name).next_back() {
+        return Ok(DefId(id));
+    }
+    // A fault in the file may be why the definition is missing.
+    let errors = problems.iter().filter(|problem| !problem.code.is_warning());
+    let diagnostics: Vec<_> = errors.map(|problem| Diagnostic::new(program, problem)).collect();
+    let sound = if diagnostics.is_empty() { "" } else { " that can be read" };
+    let message = format!("`{}` has no definition `{name}`{sound}", module.source.name);
+    let own = program.defs.iter().filter(|d| d.header.keyword.file == scope && is_sequence(d));
+    let own: Vec<_> = own.take(VALUES_SHOWN).map(|def| format!("`{}`", def.header.name)).collect();
+    let notes = (!own.is_empty()).then(|| format!("it defines {}", own.join(", ")));
+    Err(Failure { diagnostics, message, notes: notes.into_iter().collect() })
+}
+
+/// The errors in a definition, and in those that it calls.
+fn faults_under(run: &Run, def: DefId) -> Vec<Diagnostic> {
+    let defs = &run.program.defs;
+    let (mut reached, mut pending) = (BTreeSet::from([def]), vec![&defs[def.0].body]);
+    while let Some(expr) = pending.pop() {
+        pending.extend(expr.children());
+        if let ExprKind::Call(callee, _) = expr.kind
+            && reached.insert(callee)
+        {
+            pending.push(&defs[callee.0].body);
+        }
+    }
+    let is_within = |inner: Span| {
+        let mut spans = reached.iter().map(|id| defs[id.0].header.span);
+        spans.any(|span| span.file == inner.file && (span.start..span.end).contains(&inner.start))
+    };
+    let findings = run.outcome.findings.iter().map(|finding| &finding.problem);
+    let faults = run.problems.iter().chain(findings);
+    let faults = faults.filter(|problem| !problem.code.is_warning() && is_within(problem.span));
+    faults.map(|problem| Diagnostic::new(&run.program, problem)).collect()
+}

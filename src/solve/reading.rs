@@ -1,0 +1,270 @@
+//! Reads a [`Term`] as a [`Linear`] combination, and gathers the steps that show the two equal.
+
+use super::algebra::{Form, Fraction, Polynomial, Q, Recurrence, Tidy, closed_form};
+use super::linear::{Linear, Unknown, number};
+use super::script::{Reason, Step};
+use super::signs::{LATEST_START, sign_settles};
+use super::term::{Operator, PARAMETER, Sum, Term};
+use super::{Refusal, Solved, Solver, fold, nested, whole};
+use crate::elaborate::tree::DefId;
+use num_traits::{Pow, Zero};
+use std::cmp::Reverse;
+
+/// How far from the parameter an argument may lie, and how many terms a short sum may have.
+pub(super) const FARTHEST: i64 = 16;
+/// Bounds on every expression that is read, which keep the algebra quick.
+const HIGHEST_DEGREE: usize = 24;
+const MOST_TERMS: usize = 24;
+const MOST_BITS: u64 = 2_000;
+
+/// What the proof of one equation needs.
+#[derive(Default)]
+pub(super) struct Evidence {
+    pub steps: Vec<Step>,
+    pub hints: Vec<String>,
+    /// Texts whose calls of `harmonic` and `factorial` must be linked, each with its shift.
+    pub mentions: Vec<(String, i64)>,
+}
+
+pub(super) struct Reading<'s, 'p> {
+    pub solver: &'s mut Solver<'p>,
+    pub def: DefId,
+    /// Everything read so far holds from here on.
+    pub from: i64,
+    /// Sums from a constant up to the parameter, of terms that are free of it.
+    pub running: Vec<Sum>,
+    pub evidence: Evidence,
+}
+
+impl Reading<'_, '_> {
+    fn refuse(&self, term: &Term, why: &str) -> Refusal {
+        Refusal::about(&term.text(&self.solver.words), why)
+    }
+
+    pub fn start_at(&mut self, from: i64) -> Solved<()> {
+        self.from = self.from.max(from);
+        if self.from > LATEST_START {
+            return Err(Refusal::because(&format!("more than {LATEST_START} values are special")));
+        }
+        Ok(())
+    }
+
+    pub fn avoid_roots(&mut self, polynomial: &Polynomial) -> Solved<()> {
+        self.start_at(sign_settles(polynomial, self.from).unwrap_or(i64::MAX))
+    }
+
+    pub fn avoid_poles(&mut self, form: &Form) -> Solved<()> {
+        form.terms().try_for_each(|(_, fraction)| self.avoid_roots(fraction.denominator()))
+    }
+
+    pub fn read(&mut self, term: &Term) -> Solved<Linear> {
+        self.solver.spend()?;
+        let read = match term {
+            Term::Number(value) => Form::constant(value.clone()).into(),
+            Term::Variable(_) => Form::from(Fraction::from(Polynomial::variable())).into(),
+            Term::Negate(inner) => self.read(inner)?.times(&number(-1)),
+            Term::Call(def, argument) => self.call(term, *def, argument)?,
+            Term::Sum(sum) => self.sum(sum)?,
+            Term::Binary(Operator::Power, base, exponent) => self.power(term, base, exponent)?,
+            Term::Binary(operator, left, right) => {
+                let (mut left, mut right) = (self.read(left)?, self.read(right)?);
+                if *operator == Operator::Multiply && right.known().is_none() {
+                    left = self.polynomials_summed(left)?;
+                }
+                if *operator == Operator::Divide
+                    || (*operator == Operator::Multiply && left.known().is_none())
+                {
+                    right = self.polynomials_summed(right)?;
+                }
+                match (operator, left.known(), right.known()) {
+                    (Operator::Add, ..) => left.plus(&number(1), &right),
+                    (Operator::Subtract, ..) => left.plus(&number(-1), &right),
+                    (Operator::Multiply, Some(factor), _) => right.times(factor),
+                    (Operator::Multiply, _, Some(factor)) => left.times(factor),
+                    (Operator::Divide, _, Some(divisor)) => {
+                        let why = "has a divisor that is not a product of polynomials, powers and \
+                                   factorials";
+                        let inverse = divisor.recip().ok_or_else(|| self.refuse(term, why))?;
+                        self.avoid_poles(&inverse)?;
+                        left.times(&inverse)
+                    }
+                    _ => return Err(self.refuse(term, "is not linear")),
+                }
+            }
+        };
+        if read.forms().all(is_modest) { Ok(read) } else { Err(self.refuse(term, "is too large")) }
+    }
+
+    fn power(&mut self, term: &Term, base: &Term, exponent: &Term) -> Solved<Linear> {
+        let base = self.read(base)?;
+        let Some(exponent) = exponent.affine() else {
+            return Err(self.refuse(term, "has an exponent that is not linear"));
+        };
+        let (slope, constant) = (exponent.slope(PARAMETER), exponent.constant);
+        if slope == 0 && constant == 1 {
+            return Ok(base);
+        }
+        let base = base.known().ok_or_else(|| self.refuse(term, "is not linear"))?;
+        if !(0..=FARTHEST).contains(&slope) || constant.abs() > LATEST_START {
+            return Err(self.refuse(term, "is too large"));
+        }
+        if slope == 0 {
+            let power =
+                (0..constant).try_fold(number(1), |power, _| Some(&power * base).filter(is_modest));
+            return power.map(Linear::from).ok_or_else(|| self.refuse(term, "is too large"));
+        }
+        let Some(base) = base.as_constant().filter(|base| !base.is_zero()) else {
+            return Err(self.refuse(term, "has a base that is 0 or not constant"));
+        };
+        self.start_at((slope - 1 - constant).div_euclid(slope))?;
+        let [ratio, factor] = [slope, constant].map(|exponent| Pow::pow(base.clone(), exponent));
+        Ok((&Form::power(ratio) * &Form::constant(factor)).into())
+    }
+
+    /// A number or the parameter plus a number: whether it is the latter, and the number.
+    fn position(term: &Term) -> Option<(bool, i64)> {
+        let affine = term.affine()?;
+        match affine.slope(PARAMETER) {
+            0 => (affine.constant.abs() <= LATEST_START).then_some((false, affine.constant)),
+            1 => (affine.constant.abs() <= FARTHEST).then_some((true, affine.constant)),
+            _ => None,
+        }
+    }
+
+    fn call(&mut self, term: &Term, def: DefId, argument: &Term) -> Solved<Linear> {
+        let words = self.solver.words.clone();
+        let (moves, shift) =
+            Self::position(argument).ok_or_else(|| self.misplaced(term, "an argument"))?;
+        if !moves {
+            let value = self.solver.value(def, shift);
+            let value = value.ok_or_else(|| self.refuse(term, "has no rational value"))?;
+            let claim = format!("{} = {value}", term.text(&words));
+            self.evidence.steps.push(Step::Have(claim, Reason::auto()));
+            return Ok(Form::constant(value).into());
+        }
+        self.start_at(-shift)?;
+        if def == self.def {
+            return match shift {
+                ..0 => Ok(Unknown::Value(Reverse(shift)).into()),
+                _ => Err(self.refuse(term, "is not an earlier value")),
+            };
+        }
+        let form = if words.is_library(def, "harmonic") {
+            Form::harmonic()
+        } else if words.is_library(def, "factorial") {
+            Form::factorial()
+        } else {
+            let other = self.solver.auxiliary(def)?;
+            self.start_at(other.from - shift)?;
+            self.evidence.hints.push(format!("{}({})", other.theorem, words.at(shift)));
+            self.evidence.mentions.push((words.tidy(&other.form, 0), shift));
+            other.form.form().clone()
+        };
+        self.evidence.mentions.push((words.call(def, &words.at(shift)), 0));
+        Ok(form.shifted(shift).into())
+    }
+
+    fn misplaced(&self, term: &Term, what: &str) -> Refusal {
+        let variable = self.solver.words.variable(PARAMETER);
+        self.refuse(term, &format!("has {what} other than a small number or `{variable}` plus one"))
+    }
+
+    fn sum(&mut self, sum: &Sum) -> Solved<Linear> {
+        let (words, term) = (self.solver.words.clone(), sum.term());
+        match (Self::position(&sum.low), Self::position(&sum.high)) {
+            (Some((false, _)), Some((true, shift))) if !sum.body.mentions(PARAMETER) => {
+                let running = Sum { high: Term::parameter(0), ..sum.clone() };
+                let number = self.running.iter().position(|known| *known == running);
+                let number = number.unwrap_or_else(|| {
+                    self.running.push(running);
+                    self.running.len() - 1
+                });
+                Ok(Unknown::Sum(number, shift).into())
+            }
+            (Some((false, _)), Some((true, _))) => {
+                let mut sum = sum.clone();
+                if let Some((simpler, steps)) = nested::inner_sums_folded(&sum, &words) {
+                    self.evidence.steps.extend(steps);
+                    sum = simpler;
+                }
+                let why = "has a term that does not split into functions of the index alone and \
+                           of the argument alone, in either direction";
+                let (folded, step) =
+                    fold::separated(&sum, &words).ok_or_else(|| self.refuse(&term, why))?;
+                self.evidence.steps.push(step);
+                self.read(&folded)
+            }
+            (Some((true, low)), Some((false, high))) => {
+                self.start_at(high - low + 1)?;
+                self.evidence.hints.push(words.library("sum_empty"));
+                Ok(number(0).into())
+            }
+            (Some((moves, low)), Some((also, high))) if moves == also && high - low < FARTHEST => {
+                let at = |shift| if moves { Term::parameter(shift) } else { Term::int(shift) };
+                let (spelt, step) = fold::spelt_out(sum, (low..=high).map(at).collect(), &words);
+                self.evidence.steps.push(step);
+                self.read(&spelt)
+            }
+            _ => Err(self.misplaced(&term, "a bound")),
+        }
+    }
+
+    /// Puts its closed form for each sum of a polynomial, so that it can be a factor or a divisor.
+    fn polynomials_summed(&mut self, mut linear: Linear) -> Solved<Linear> {
+        for (number, shift) in linear.sums().collect::<Vec<_>>() {
+            let sum = self.running_sum(number, shift);
+            let Some(low) = sum.low.affine().filter(|_| sum.body.is_polynomial()) else { continue };
+            let last = self.read(&sum.body.with(sum.index, &Term::parameter(0)))?.free;
+            let Some(total) = partial_sums(&last, low.constant) else { continue };
+            let (total, words) = (total.shifted(shift), self.solver.words.clone());
+            self.start_at(low.constant - 1 - shift)?;
+            let claim = format!("{} = {}", sum.text(&words), words.tidy(&Tidy::of(&total), 0));
+            self.evidence.steps.push(Step::Have(claim, Reason::auto()));
+            if let Some(coefficient) = linear.multiples.remove(&Unknown::Sum(number, shift)) {
+                linear = linear.plus(&coefficient, &total.into());
+            }
+        }
+        Ok(linear)
+    }
+
+    /// A running sum up to the parameter plus `shift`.
+    pub fn running_sum(&self, number: usize, shift: i64) -> Sum {
+        Sum { high: Term::parameter(shift), ..self.running[number].clone() }
+    }
+
+    /// The last term of a running sum, which the evidence then takes out of it.
+    pub fn last_term(&mut self, number: usize, shift: i64) -> Solved<Linear> {
+        let sum = self.running_sum(number, shift);
+        self.start_at(sum.low.affine().map_or(0, |low| low.constant) - shift)?;
+        let words = &self.solver.words;
+        let hint = format!("{}({})", words.library("sum_last"), sum.arguments(words));
+        self.evidence.hints.push(hint);
+        self.read(&sum.body.with(sum.index, &sum.high))
+    }
+}
+
+/// The sum of a form's values from `low` up to the parameter.
+fn partial_sums(last: &Form, low: i64) -> Option<Form> {
+    let coefficients = [1, -1].map(|value| Polynomial::constant(whole(value))).to_vec();
+    let recurrence = Recurrence { coefficients, right: last.clone(), from: low.max(0) + 1 };
+    let answer = closed_form(&recurrence, &mut |n| (low..=n).map(|k| last.at(k)).sum())?;
+    Some(answer.form.form().clone())
+}
+
+fn is_modest(form: &Form) -> bool {
+    let is_short = |polynomial: &Polynomial| {
+        polynomial.coefficients().len() <= HIGHEST_DEGREE + 1
+            && polynomial.coefficients().iter().all(is_small)
+    };
+    form.terms().count() <= MOST_TERMS
+        && form.terms().all(|(kind, fraction)| {
+            is_small(&kind.base)
+                && i64::from(kind.factorial).abs() + i64::from(kind.harmonic) <= 8
+                && is_short(fraction.numerator())
+                && is_short(fraction.denominator())
+        })
+}
+
+fn is_small(number: &Q) -> bool {
+    number.numer().bits() + number.denom().bits() <= MOST_BITS
+}

@@ -1,0 +1,192 @@
+//! `excert solve`: every answer is appended to its file, which must then be certified.
+
+use crate::harness::*;
+use crate::snapshots::assert_snapshot;
+use fastrand::Rng;
+
+/// Solves `t`, checks the answer as a user would, and returns it.
+fn solved(file: &str) -> String {
+    let added = piped(file, &["solve", "-", "t"]).exits(0).stdout;
+    let statement = added.split_once("theorem t_closed_form").expect("the theorem").1;
+    let shown = statement.split_once("shows t(").expect("its claim").1;
+    let shown = shown.split("\n  decreases").next().unwrap().split("\nproof").next().unwrap();
+    assert!(!shown.contains("t(") && !shown.contains("finSum"), "not closed: {shown}");
+    assert!(added.lines().all(|line| line.chars().count() <= 100), "too wide:\n{added}");
+    let report = piped(&format!("{file}{added}"), &["check", "--json", "--samples", "5", "-"]);
+    assert_certified(&report.exits(0).report(), &added);
+    added
+}
+
+fn definition(body: &str) -> String {
+    format!("import sums\ndef t(n: Nat): Real := {body}\n")
+}
+
+#[test]
+fn certificates_of_well_known_recurrences() {
+    for_each(&certificates("tests/solve"), |path| {
+        assert_snapshot("solve", path, &solved(&read(path)));
+    });
+}
+
+#[test]
+fn every_way_to_write_a_definition() {
+    let shapes = read("tests/solve/shapes.txt");
+    let shapes: Vec<_> = shapes.split("\n\n").collect();
+    for_each(&shapes, |shape| drop(solved(&format!("import sums\n{shape}"))));
+}
+
+fn pick<'a>(random: &mut Rng, choices: &[&'a str]) -> &'a str {
+    choices[random.usize(..choices.len())]
+}
+
+fn polynomial(random: &mut Rng, x: &str) -> String {
+    let terms = (0..=random.u8(..3)).map(|power| format!("{} * {x}^{power}", random.i8(-4..=6)));
+    format!("({})", terms.collect::<Vec<_>>().join(" + "))
+}
+
+fn exponential(random: &mut Rng, x: &str) -> String {
+    let base = pick(random, &["1", "2", "3", "(-1)", "(-2)", "(1/2)", "(2/3)"]);
+    format!("{} * {base}^{x}", polynomial(random, x))
+}
+
+/// A definition whose first `count` values are arbitrary.
+fn after_first_values(random: &mut Rng, count: usize, rest: &str) -> String {
+    let first = (0..count).map(|n| format!("if n = {n} then {} else ", random.i8(-3..=5)));
+    definition(&(first.collect::<String>() + rest))
+}
+
+/// `EXCERT_SOLVE_CASES` asks for more cases of each kind.
+fn solves_random(make: impl Fn(&mut Rng) -> String) {
+    let count = std::env::var("EXCERT_SOLVE_CASES").map_or(8, |count| count.parse().unwrap());
+    let files: Vec<_> = (0..count).map(|seed| make(&mut Rng::with_seed(seed))).collect();
+    for_each(&files, |file| drop(solved(file)));
+}
+
+#[test]
+fn random_first_order() {
+    solves_random(|random| {
+        let (a, b) = (random.u8(..4), random.u8(..4));
+        let rest = match random.u8(..3) {
+            0 => format!("(n + {a}) / (n + {b}) * t(n - 1) + {}", polynomial(random, "n")),
+            1 => format!("(n + {a}) * t(n - 1) + {b} * factorial(n + {a}) / (n + {b})"),
+            _ => format!("{a} / 2 * t(n - 1) + {}", exponential(random, "n")),
+        };
+        after_first_values(random, 1 + usize::from(a == b), &rest)
+    });
+}
+
+#[test]
+fn random_constant_coefficients() {
+    solves_random(|random| {
+        let mut characteristic = vec![1];
+        for _ in 0..random.u8(2..=4) {
+            let (above, below) = ([-3, -2, -1, 1, 2, 3][random.usize(..6)], random.i32(1..=2));
+            let (high, low) =
+                (characteristic.iter().chain(&[0]), [0].iter().chain(&characteristic));
+            characteristic = high.zip(low).map(|(high, low)| below * high - above * low).collect();
+        }
+        let earlier = characteristic.iter().enumerate().skip(1);
+        let earlier: String = earlier.map(|(back, c)| format!(" - {c} * t(n - {back})")).collect();
+        let rest = format!("({}{earlier}) / {}", exponential(random, "n"), characteristic[0]);
+        after_first_values(random, characteristic.len() - 1, &rest)
+    });
+}
+
+#[test]
+fn random_polynomial_coefficients() {
+    solves_random(|random| {
+        // u(n) = (n + a) * t(n) has the characteristic roots r and s.
+        let (a, r, s) = (random.u8(1..4), random.i8(1..=3), random.i8(-2..=2));
+        let rest = format!(
+            "({} * (n + {a} - 1) * t(n - 1) - {} * (n + {a} - 2) * t(n - 2) + {}) / (n + {a})",
+            r + s,
+            r * s,
+            polynomial(random, "n"),
+        );
+        after_first_values(random, 2, &rest)
+    });
+}
+
+#[test]
+fn random_full_history() {
+    solves_random(|random| {
+        let histories = [
+            "finSum(0, n - 1, t) / n",
+            "3 / n * finSum(1, n, k => t(k - 1))",
+            "finSum(1, n, k => t(k - 1) + t(n - k) + k) / n",
+            "2 * finSum(0, n - 1, k => t(n - 1 - k)) / (n + 1)",
+            "2 / (n * n) * finSum(0, n - 1, k => k * t(k))",
+            "finSum(0, n - 1, k => 3^(n - k) * t(k))",
+            "finSum(1, n, k => k * t(n - k)) / 2",
+            "finSum(0, n - 1, k => 6 * k * (n - 1 - k) * (t(k) + t(n - 1 - k))) / n / (n - 1) / (n - 2)",
+        ];
+        let rest = format!("{} + {}", polynomial(random, "n"), pick(random, &histories));
+        let count = random.usize(3..=5);
+        after_first_values(random, count, &rest)
+    });
+}
+
+#[test]
+fn random_sums() {
+    solves_random(|random| {
+        let term = match random.u8(..5) {
+            0 => exponential(random, "k"),
+            1 => format!("{} * {}", polynomial(random, "k"), exponential(random, "(n + 1 - k)")),
+            2 => format!("{} * harmonic(k)", polynomial(random, "k")),
+            3 => format!("{} / (k + {})", polynomial(random, "(n - k)"), random.u8(1..4)),
+            _ => format!("1 / ((k + 1) * (k + {}))", random.u8(2..5)),
+        };
+        definition(&format!("finSum({}, n + {}, k => {term})", random.u8(..3), random.i8(-1..=1)))
+    });
+}
+
+#[track_caller]
+fn assert_refused(file: &str, name: &str, phrases: &[&str]) {
+    let ran = piped(file, &["solve", "-", name]).exits(1);
+    assert_eq!(ran.stdout, "");
+    for phrase in phrases {
+        assert!(ran.stderr.contains(phrase), "`{phrase}` is not in:\n{}", ran.stderr);
+    }
+}
+
+#[test]
+fn no_answer_comes_with_the_reason_and_the_first_values() {
+    let cases = [
+        ("if n <= 1 then n else t(n - 1) + t(n - 2)", "has no solution", "0, 1, 1, 2, 3, 5, 8, 13"),
+        ("if n = 0 then 0 else t(n div 2) + 1", "`n div 2`", "0, 1, 2, 2, 3"),
+        ("if n = 0 then 1 else t(n - 1) * t(n - 1) + 1", "is not linear", "1, 2, 5, 26"),
+        ("finSum(1, n, k => 1 / k^2)", "has no solution", "0, 1, 5/4, 49/36"),
+        (
+            "if n = 0 then 1 else finSum(1, n, k => t(k - 1) * t(n - k))",
+            "does not split",
+            "1, 2, 5, 14",
+        ),
+        ("if n = 0 then 1 else 2^n * t(n - 1)", "not a rational function", "1, 2, 8, 64"),
+        ("if n < 1000 then 0 else t(n - 1) + 1", "is not settled", "0, 0, 0"),
+        ("finSum(1, n, k => (k + 1)^60)", "too large", "0, 1152921504606846976"),
+    ];
+    for_each(&cases, |(body, why, values)| assert_refused(&definition(body), "t", &[why, values]));
+}
+
+#[test]
+fn faults_of_the_call_and_of_the_file_are_named() {
+    let doubling = definition("if n = 0 then 1 else 2 * t(n - 1)");
+    assert_refused(&doubling, "u", &["has no definition `u`", "it defines `t`"]);
+    assert_refused(&(doubling.clone() + &solved(&doubling)), "t", &["already has `t_closed_form`"]);
+    assert_refused("def t(m, n: Nat): Nat := m", "t", &["must take one `Nat`"]);
+    assert_refused("def t(n: Nat): Nat := n +", "t", &["error[syntax]"]);
+    assert_refused(&definition("t(n + 1)"), "t", &["error[termination]"]);
+    assert_refused(&definition("2 * t(n - 1)"), "t", &["error[precondition]"]);
+    let harmonic = "def t(n: Nat): Real := if n = 0 then 0 else t(n - 1) + 1 / n";
+    assert_refused(harmonic, "t", &["needs `import sums`", "t(n) = harmonic(n)"]);
+}
+
+#[test]
+fn neither_a_failing_theorem_nor_a_missing_import_is_in_the_way() {
+    let file = "def t(n: Nat): Nat := if n = 0 then 0 else 2 * t(n - 1) + 1\n\
+                theorem wrong shows t(1) = 2 by t -- and no line ends the file";
+    let added = piped(file, &["solve", "-", "t"]).exits(0).stdout;
+    assert!(added.contains("shows t(n) = 2^n - 1\n"), "{added}");
+    let report = piped(&format!("{file}{added}"), &["check", "--json", "-"]).exits(1).report();
+    assert_certified(&report, &added);
+}
