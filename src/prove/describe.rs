@@ -116,13 +116,18 @@ impl Script<'_> {
             let cited: Vec<_> = written.iter().map(|hint| self.quote(hint.span)).collect();
             problem = problem.note(format!("cited: {}", cited.join(", ")));
         }
-        if let Wording::Duty(..) = goal.wording {
+        if let Wording::Duty(code, ..) = goal.wording {
+            // The arms that were passed say less than the missing patterns do.
+            let is_passed_arm = |fact: Term| {
+                let parts = self.logic.subterms(fact, |_| true);
+                code == Code::Cases && parts.iter().any(|&x| matches!(self.logic.op(x), Op::Is(_)))
+            };
             let (mut printer, assumptions) = (self.printer(), self.knowledge.assumptions.iter());
             let known = assumptions
                 .map(|&fact| self.logic.claim(fact))
                 .flat_map(|fact| self.logic.conjuncts(fact));
             let known: Vec<_> = known
-                .filter(|&fact| self.logic.op(fact) != Op::Forall)
+                .filter(|&fact| self.logic.op(fact) != Op::Forall && !is_passed_arm(fact))
                 .map(|fact| printer.show(fact))
                 .collect();
             problem
