@@ -309,6 +309,10 @@ fn polynomial(term: &Term) -> Option<Polynomial> {
         Term::Binary(Operator::Add, a, b) => &polynomial(a)? + &polynomial(b)?,
         Term::Binary(Operator::Subtract, a, b) => &polynomial(a)? - &polynomial(b)?,
         Term::Binary(Operator::Multiply, a, b) => &polynomial(a)? * &polynomial(b)?,
+        Term::Binary(Operator::Divide, a, b) => match &**b {
+            Term::Number(divisor) if !divisor.is_zero() => polynomial(a)?.scaled(&divisor.recip()),
+            _ => return None,
+        },
         _ => return None,
     };
     (found.coefficients().len() <= 8).then_some(found)

@@ -92,7 +92,7 @@ fn eliminate(reading: &mut Reading, zero: &Linear) -> Solved<Linear> {
     let mut pair = [zero.clone(), zero.shifted(-1)];
     // Outer sums go first, as their last terms hold the inner ones.
     while let Some((_, sum, shift)) = lagging_sum(reading, &pair) {
-        let last = reading.last_term(sum, shift + 1)?;
+        let last = reading.last_terms(sum, shift + 1)?;
         let longer = Linear::from(Unknown::Sum(sum, shift + 1)).plus(&number(-1), &last);
         for side in &mut pair {
             if let Some(coefficient) = side.multiples.remove(&Unknown::Sum(sum, shift)) {

@@ -27,8 +27,8 @@ pub(super) fn prove(
     })?;
     reading.avoid_roots(&recurrence.coefficients[0])?;
     let Answer { form, from } = answer(&reading, &recurrence, branch.domain).ok_or_else(|| {
-        let why = "has no solution with these first values that is built from rational functions, \
-                   powers of rational numbers, `factorial` and `harmonic`";
+        let why = "has no solution with these first values that `solve` can build from rational \
+                   functions, powers of rational numbers, `factorial` and `harmonic`";
         Refusal::about(&stated, why)
     })?;
     let from = from.max(branch.domain).max(form.defined_from());

@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Unknown {
     Value(Reverse<i64>),
-    /// A running sum, by its number, and the shift of its upper bound.
+    /// A running sum, by its number.
     Sum(usize, i64),
 }
 

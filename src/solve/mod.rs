@@ -212,11 +212,11 @@ fn find(
 ) -> Result<DefId, Failure> {
     let module = program.module_at(scope);
     let is_own = module.declared.contains(name);
-    let visible = program.defs.iter().enumerate().filter(|(_, def)| {
+    let mut visible = program.defs.iter().enumerate().filter(|(_, def)| {
         let home = def.header.keyword.file;
         home == scope || (!is_own && module.imports.contains(&home))
     });
-    if let Some((id, _)) = visible.filter(|(_, def)| &*def.header.name == name).next_back() {
+    if let Some((id, _)) = visible.rfind(|(_, def)| &*def.header.name == name) {
         return Ok(DefId(id));
     }
     // A fault in the file may be why the definition is missing.

@@ -12,6 +12,8 @@ use std::cmp::Reverse;
 
 /// How far from the parameter an argument may lie, and how many terms a short sum may have.
 pub(super) const FARTHEST: i64 = 16;
+/// The largest multiple of the parameter in a sum's upper bound.
+const LONGEST_STRIDE: i64 = 4;
 /// Bounds on every expression that is read, which keep the algebra quick.
 const HIGHEST_DEGREE: usize = 24;
 const MOST_TERMS: usize = 24;
@@ -166,14 +168,23 @@ impl Reading<'_, '_> {
 
     fn misplaced(&self, term: &Term, what: &str) -> Refusal {
         let variable = self.solver.words.variable(PARAMETER);
-        self.refuse(term, &format!("has {what} other than a small number or `{variable}` plus one"))
+        self.refuse(
+            term,
+            &format!("has {what} other than a small number or `{variable}` plus such a number"),
+        )
     }
 
     fn sum(&mut self, sum: &Sum) -> Solved<Linear> {
         let (words, term) = (self.solver.words.clone(), sum.term());
-        match (Self::position(&sum.low), Self::position(&sum.high)) {
-            (Some((false, _)), Some((true, shift))) if !sum.body.mentions(PARAMETER) => {
-                let running = Sum { high: Term::parameter(0), ..sum.clone() };
+        let growing = sum.high.affine().map(|high| (high.slope(PARAMETER), high.constant));
+        let growing = growing.filter(|&(stride, offset)| {
+            (1..=LONGEST_STRIDE).contains(&stride) && offset.abs() <= FARTHEST
+        });
+        match (Self::position(&sum.low), Self::position(&sum.high), growing) {
+            (Some((false, _)), _, Some((stride, offset))) if !sum.body.mentions(PARAMETER) => {
+                let shift = offset.div_euclid(stride);
+                let high = sum.high.with(PARAMETER, &Term::parameter(-shift));
+                let running = Sum { high, ..sum.clone() };
                 let number = self.running.iter().position(|known| *known == running);
                 let number = number.unwrap_or_else(|| {
                     self.running.push(running);
@@ -181,7 +192,7 @@ impl Reading<'_, '_> {
                 });
                 Ok(Unknown::Sum(number, shift).into())
             }
-            (Some((false, _)), Some((true, _))) => {
+            (Some((false, _)), _, Some(_)) => {
                 let mut sum = sum.clone();
                 if let Some((simpler, steps)) = nested::inner_sums_folded(&sum, &words) {
                     self.evidence.steps.extend(steps);
@@ -194,12 +205,14 @@ impl Reading<'_, '_> {
                 self.evidence.steps.push(step);
                 self.read(&folded)
             }
-            (Some((true, low)), Some((false, high))) => {
+            (Some((true, low)), Some((false, high)), _) => {
                 self.start_at(high - low + 1)?;
                 self.evidence.hints.push(words.library("sum_empty"));
                 Ok(number(0).into())
             }
-            (Some((moves, low)), Some((also, high))) if moves == also && high - low < FARTHEST => {
+            (Some((moves, low)), Some((also, high)), _)
+                if moves == also && high - low < FARTHEST =>
+            {
                 let at = |shift| if moves { Term::parameter(shift) } else { Term::int(shift) };
                 let (spelt, step) = fold::spelt_out(sum, (low..=high).map(at).collect(), &words);
                 self.evidence.steps.push(step);
@@ -213,7 +226,8 @@ impl Reading<'_, '_> {
     fn polynomials_summed(&mut self, mut linear: Linear) -> Solved<Linear> {
         for (number, shift) in linear.sums().collect::<Vec<_>>() {
             let sum = self.running_sum(number, shift);
-            let Some(low) = sum.low.affine().filter(|_| sum.body.is_polynomial()) else { continue };
+            let is_plain = sum.body.is_polynomial() && sum.high == Term::parameter(shift);
+            let Some(low) = sum.low.affine().filter(|_| is_plain) else { continue };
             let last = self.read(&sum.body.with(sum.index, &Term::parameter(0)))?.free;
             let Some(total) = partial_sums(&last, low.constant) else { continue };
             let (total, words) = (total.shifted(shift), self.solver.words.clone());
@@ -227,19 +241,26 @@ impl Reading<'_, '_> {
         Ok(linear)
     }
 
-    /// A running sum up to the parameter plus `shift`.
+    /// A running sum, at the parameter plus `shift`.
     pub fn running_sum(&self, number: usize, shift: i64) -> Sum {
-        Sum { high: Term::parameter(shift), ..self.running[number].clone() }
+        let sum = &self.running[number];
+        Sum { high: sum.high.with(PARAMETER, &Term::parameter(shift)), ..sum.clone() }
     }
 
-    /// The last term of a running sum, which the evidence then takes out of it.
-    pub fn last_term(&mut self, number: usize, shift: i64) -> Solved<Linear> {
-        let sum = self.running_sum(number, shift);
-        self.start_at(sum.low.affine().map_or(0, |low| low.constant) - shift)?;
-        let words = &self.solver.words;
-        let hint = format!("{}({})", words.library("sum_last"), sum.arguments(words));
-        self.evidence.hints.push(hint);
-        self.read(&sum.body.with(sum.index, &sum.high))
+    /// The terms by which a running sum grew in its last step. The evidence takes them out of it.
+    pub fn last_terms(&mut self, number: usize, shift: i64) -> Solved<Linear> {
+        let (sum, words) = (self.running_sum(number, shift), self.solver.words.clone());
+        let [low, high] = [&sum.low, &sum.high].map(|bound| bound.affine().unwrap_or_default());
+        let (stride, mut terms) = (high.slope(PARAMETER).max(1), Vec::new());
+        for back in 0..stride {
+            self.start_at((low.constant - high.constant + back + stride - 1).div_euclid(stride))?;
+            let index = Term::signed_sum([(false, Term::parameter(0)), (true, Term::int(back))]);
+            let shorter = Sum { high: index.with(PARAMETER, &sum.high), ..sum.clone() };
+            let hint = format!("{}({})", words.library("sum_last"), shorter.arguments(&words));
+            self.evidence.hints.push(hint);
+            terms.push((false, sum.body.with(sum.index, &shorter.high)));
+        }
+        self.read(&Term::signed_sum(terms))
     }
 }
 
