@@ -3,7 +3,7 @@
 use super::names::Vocabulary;
 use super::script::{Reason, Step};
 use super::separate::{Multiple, Separation, separate};
-use super::term::{Sum, Term};
+use super::term::{Operator, Sum, Term};
 
 /// A sum over a fixed number of indices, term by term.
 pub(super) fn spelt_out(sum: &Sum, indices: Vec<Term>, words: &Vocabulary) -> (Term, Step) {
@@ -14,6 +14,23 @@ pub(super) fn spelt_out(sum: &Sum, indices: Vec<Term>, words: &Vocabulary) -> (T
     let reason = Reason::by(peel.chain([words.library("sum_empty")])).or(["auto".to_owned()]);
     let claim = format!("{} = {}", sum.text(words), spelt.text(words));
     (spelt, Step::Have(claim, reason))
+}
+
+/// The same sum, with its index shifted to start at 0.
+pub(super) fn from_zero(sum: &Sum, words: &Vocabulary) -> (Sum, Step) {
+    let index = Term::Variable(sum.index);
+    let length = Term::binary(Operator::Subtract, index.clone(), sum.low.clone());
+    let moved = Term::binary(Operator::Add, index, sum.low.clone());
+    let shifted = Sum {
+        index: sum.index,
+        low: Term::int(0),
+        high: length.with(sum.index, &sum.high),
+        body: sum.body.with(sum.index, &moved),
+    };
+    let (range, by, function) = (shifted.range(words), sum.low.text(words), sum.function(words));
+    let hint = format!("{}({range}, {by}, {function})", words.library("sum_shift"));
+    let step = Step::Calc(sum.text(words), vec![(shifted.text(words), Reason::by([hint]))]);
+    (shifted, step)
 }
 
 /// A sum whose term mentions the parameter, as multiples of sums whose terms do not.

@@ -2,7 +2,7 @@
 
 use super::algebra::{Answer, Form, Fraction, Recurrence, Tidy, closed_form};
 use super::equation::{Equation, sides, without_sums};
-use super::reading::{Evidence, Reading};
+use super::reading::{Evidence, Reading, is_modest};
 use super::script::{Reason, Step, Theorem};
 use super::term::PARAMETER;
 use super::{ClosedForm, Q, Refusal, Solved, Solver, branch};
@@ -31,6 +31,9 @@ pub(super) fn prove(
                    functions, powers of rational numbers, `factorial` and `harmonic`";
         Refusal::about(&stated, why)
     })?;
+    if !is_modest(form.form()) {
+        return Err(Refusal::about(&stated, "has a solution that is too large to prove"));
+    }
     let from = from.max(branch.domain).max(form.defined_from());
     let at = |shift| words.tidy(&form, shift);
     let call = words.call(def, &words.at(0));

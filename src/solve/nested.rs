@@ -3,7 +3,7 @@
 use super::fold;
 use super::names::Vocabulary;
 use super::script::{Reason, Step};
-use super::term::{Operator, PARAMETER, Sum, Term};
+use super::term::{PARAMETER, Sum, Term};
 use std::rc::Rc;
 
 /// The sum with each inner sum started at a number and folded, and the steps that prove it equal.
@@ -42,11 +42,9 @@ impl Rewriter<'_, '_> {
         let has_outer = |term: &Term| term.mentions(PARAMETER) || term.mentions(index);
         let (mut steps, mut sum) = (Vec::new(), inner.clone());
         if has_outer(&sum.low) {
-            sum = from_zero(inner);
-            let (range, function) = (sum.range(words), inner.function(words));
-            let by = inner.low.text(words);
-            let hint = format!("{}({range}, {by}, {function})", words.library("sum_shift"));
-            steps.push(Step::Calc(inner.text(words), vec![(sum.text(words), Reason::by([hint]))]));
+            let (shifted, step) = fold::from_zero(inner, words);
+            steps.push(step);
+            sum = shifted;
         }
         let mut result = sum.term();
         if has_outer(&sum.body)
@@ -65,18 +63,5 @@ impl Rewriter<'_, '_> {
             self.hints.push(name);
         }
         result
-    }
-}
-
-/// The same sum, with its index shifted to start at 0.
-fn from_zero(sum: &Sum) -> Sum {
-    let index = Term::Variable(sum.index);
-    let length = Term::binary(Operator::Subtract, index.clone(), sum.low.clone());
-    let moved = Term::binary(Operator::Add, index, sum.low.clone());
-    Sum {
-        index: sum.index,
-        low: Term::int(0),
-        high: length.with(sum.index, &sum.high),
-        body: sum.body.with(sum.index, &moved),
     }
 }

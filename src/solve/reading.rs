@@ -218,6 +218,16 @@ impl Reading<'_, '_> {
                 self.evidence.steps.push(step);
                 self.read(&spelt)
             }
+            (_, _, Some((stride, _)))
+                if sum
+                    .low
+                    .affine()
+                    .is_some_and(|low| (1..stride).contains(&low.slope(PARAMETER))) =>
+            {
+                let (shifted, step) = fold::from_zero(sum, &words);
+                self.evidence.steps.push(step);
+                self.read(&shifted.term())
+            }
             _ => Err(self.misplaced(&term, "a bound")),
         }
     }
@@ -272,7 +282,7 @@ fn partial_sums(last: &Form, low: i64) -> Option<Form> {
     Some(answer.form.form().clone())
 }
 
-fn is_modest(form: &Form) -> bool {
+pub(super) fn is_modest(form: &Form) -> bool {
     let is_short = |polynomial: &Polynomial| {
         polynomial.coefficients().len() <= HIGHEST_DEGREE + 1
             && polynomial.coefficients().iter().all(is_small)
