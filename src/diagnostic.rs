@@ -68,11 +68,16 @@ pub(crate) struct Problem {
     /// Further lines, each shown under the source.
     pub notes: Vec<String>,
     pub fix: Option<Fix>,
+    /// The import that the fix needs.
+    pub import: Option<Fix>,
+    /// Other places in the file that explain it.
+    pub labels: Vec<(Span, &'static str)>,
 }
 
 impl Problem {
     pub fn new(code: Code, span: Span, message: impl Into<String>) -> Self {
-        Self { code, span, message: message.into(), notes: Vec::new(), fix: None }
+        let (notes, fix, import, labels) = Default::default();
+        Self { code, span, message: message.into(), notes, fix, import, labels }
     }
 
     pub fn note(mut self, note: impl Into<String>) -> Self {

@@ -1,4 +1,4 @@
-//! The source line that a diagnostic shows.
+//! The source lines that a diagnostic shows.
 
 use super::words::printable;
 use crate::syntax::{Source, Span};
@@ -10,16 +10,51 @@ const MOST_CHARACTERS: usize = 140;
 const LEAD_CHARACTERS: usize = 50;
 const CUT: &str = "...";
 
-/// The line where a span starts, safe to print and of bounded length.
+/// Labels are shown only if they lie within this many lines.
+const MOST_LINES: usize = 200;
+
+/// The lines where a span and its labels start, safe to print and of bounded length.
 #[derive(Clone, Debug)]
 pub(super) struct Excerpt {
-    pub line: String,
-    /// The bytes of `line` that the span covers.
+    pub text: String,
+    pub first_line: usize,
+    /// The bytes of `text` that the span covers.
     pub marked: Range<usize>,
+    pub labels: Vec<(Range<usize>, &'static str)>,
 }
 
 impl Excerpt {
-    pub fn new(source: &Source, span: Span) -> Self {
+    pub fn new(source: &Source, span: Span, labels: &[(Span, &'static str)]) -> Self {
+        Self::labelled(source, span, labels).unwrap_or_else(|| Self::one_line(source, span))
+    }
+
+    /// Whole lines, unless they are too many or too long, or cannot be printed as they are.
+    fn labelled(source: &Source, span: Span, labels: &[(Span, &'static str)]) -> Option<Self> {
+        let starts = || labels.iter().map(|label| label.0.start).chain([span.start]);
+        let (first, last) = (starts().min()?, starts().max()?);
+        let line_end = |at: usize| Some(at + source.text.get(at..)?.lines().next()?.len());
+        let start = source.text.get(..first as usize)?.rfind('\n').map_or(0, |at| at + 1);
+        let text = &source.text[start..line_end(last as usize)?];
+        let is_plain =
+            |line: &str| line.chars().nth(MOST_CHARACTERS).is_none() && printable(line) == line;
+        let fits = text.lines().nth(MOST_LINES).is_none() && text.lines().all(is_plain);
+        if labels.is_empty() || !fits || labels.iter().any(|label| label.0.file != span.file) {
+            return None;
+        }
+        let within = |span: Span| {
+            let end = line_end(span.start as usize)?.min(span.end as usize);
+            Some(span.start as usize - start..end - start)
+        };
+        let labels = labels.iter().map(|&(span, label)| Some((within(span)?, label)));
+        Some(Self {
+            text: text.to_owned(),
+            first_line: source.line(first),
+            marked: within(span)?,
+            labels: labels.collect::<Option<_>>()?,
+        })
+    }
+
+    fn one_line(source: &Source, span: Span) -> Self {
         let text = source.text.as_str();
         let (before, rest) = text.split_at(text.floor_char_boundary(span.start as usize));
         let mut before = before.rsplit('\n').next().unwrap_or_default();
@@ -45,7 +80,7 @@ impl Excerpt {
         if kept.len() < rest.len() {
             line.push_str(CUT);
         }
-        Self { line, marked }
+        Self { text: line, first_line: source.line(span.start), marked, labels: Vec::new() }
     }
 }
 
@@ -57,8 +92,9 @@ mod tests {
     fn excerpt(text: &str, mark: &str) -> (String, String) {
         let start = text.find(mark).unwrap() as u32;
         let span = Span { file: FileId(0), start, end: start + mark.len() as u32 };
-        let Excerpt { line, marked } = Excerpt::new(&Source::new("a".into(), text.into()), span);
-        (line[marked].to_owned(), line)
+        let source = Source::new("a".into(), text.into());
+        let Excerpt { text, marked, .. } = Excerpt::new(&source, span, &[]);
+        (text[marked].to_owned(), text)
     }
 
     #[test]

@@ -6,9 +6,10 @@ pub(crate) mod replay;
 pub(crate) mod text;
 pub(crate) mod words;
 
-use crate::diagnostic::{Code, Problem};
+use crate::diagnostic::{Code, Fix, Problem};
 use crate::elaborate::tree::Program;
 use crate::prove::Status;
+use crate::syntax::Span;
 use excerpt::Excerpt;
 use serde::{Serialize, Serializer};
 use std::fmt::{self, Write};
@@ -100,6 +101,11 @@ pub struct Diagnostic {
     headline: String,
     #[serde(skip)]
     excerpt: Excerpt,
+    #[serde(skip)]
+    pub(crate) span: Span,
+    /// What would mend it, if all are made together.
+    #[serde(skip)]
+    pub(crate) edits: Vec<Fix>,
 }
 
 impl Diagnostic {
@@ -128,7 +134,9 @@ impl Diagnostic {
             end_column,
             notes,
             headline: problem.message.clone(),
-            excerpt: Excerpt::new(source, problem.span),
+            excerpt: Excerpt::new(source, problem.span, &problem.labels),
+            span: problem.span,
+            edits: problem.import.iter().chain(&problem.fix).cloned().collect(),
         }
     }
 }

@@ -45,13 +45,18 @@ fn render(diagnostic: &Diagnostic) -> String {
         diagnostic;
     let file = printable(file);
     let mark = AnnotationKind::Primary.span(excerpt.marked.clone());
+    let labels = excerpt.labels.iter().map(|(bytes, label)| {
+        AnnotationKind::Context.span(bytes.clone()).label(Some(*label).filter(|l| !l.is_empty()))
+    });
+    let snippet = Snippet::source(&excerpt.text).path(&file).line_start(excerpt.first_line);
     let group = level(*severity)
         .primary_title(shown(headline))
         .id(word(code))
-        .element(Snippet::source(&excerpt.line).path(&file).line_start(*line).annotation(mark))
+        .element(snippet.annotation(mark).annotations(labels))
         .elements(notes.iter().map(|note| Level::NOTE.no_name().message(shown(note))));
     // The renderer counts columns in the excerpt, which may have lost the start of its line.
-    let counted_column = excerpt.line[..excerpt.marked.start].chars().count() + 1;
+    let before = excerpt.text[..excerpt.marked.start].chars().rev();
+    let counted_column = before.take_while(|&character| character != '\n').count() + 1;
     let place = |column: usize| format!("{file}:{line}:{column}");
     RENDERER.render(&[group]).replacen(&place(counted_column), &place(*column), 1)
 }
