@@ -16,6 +16,7 @@ mod evaluate;
 pub mod fuzzing;
 mod limits;
 pub mod monad;
+mod progress;
 mod proof;
 mod prove;
 mod report;

@@ -40,6 +40,7 @@ pub(super) fn sample_beside<T>(
         let mut sampler = None;
         let mut tests = BTreeMap::new();
         while let Some(&theorem) = theorems.get(next.fetch_add(1, Ordering::Relaxed)) {
+            let _under_way = crate::progress::sampling(program, theorem, theorems.len());
             let sampler = sampler.get_or_insert_with(|| Sampler::new(program, settings));
             tests.insert(theorem, sampler.test(theorem));
         }

@@ -1,7 +1,7 @@
 //! `excert check`
 
 use super::options::CheckFlags;
-use super::{Ending, Trouble, is_standard_input, output};
+use super::{Ending, Trouble, is_standard_input, output, progress};
 use crate::check::{Input, check};
 use crate::report::text;
 use std::path::PathBuf;
@@ -37,7 +37,7 @@ impl Arguments {
                 inputs.push(Input::standard_input()?);
             }
         }
-        let report = check(inputs, &self.flags.options());
+        let report = progress::shown(|| check(inputs, &self.flags.options()));
         output::print(&if self.json { report.to_json() } else { text::report(&report) })?;
         Ok(Ending::of(report.ok))
     }

@@ -1,7 +1,7 @@
 //! `excert export`
 
 use super::options::CheckFlags;
-use super::{Ending, Trouble, output, read_file};
+use super::{Ending, Trouble, output, progress, read_file};
 use crate::check::{Run, read_program};
 use crate::report::words::{counted, printable};
 use crate::report::{Severity, text};
@@ -44,8 +44,10 @@ impl Arguments {
 
         let elaborated = read_program(vec![read_file(&self.file)?]);
         let root = elaborated.roots[0];
-        let (run, development) = Run::with_prover(elaborated, &self.flags.options(), |program| {
-            prove::prove_and_keep(program, root)
+        let (run, development) = progress::shown(|| {
+            Run::with_prover(elaborated, &self.flags.options(), |program| {
+                prove::prove_and_keep(program, root)
+            })
         });
         let report = run.report();
         output::print(&text::report(&report))?;

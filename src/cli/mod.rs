@@ -5,6 +5,7 @@ mod eval;
 mod export;
 mod options;
 mod output;
+mod progress;
 mod replay;
 mod solve;
 mod verify;

@@ -1,6 +1,6 @@
 //! `excert solve`
 
-use super::{Ending, Trouble, output, read_file};
+use super::{Ending, Trouble, output, progress, read_file};
 use crate::report::words::printable;
 use crate::report::{Severity, text};
 use crate::solve::{Failure, solve};
@@ -23,7 +23,8 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<Ending, Trouble> {
-        match solve(read_file(&self.file)?, &self.name) {
+        let input = read_file(&self.file)?;
+        match progress::shown(|| solve(input, &self.name)) {
             Ok(certificate) => output::print(&certificate).map(|()| Ending::Accepted),
             Err(Failure { diagnostics, message, notes }) => {
                 let mut said = text::diagnostics(&diagnostics);

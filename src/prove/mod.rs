@@ -38,6 +38,7 @@ pub(crate) fn prove(program: &Program, options: Options) -> Outcome {
 fn prove_all(program: &Program, options: Options) -> (Theory<'_>, Outcome) {
     let (mut theory, mut outcome) = (Theory::new(program), Outcome::default());
     for item in program.order.iter().flat_map(|module| &program.modules[module.0 as usize].items) {
+        let _under_way = crate::progress::proving(program, item);
         theory.logic.restart_variables();
 
         let (result, header) = match item {
