@@ -3,6 +3,7 @@
 mod check;
 mod eval;
 mod export;
+mod fmt;
 mod options;
 mod output;
 mod progress;
@@ -42,6 +43,7 @@ enum Command {
     Eval(eval::Arguments),
     Replay(replay::Arguments),
     Solve(solve::Arguments),
+    Fmt(fmt::Arguments),
     Export(export::Arguments),
     Verify(verify::Arguments),
 }
@@ -80,6 +82,7 @@ pub fn command_line() -> ExitCode {
         Command::Eval(arguments) => on_deep_stack(|| arguments.run()),
         Command::Replay(arguments) => on_deep_stack(|| arguments.run()),
         Command::Solve(arguments) => on_deep_stack(|| arguments.run()),
+        Command::Fmt(arguments) => on_deep_stack(|| arguments.run()),
         Command::Export(arguments) => on_deep_stack(|| arguments.run()),
         Command::Verify(arguments) => on_deep_stack(|| arguments.run()),
     };

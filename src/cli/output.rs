@@ -6,8 +6,16 @@ use std::io::{ErrorKind, IsTerminal, Write};
 
 /// A reader that has gone away is no fault: the exit status still tells the verdict.
 pub(super) fn print(text: &str) -> Result<(), Trouble> {
-    let mut out = anstream::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+    write(anstream::stdout().lock(), text.as_bytes())
+}
+
+/// Prints the bytes of a file, just as they are.
+pub(super) fn print_bytes(bytes: &[u8]) -> Result<(), Trouble> {
+    write(std::io::stdout().lock(), bytes)
+}
+
+fn write(mut out: impl Write, bytes: &[u8]) -> Result<(), Trouble> {
+    match out.write_all(bytes).and_then(|()| out.flush()) {
         Err(fault) if fault.kind() != ErrorKind::BrokenPipe => {
             Err(Trouble(format!("cannot write the output: {fault}")))
         }

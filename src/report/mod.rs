@@ -9,7 +9,7 @@ pub(crate) mod words;
 use crate::diagnostic::{Code, Fix, Problem};
 use crate::elaborate::tree::Program;
 use crate::prove::Status;
-use crate::syntax::Span;
+use crate::syntax::{Source, Span};
 use excerpt::Excerpt;
 use serde::{Serialize, Serializer};
 use std::fmt::{self, Write};
@@ -110,12 +110,15 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub(crate) fn new(program: &Program, problem: &Problem) -> Self {
-        let source = program.source(problem.span.file);
+        Self::in_source(program.source(problem.span.file), problem)
+    }
+
+    pub(crate) fn in_source(source: &Source, problem: &Problem) -> Self {
         let (line, column) = source.position(problem.span.start);
         let (end_line, end_column) = source.position(problem.span.end);
         let mut notes = problem.notes.clone();
         if let Some(fix) = &problem.fix {
-            let (old, new) = (program.text(fix.span), &fix.replacement);
+            let (old, new) = (source.slice(fix.span), &fix.replacement);
             if !notes.iter().chain([&problem.message]).any(|line| line.contains(new.trim())) {
                 notes.push(match old {
                     "" => format!("try adding `{}`", new.trim()),

@@ -29,6 +29,25 @@ pub(crate) fn decode(file: FileId, bytes: &[u8]) -> Result<String, Problem> {
     })
 }
 
+/// A text saved as `original` was: in its encoding, with its byte-order mark and its first line's
+/// ending. There is none if `original` has bytes that were not understood.
+pub(crate) fn encode_like(original: &[u8], text: &str) -> Option<Vec<u8>> {
+    let (encoding, mark) = Encoding::for_bom(original).unwrap_or_else(|| (guess(original), 0));
+    let (old, is_damaged) = encoding.decode_without_bom_handling(&original[mark..]);
+    let is_crlf = old.split_once('\n').is_some_and(|(line, _)| line.ends_with('\r'));
+    let saved = text.replace('\n', if is_crlf { "\r\n" } else { "\n" });
+    let mut bytes = original[..mark].to_vec();
+    if encoding == UTF_16LE {
+        bytes.extend(saved.encode_utf16().flat_map(u16::to_le_bytes));
+    } else if encoding == UTF_16BE {
+        bytes.extend(saved.encode_utf16().flat_map(u16::to_be_bytes));
+    } else {
+        bytes.extend_from_slice(&encoding.encode(&saved).0);
+    }
+    let reads_back = decode(FileId(0), &bytes).ok().is_none_or(|again| again == text);
+    (reads_back && !is_damaged).then_some(bytes)
+}
+
 fn guess(bytes: &[u8]) -> &'static Encoding {
     // Keywords and spaces are ASCII, so in UTF-16 one half of many pairs is zero.
     let zeros = |first| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();

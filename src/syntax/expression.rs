@@ -26,7 +26,7 @@ const TERM: u8 = 8;
 const NEGATION: u8 = 11;
 
 /// An operator's level, and the loosest level that its right operand may have.
-fn levels(operator: Operator) -> (u8, u8) {
+pub(super) fn levels(operator: Operator) -> (u8, u8) {
     match operator {
         Operator::Iff => (2, 3),
         Operator::Implies => (3, 3),

@@ -4,6 +4,7 @@ pub(crate) mod ast;
 mod declaration;
 mod decode;
 mod expression;
+mod format;
 mod habits;
 mod hidden;
 mod input;
@@ -15,7 +16,8 @@ mod source;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use decode::decode;
+pub(crate) use decode::{decode, encode_like};
+pub(crate) use format::format;
 pub(crate) use layout::note_nested_cases;
 pub(crate) use source::{FileId, Source, Span};
 
