@@ -20,6 +20,7 @@ mod progress;
 mod proof;
 mod prove;
 mod report;
+mod search;
 mod solve;
 mod syntax;
 #[cfg(test)]

@@ -59,7 +59,7 @@ fn read_all(reader: impl Read) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn certificates_under(folder: &Path) -> Result<Vec<PathBuf>, ReadError> {
+pub(crate) fn certificates_under(folder: &Path) -> Result<Vec<PathBuf>, ReadError> {
     let is_certificate = |path: &Path| path.extension().is_some_and(|end| end == "xcert");
     let is_hidden = |path: &Path| {
         path != folder && path.file_name().is_some_and(|name| name.as_encoded_bytes()[0] == b'.')

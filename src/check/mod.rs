@@ -4,6 +4,7 @@ mod input;
 mod merge;
 mod threads;
 
+pub(crate) use input::certificates_under;
 pub use input::{Input, ReadError};
 pub(crate) use threads::on_deep_stack;
 

@@ -1,7 +1,7 @@
 //! `excert check`
 
 use super::options::CheckFlags;
-use super::{Ending, Trouble, is_standard_input, output, progress};
+use super::{Ending, Trouble, is_standard_input, output, progress, watch};
 use crate::check::{Input, check};
 use crate::report::text;
 use std::path::PathBuf;
@@ -10,6 +10,7 @@ const EXAMPLES: &str = "\
 Examples:
   excert check gauss.xcert
   excert check --samples 1000 --seed 7 proofs/
+  excert check --watch gauss.xcert
   excert check --json - < gauss.xcert";
 
 /// Prove every theorem through the kernel, and test it on samples
@@ -22,12 +23,18 @@ pub(super) struct Arguments {
     /// Print the report as one JSON object
     #[arg(long)]
     json: bool,
+    /// Check again whenever a file or one of its imports changes
+    #[arg(long)]
+    watch: bool,
     #[command(flatten)]
     flags: CheckFlags,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<Ending, Trouble> {
+        if self.watch {
+            return watch::watch(&self.paths, &self.flags.options(), self.json);
+        }
         let mut inputs = Vec::new();
         let mut standard_input_is_read = false;
         for path in &self.paths {

@@ -1,6 +1,7 @@
 //! The command line. Each command is a file with its `Arguments` and their `run`.
 
 mod check;
+mod completions;
 mod eval;
 mod export;
 mod fmt;
@@ -8,8 +9,10 @@ mod options;
 mod output;
 mod progress;
 mod replay;
+mod search;
 mod solve;
 mod verify;
+mod watch;
 
 use crate::check::{Input, ReadError, on_deep_stack};
 use crate::report::words::{is_unprintable, printable_lines};
@@ -23,6 +26,7 @@ Examples:
   excert check proofs/
   excert eval sort.xcert 'expectCost(sort([3, 1, 2]))'
   excert replay gauss.xcert gauss
+  excert search 'log2(_ * _)'
 
 Exit status:
   0  everything is certified
@@ -42,10 +46,12 @@ enum Command {
     Check(check::Arguments),
     Eval(eval::Arguments),
     Replay(replay::Arguments),
+    Search(search::Arguments),
     Solve(solve::Arguments),
     Fmt(fmt::Arguments),
     Export(export::Arguments),
     Verify(verify::Arguments),
+    Completions(completions::Arguments),
 }
 
 /// How a command that could do its work ends.
@@ -53,6 +59,8 @@ enum Command {
 enum Ending {
     Accepted,
     Refused,
+    /// An argument has a fault, which has been shown.
+    Malformed,
 }
 
 impl Ending {
@@ -81,6 +89,8 @@ pub fn command_line() -> ExitCode {
         Command::Check(arguments) => arguments.run(),
         Command::Eval(arguments) => on_deep_stack(|| arguments.run()),
         Command::Replay(arguments) => on_deep_stack(|| arguments.run()),
+        Command::Completions(arguments) => arguments.run(),
+        Command::Search(arguments) => on_deep_stack(|| arguments.run()),
         Command::Solve(arguments) => on_deep_stack(|| arguments.run()),
         Command::Fmt(arguments) => on_deep_stack(|| arguments.run()),
         Command::Export(arguments) => on_deep_stack(|| arguments.run()),
@@ -89,6 +99,7 @@ pub fn command_line() -> ExitCode {
     ExitCode::from(match ending {
         Ok(Ending::Accepted) => 0,
         Ok(Ending::Refused) => 1,
+        Ok(Ending::Malformed) => 2,
         Err(Trouble(message)) => {
             output::complain(&text::complaint(Severity::Error, &message));
             2

@@ -6,20 +6,25 @@ use std::io::{ErrorKind, IsTerminal, Write};
 
 /// A reader that has gone away is no fault: the exit status still tells the verdict.
 pub(super) fn print(text: &str) -> Result<(), Trouble> {
+    print_if_read(text).map(drop)
+}
+
+/// Says whether the reader is still there.
+pub(super) fn print_if_read(text: &str) -> Result<bool, Trouble> {
     write(anstream::stdout().lock(), text.as_bytes())
 }
 
 /// Prints the bytes of a file, just as they are.
 pub(super) fn print_bytes(bytes: &[u8]) -> Result<(), Trouble> {
-    write(std::io::stdout().lock(), bytes)
+    write(std::io::stdout().lock(), bytes).map(drop)
 }
 
-fn write(mut out: impl Write, bytes: &[u8]) -> Result<(), Trouble> {
+fn write(mut out: impl Write, bytes: &[u8]) -> Result<bool, Trouble> {
     match out.write_all(bytes).and_then(|()| out.flush()) {
         Err(fault) if fault.kind() != ErrorKind::BrokenPipe => {
             Err(Trouble(format!("cannot write the output: {fault}")))
         }
-        _ => Ok(()),
+        written => Ok(written.is_ok()),
     }
 }
 

@@ -1,7 +1,7 @@
 //! `excert replay`
 
 use super::options::CheckFlags;
-use super::{Ending, Trouble, output, read_file};
+use super::{Ending, Trouble, output, progress, read_file};
 use crate::check::{Run, read_program};
 use crate::elaborate::tree::{DefId, Header, Item, Justification, Program, TheoremId};
 use crate::evaluate::Sampler;
@@ -54,7 +54,9 @@ impl Arguments {
             },
         };
 
-        let mut run = Run::new(elaborated, &self.flags.options(), prove::Options { record: true });
+        let mut run = progress::shown(|| {
+            Run::new(elaborated, &self.flags.options(), prove::Options { record: true })
+        });
         // An imported theorem has not been sampled yet.
         if let ([Declaration::Theorem(id)], Some(settings)) = (&chosen[..], run.options.sampling())
             && run.program.theorems[id.0].header.keyword.file != root

@@ -21,6 +21,7 @@ pub(super) fn load(inputs: &[Input]) -> Elaborated {
             program: Program::default(),
             roots: Vec::new(),
             problems: Vec::new(),
+            import_paths: Default::default(),
             scopes: Scopes::with_built_ins(),
         },
         named: FxHashMap::default(),
@@ -212,6 +213,7 @@ impl Loader<'_> {
             [target.text.to_string(), target.text.nfc().collect(), target.text.nfd().collect()];
         let paths = spellings.map(|spelling| beside(from_path, &spelling));
         let path = paths.iter().find(|path| path.exists()).unwrap_or(&paths[0]);
+        self.done.import_paths.extend(paths.iter().cloned());
         let key = canonical(path);
         if let Some(&file) = self.by_path.get(&key) {
             return Ok(file);

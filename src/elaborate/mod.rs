@@ -27,6 +27,7 @@ use crate::diagnostic::Problem;
 use crate::syntax::{self, FileId};
 use checker::{Checker, Place};
 use names::Scopes;
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use tree::{Expr, Local, Program};
 
@@ -44,6 +45,8 @@ pub(crate) struct Elaborated {
     /// The inputs, in order, without repeats.
     pub roots: Vec<FileId>,
     pub problems: Vec<Problem>,
+    /// Wherever a quoted import was looked for, found or not.
+    pub import_paths: BTreeSet<PathBuf>,
     scopes: Scopes,
 }
 
@@ -59,18 +62,28 @@ pub(crate) fn elaborate(inputs: Vec<Input>) -> Elaborated {
 }
 
 impl Elaborated {
-    /// Reads `text` in the scope of a module. Its spans lie in a new, empty module.
-    pub fn expression(&mut self, scope: FileId, text: &str) -> Result<Standalone, Vec<Problem>> {
+    /// Gives `text` a new, empty module that sees `scope`, so that reports can point into it.
+    pub fn add_text(
+        &mut self,
+        scope: FileId,
+        name: &str,
+        text: &str,
+    ) -> (FileId, Result<String, Problem>) {
         let file = FileId(self.program.modules.len() as u32);
         let decoded = syntax::decode(file, text.as_bytes());
         let text = decoded.clone().unwrap_or_default();
-        let mut module = load::empty_module("<expression>", "<expression>".to_owned(), text);
+        let mut module = load::empty_module(name, name.to_owned(), text);
         module.imports.clone_from(&self.program.modules[scope.0 as usize].imports);
         module.imports.push(scope);
         module.imports.sort_unstable();
         self.program.modules.push(module);
         self.program.order.push(file);
+        (file, decoded)
+    }
 
+    /// Reads `text` in the scope of a module. Its spans lie in a new, empty module.
+    pub fn expression(&mut self, scope: FileId, text: &str) -> Result<Standalone, Vec<Problem>> {
+        let (file, decoded) = self.add_text(scope, "<expression>", text);
         let parsed = syntax::parse_expression(file, &decoded.map_err(|problem| vec![problem])?)?;
         let place = Place { file: scope, tree: None, lost_import: false };
         let mut problems = Vec::new();

@@ -169,7 +169,7 @@ impl Scopes {
 
 impl Program {
     /// Whether the names of `home` are in scope in `scope`.
-    pub(super) fn sees(&self, scope: FileId, home: FileId) -> bool {
+    pub(crate) fn sees(&self, scope: FileId, home: FileId) -> bool {
         scope == home || self.modules[scope.0 as usize].imports.binary_search(&home).is_ok()
     }
 }

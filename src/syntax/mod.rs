@@ -43,12 +43,22 @@ pub(crate) fn parse_file(file: FileId, text: &str, problems: &mut Vec<Problem>) 
 
 /// Reads a text that is one expression.
 pub(crate) fn parse_expression(file: FileId, text: &str) -> Result<ast::Expr, Vec<Problem>> {
-    let lexed = lexer::lex(file, text);
-    let hidden = hidden::find(&lexed);
+    whole_expression(&lexer::lex(file, text))
+}
+
+/// As [`parse_expression`], where `_` is a name like any other.
+pub(crate) fn parse_with_holes(file: FileId, text: &str) -> Result<ast::Expr, Vec<Problem>> {
+    let mut lexed = lexer::lex(file, text);
+    lexed.tokens.iter_mut().for_each(|token| token.is_name |= token.kind == Kind::Underscore);
+    whole_expression(&lexed)
+}
+
+fn whole_expression(lexed: &lexer::Lexed) -> Result<ast::Expr, Vec<Problem>> {
+    let hidden = hidden::find(lexed);
     if !hidden.is_empty() {
         return Err(hidden);
     }
-    let start = Tokens::new(&lexed);
+    let start = Tokens::new(lexed);
     match expression::expr(start) {
         Ok((rest, expr)) if rest.kind() == Kind::EndOfText => Ok(expr),
         Ok((rest, _)) => Err(vec![rest.unexpected("an operator or the end of the expression")]),

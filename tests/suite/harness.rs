@@ -3,10 +3,12 @@
 use serde_json::Value;
 use std::fmt::Debug;
 use std::fs;
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
 use tempfile::TempDir;
 
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
@@ -184,4 +186,44 @@ pub fn assert_sampled(report: &Value, text: &str) {
     starved.retain(|(name, rest)| rest.starts_with('(') && samples(name) < 20);
     let starved: Vec<_> = starved.iter().map(|(name, _)| (name, samples(name))).collect();
     assert!(starved.is_empty(), "too few samples: {starved:?}");
+}
+
+/// A program that goes on until this is dropped.
+pub struct Running {
+    child: Child,
+    lines: mpsc::Receiver<String>,
+}
+
+impl Running {
+    pub fn start(command: &mut Command) -> Self {
+        let mut child = command.spawn().expect("the program starts");
+        let (sender, lines) = mpsc::channel();
+        let output = BufReader::new(child.stdout.take().unwrap()).lines();
+        std::thread::spawn(move || output.map_while(Result::ok).try_for_each(|l| sender.send(l)));
+        Self { child, lines }
+    }
+
+    pub fn type_in(&mut self, text: &str) {
+        self.child.stdin.as_mut().unwrap().write_all(text.as_bytes()).unwrap();
+    }
+
+    /// The next line of output that is wanted. The clock only turns a hang into a failure.
+    #[track_caller]
+    pub fn wait_for(&mut self, wanted: impl Fn(&str) -> bool) -> String {
+        let mut passed = Vec::new();
+        loop {
+            match self.lines.recv_timeout(Duration::from_secs(60)) {
+                Ok(line) if wanted(&line) => return line,
+                Ok(line) => passed.push(line),
+                Err(fault) => panic!("{fault}, after {passed:#?}"),
+            }
+        }
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
 }
