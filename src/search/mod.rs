@@ -2,6 +2,8 @@
 
 mod catalogue;
 mod matching;
+#[cfg(test)]
+mod reference;
 mod term;
 mod words;
 
