@@ -68,16 +68,18 @@ pub(crate) struct Problem {
     /// Further lines, each shown under the source.
     pub notes: Vec<String>,
     pub fix: Option<Fix>,
-    /// The import that the fix needs.
-    pub import: Option<Fix>,
+    /// What must be changed with the fix, such as an import that it needs.
+    pub further_fix: Option<Fix>,
+    /// Notes on what to do, which stay last.
+    pub help: Vec<String>,
     /// Other places in the file that explain it.
     pub labels: Vec<(Span, &'static str)>,
 }
 
 impl Problem {
     pub fn new(code: Code, span: Span, message: impl Into<String>) -> Self {
-        let (notes, fix, import, labels) = Default::default();
-        Self { code, span, message: message.into(), notes, fix, import, labels }
+        let (notes, fix, further_fix, help, labels) = Default::default();
+        Self { code, span, message: message.into(), notes, fix, further_fix, help, labels }
     }
 
     pub fn note(mut self, note: impl Into<String>) -> Self {

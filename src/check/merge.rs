@@ -116,7 +116,12 @@ impl Run {
         if let Some(step) = test.and_then(|test| test.steps.get(&problem.span))
             && !problem.code.is_warning()
         {
-            problem.notes.extend(step_notes(step, problem.code));
+            let mut notes = step_notes(step, problem.code);
+            if problem.code == Code::Step && step.counterexample.is_some() {
+                problem.message = notes.remove(0);
+                problem.notes.splice(..0, notes.drain(..));
+            }
+            problem.notes.extend(notes);
         }
         problem
     }
@@ -235,7 +240,9 @@ mod tests {
             problem: Problem::new(Code::Step, place, ""),
             theorem: Some(theorem),
         };
-        test.steps.keys().map(|&place| run.explained(&finding(place)).notes.join("; ")).collect()
+        let said = |problem: Problem| [vec![problem.message], problem.notes].concat().join("; ");
+        let explained = test.steps.keys().map(|&place| said(run.explained(&finding(place))));
+        explained.map(|text| text.trim_start_matches("; ").to_owned()).collect()
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! Runs every stage on some files, and merges what they found.
 
+mod advice;
 mod input;
 mod merge;
 mod threads;
@@ -82,28 +83,40 @@ pub(crate) struct Run {
 
 impl Run {
     /// Call this on a deep stack.
-    pub fn new(elaborated: Elaborated, options: &Options, proving: prove::Options) -> Self {
-        Self::with_prover(elaborated, options, |program| (prove::prove(program, proving), ())).0
+    pub fn new(mut elaborated: Elaborated, options: &Options, proving: prove::Options) -> Self {
+        let (mut outcome, tests) =
+            prove_and_sample(&elaborated, options, |program| prove::prove(program, proving));
+        advice::add(&mut elaborated, &mut outcome.findings, &tests);
+        let Elaborated { program, roots, problems, .. } = elaborated;
+        Self { program, roots, problems, outcome, tests, options: options.clone() }
     }
 
-    /// As [`Run::new`], and hands back what else the prover returns.
+    /// As [`Run::new`], but seeks no advice on the steps that fail.
+    pub fn without_advice(elaborated: Elaborated, options: &Options) -> Self {
+        let prover = |program: &Program| (prove::prove(program, prove::Options::default()), ());
+        Self::with_prover(elaborated, options, prover).0
+    }
+
+    /// As [`Run::without_advice`], and hands back what else the prover returns.
     pub fn with_prover<T>(
         elaborated: Elaborated,
         options: &Options,
         prover: impl FnOnce(&Program) -> (Outcome, T),
     ) -> (Self, T) {
+        let ((outcome, more), tests) = prove_and_sample(&elaborated, options, prover);
         let Elaborated { program, roots, problems, .. } = elaborated;
-        let prove = || prover(&program);
-        let ((outcome, more), tests) = match options.sampling() {
-            Some(settings) => {
-                let theorems: Vec<_> =
-                    roots.iter().flat_map(|&root| program.theorems_of(root)).collect();
-                threads::sample_beside(&program, &theorems, settings, prove)
-            }
-            None => (prove(), BTreeMap::new()),
-        };
         (Self { program, roots, problems, outcome, tests, options: options.clone() }, more)
     }
+}
+
+fn prove_and_sample<T>(
+    Elaborated { program, roots, .. }: &Elaborated,
+    options: &Options,
+    prover: impl FnOnce(&Program) -> T,
+) -> (T, BTreeMap<TheoremId, TheoremTest>) {
+    let Some(settings) = options.sampling() else { return (prover(program), BTreeMap::new()) };
+    let theorems: Vec<_> = roots.iter().flat_map(|&root| program.theorems_of(root)).collect();
+    threads::sample_beside(program, &theorems, settings, || prover(program))
 }
 
 impl Program {

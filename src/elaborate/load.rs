@@ -3,7 +3,7 @@
 use super::checker::Place;
 use super::names::Scopes;
 use super::shipped::{self, Shipped};
-use super::tree::{Module, PRELUDE, Program};
+use super::tree::{Module, PRELUDE};
 use super::{Elaborated, Input, declare, suggest};
 use crate::diagnostic::{Code, Problem};
 use crate::limits::{MAX_FAULTS_PER_FILE, MAX_FILE_BYTES, MAX_NESTING};
@@ -16,20 +16,10 @@ use std::path::{Component, Path, PathBuf};
 use unicode_normalization::UnicodeNormalization;
 
 pub(super) fn load(inputs: &[Input]) -> Elaborated {
-    let mut loader = Loader {
-        done: Elaborated {
-            program: Program::default(),
-            roots: Vec::new(),
-            problems: Vec::new(),
-            import_paths: Default::default(),
-            scopes: Scopes::with_built_ins(),
-        },
-        named: FxHashMap::default(),
-        by_path: FxHashMap::default(),
-        by_shipped_path: FxHashMap::default(),
-        open: Vec::new(),
-        lost_import: FxHashSet::default(),
-    };
+    let (program, roots, problems, import_paths) = Default::default();
+    let scopes = Scopes::with_built_ins();
+    let mut done = Elaborated { program, roots, problems, import_paths, scopes };
+    let mut loader = Loader::new(&mut done);
     loader.shipped(&shipped::PRELUDE);
     let Elaborated { program, scopes, .. } = &mut loader.done;
     program.modules[0].declared = scopes.close_prelude();
@@ -47,8 +37,20 @@ pub(super) fn load(inputs: &[Input]) -> Elaborated {
             loader.done.roots.push(file);
         }
     }
-    abridge(&mut loader.done.problems);
-    loader.done
+    abridge(&mut done.problems);
+    done
+}
+
+/// Adds the shipped files that nothing has imported. No scope changes.
+pub(super) fn load_library(done: &mut Elaborated) {
+    let mut loader = Loader::new(done);
+    for (file, module) in (0..).map(FileId).zip(&loader.done.program.modules) {
+        let known = shipped::find(&module.name).filter(|_| module.shipped);
+        loader.by_shipped_path.extend(known.map(|known| (known.path, file)));
+    }
+    shipped::FILES.iter().for_each(|file| {
+        loader.shipped(file);
+    });
 }
 
 /// Puts the problems in the order of the text, and keeps only a file's first errors and warnings.
@@ -76,6 +78,7 @@ pub(super) fn empty_module(stem: &str, source_name: String, text: String) -> Mod
         source: Source::new(source_name, text),
         shipped: false,
         imports: Vec::new(),
+        imports_start: 0,
         items: Vec::new(),
         broken_theorems: Vec::new(),
         declared: FxHashSet::default(),
@@ -83,7 +86,7 @@ pub(super) fn empty_module(stem: &str, source_name: String, text: String) -> Mod
 }
 
 struct Loader<'a> {
-    done: Elaborated,
+    done: &'a mut Elaborated,
     /// An import of a file that the user named gets the bytes that came with it.
     named: FxHashMap<PathBuf, &'a Input>,
     by_path: FxHashMap<PathBuf, FileId>,
@@ -94,7 +97,11 @@ struct Loader<'a> {
     lost_import: FxHashSet<FileId>,
 }
 
-impl Loader<'_> {
+impl<'a> Loader<'a> {
+    fn new(done: &'a mut Elaborated) -> Self {
+        let (named, by_path, by_shipped_path, open, lost_import) = Default::default();
+        Self { done, named, by_path, by_shipped_path, open, lost_import }
+    }
     fn next_file(&self) -> FileId {
         FileId(self.done.program.modules.len() as u32)
     }
@@ -138,6 +145,10 @@ impl Loader<'_> {
         let text = text.map_err(|problem| self.done.problems.push(problem)).unwrap_or_default();
         let tree = syntax::parse_file(file, &text, &mut self.done.problems);
         lost_import |= tree.lost_import;
+        if let Some(first) = tree.imports.first() {
+            let before = &text[..first.target.span.start as usize];
+            module.imports_start = before.rfind("import").unwrap_or(0) as u32;
+        }
         module.source = Source::new(module.source.name, text);
         self.done.program.modules.push(module);
 
@@ -170,7 +181,7 @@ impl Loader<'_> {
         imports.dedup();
         modules[file.0 as usize].imports = imports;
         self.warn_of_hidden_names(file, &direct);
-        declare::file(&mut self.done, Place { file, tree: Some(&tree), lost_import }, &tree);
+        declare::file(self.done, Place { file, tree: Some(&tree), lost_import }, &tree);
         self.done.program.order.push(file);
     }
 

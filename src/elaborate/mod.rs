@@ -62,6 +62,11 @@ pub(crate) fn elaborate(inputs: Vec<Input>) -> Elaborated {
 }
 
 impl Elaborated {
+    /// Reads every shipped file too, without bringing it into any scope.
+    pub fn load_library(&mut self) {
+        load::load_library(self);
+    }
+
     /// Gives `text` a new, empty module that sees `scope`, so that reports can point into it.
     pub fn add_text(
         &mut self,

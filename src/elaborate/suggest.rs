@@ -202,14 +202,7 @@ impl Checker<'_> {
     }
 
     fn needs_import(&self, problem: Problem, module: &str) -> Problem {
-        let fix = self.place.tree.map(|tree| {
-            let text = &self.program.source(self.place.file).text;
-            let line_start =
-                |at: u32| text[..at as usize].rfind('\n').map_or(0, |at| at as u32 + 1);
-            let start = tree.imports.first().map_or(0, |first| line_start(first.target.span.start));
-            let span = Span { file: self.place.file, start, end: start };
-            Fix { span, replacement: format!("import {module}\n") }
-        });
+        let fix = self.place.tree.map(|_| self.program.adding_import(self.place.file, module));
         Problem { fix, ..problem.note(format!("it comes with `import {module}`")) }
     }
 }
@@ -243,5 +236,13 @@ pub(super) fn unreadable(target: &Ident, name: &str, error: &io::Error) -> Probl
         Some(shipped) => did_you_mean(problem, target.span, Some(shipped.name())),
         None if stem.is_none() => problem.note("the path includes the file's ending, `.xcert`"),
         None => problem.note("the path is relative to the importing file"),
+    }
+}
+
+impl super::tree::Program {
+    /// The edit that makes a file import a shipped module.
+    pub fn adding_import(&self, file: FileId, module: &str) -> Fix {
+        let start = self.modules[file.0 as usize].imports_start;
+        Fix { span: Span { file, start, end: start }, replacement: format!("import {module}\n") }
     }
 }

@@ -51,6 +51,8 @@ pub(crate) struct Module {
     pub shipped: bool,
     /// Every module in scope other than itself, the prelude and indirect imports included.
     pub imports: Vec<FileId>,
+    /// Where its first import is, or could be.
+    pub imports_start: u32,
     pub items: Vec<Item>,
     /// Theorems that have no tree, because of a reported fault in their statement or in something
     /// that it mentions: their name and their keyword.

@@ -3,16 +3,22 @@
 use super::lemma::{Lemma, Schema, Use};
 use super::script::{Goal, Script, Wording};
 use super::search::{Failure, Hints, Instance, OpenCase, SEARCH_STEPS, Success};
-use super::{InstanceRecord, StepRecord};
+use super::show::{Names, Printer};
+use super::{InstanceRecord, StepRecord, difference};
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::tree::Hint;
 use crate::syntax::Span;
 use excert_kernel::{Error, Op, Result, Term};
 use std::rc::Rc;
 
+/// How many assumptions, and how many results, a `todo` lists.
+const MOST_KNOWN: usize = 16;
+/// How many instances are examined for a condition that fails.
+const MOST_OBSTACLES: usize = 6;
+
 impl Script<'_> {
     /// The source text at a span, on one line.
-    fn quote(&self, span: Span) -> String {
+    pub fn quote(&self, span: Span) -> String {
         let lines = self.theory.program.text(span).lines();
         let code =
             lines.flat_map(|line| line.split("--").next().unwrap_or_default().split_whitespace());
@@ -21,22 +27,66 @@ impl Script<'_> {
 
     fn goal_text(&self, goal: &Goal) -> String {
         match goal.wording {
-            Wording::Claim(span) => self.quote(span),
+            Wording::Claim(claim) => self.quote(claim.span),
             Wording::Link(left, relation, right) => {
-                [left, relation, right].map(|span| self.quote(span)).join(" ")
+                [left.span, relation, right.span].map(|span| self.quote(span)).join(" ")
             }
             Wording::Duty(..) => self.printer().show(goal.formula),
         }
     }
 
-    pub fn describe_goal(&self, problem: Problem, goal: &Goal) -> Problem {
+    fn describe_goal(&self, problem: Problem, goal: &Goal) -> Problem {
         match goal.wording {
             Wording::Link(left, _, right) => problem
-                .note(format!("left:  {}", self.quote(left)))
-                .note(format!("right: {}", self.quote(right))),
+                .note(format!("left:  {}", self.quote(left.span)))
+                .note(format!("right: {}", self.quote(right.span))),
             Wording::Duty(..) if goal.formula == Term::FALSE => problem,
             _ => problem.note(format!("goal: {}", self.goal_text(goal))),
         }
+    }
+
+    /// Names for terms, with those that `let` has given to compound ones.
+    fn names_with_lets(&self) -> Names {
+        let (logic, mut names) = (self.logic, self.translator.names.clone());
+        for (term, name) in &self.knowledge.lets {
+            let forms = [Ok(*term), logic.normal_form(*term)].into_iter().flatten();
+            forms
+                .filter(|&form| !logic.arguments(form).is_empty())
+                .for_each(|f| names.give(f, name));
+        }
+        names
+    }
+
+    pub fn show_with_lets(&self, term: Term) -> String {
+        Printer::new(self.theory, self.module, &self.names_with_lets()).show(term)
+    }
+
+    /// The goal of a `todo`, and all that its proof could use without citing anything.
+    pub fn describe_hole(&self, place: Span, goal: &Goal) -> Problem {
+        let (logic, names) = (self.logic, self.names_with_lets());
+        let problem = Problem::new(Code::Open, place, "this proof has a hole");
+        let mut problem = self.describe_goal(problem, goal);
+        let mut printer = Printer::new(self.theory, self.module, &names);
+        let mut known = Vec::new();
+        for &fact in self.knowledge.assumptions.iter().rev().take(MOST_KNOWN).rev() {
+            known.extend(logic.conjuncts(logic.claim(fact)).iter().map(|&x| printer.show(x)));
+        }
+        for &fact in self.knowledge.results.iter().rev().take(MOST_KNOWN).rev() {
+            let have = self.haves.values().find(|lemma| lemma.theorem == fact);
+            let name = have.and_then(|lemma| lemma.name.as_ref()).map(|name| format!("{name}: "));
+            known.push(name.unwrap_or_default() + &printer.show(logic.claim(fact)));
+        }
+        problem.notes.extend(known.into_iter().map(|fact| format!("known: {fact}")));
+        let counts = [&self.knowledge.assumptions, &self.knowledge.results].map(Vec::len);
+        let earlier: usize = counts.iter().map(|count| count.saturating_sub(MOST_KNOWN)).sum();
+        problem.notes.extend((earlier > 0).then(|| format!("known: {earlier} earlier facts too")));
+        for hypothesis in self.hypotheses.iter().filter(|hypothesis| hypothesis.usable) {
+            let source = &self.theory.program.theorems[hypothesis.theorem.0];
+            let metric: Vec<_> = source.decreases.iter().map(|e| self.quote(e.span)).collect();
+            let (name, metric) = (&source.header.name, metric.join(", "));
+            problem.notes.push(format!("by induction: `{name}`, wherever `{metric}` is smaller"));
+        }
+        problem
     }
 
     pub fn record(&mut self, place: Span, goal: &Goal, success: Option<&Success>) {
@@ -91,7 +141,7 @@ impl Script<'_> {
     }
 
     pub fn explain(
-        &self,
+        &mut self,
         place: Span,
         hints: &Hints,
         written: &[Hint],
@@ -115,6 +165,14 @@ impl Script<'_> {
         if !written.is_empty() {
             let cited: Vec<_> = written.iter().map(|hint| self.quote(hint.span)).collect();
             problem = problem.note(format!("cited: {}", cited.join(", ")));
+        }
+        let sides = match goal.wording {
+            Wording::Link(left, _, right) => Some((left, right)),
+            Wording::Claim(claim) => difference::sides(claim),
+            Wording::Duty(..) => None,
+        };
+        if let Some((left, right)) = sides {
+            self.point_at_difference(&mut problem, left, right);
         }
         if let Wording::Duty(code, ..) = goal.wording {
             // The arms that were passed say less than the missing patterns do.
@@ -148,14 +206,14 @@ impl Script<'_> {
     }
 
     fn describe_open(&self, open: &OpenCase, hints: &Hints, goal: Term) -> Vec<String> {
-        let (mut printer, mut notes) = (self.printer(), Vec::new());
-        for (Instance { lemma, values, .. }, condition) in
-            open.blocked.iter().take(if hints.auto { 0 } else { 1 })
+        let (names, mut notes) = (self.names_with_lets(), Vec::new());
+        let mut printer = Printer::new(self.theory, self.module, &names);
+        if let Some((Instance { lemma, values, .. }, condition)) = self.obstacle(open, hints, goal)
         {
             let citation = printer.citation(lemma.name.as_deref().unwrap_or_default(), values);
             notes.push(format!(
                 "`{citation}` needs `{}`, which was not proved",
-                printer.show(*condition)
+                printer.show(condition)
             ));
         }
         if hints.auto && !open.remainder.decisions.is_empty() {
@@ -175,6 +233,31 @@ impl Script<'_> {
             format!("the search stopped at its budget of {budget}; a smaller step may go through")
         }));
         notes
+    }
+
+    /// A cited instance with the condition that stands in its way: at best one that would close the step.
+    fn obstacle<'o>(
+        &self,
+        open: &'o OpenCase,
+        hints: &Hints,
+        goal: Term,
+    ) -> Option<(&'o Instance, Term)> {
+        let logic = self.logic;
+        let holds = |formula: Term| self.attempt(hints, formula, SEARCH_STEPS / 30).is_ok();
+        let mut fallback = None;
+        for instance in open.blocked.iter().take(MOST_OBSTACLES) {
+            let (premises, conclusion) =
+                logic.premises_and_conclusion(logic.claim(instance.theorem));
+            let mut conditions = premises.into_iter().flat_map(|premise| logic.conjuncts(premise));
+            let is_trivial = logic.normal_form(conclusion) == Ok(Term::TRUE);
+            let Some(condition) = conditions.find(|&c| !is_trivial && !holds(c)) else { continue };
+            if logic.implies(conclusion, goal).is_ok_and(holds) {
+                return Some((instance, condition));
+            }
+            let is_circular = self.hypotheses.iter().any(|h| Rc::ptr_eq(&h.lemma, &instance.lemma));
+            fallback = fallback.or((!is_circular).then_some((instance, condition)));
+        }
+        fallback.filter(|_| !hints.auto)
     }
 
     /// If the step fails because a theorem cites itself where its metric is not known to fall, says so.

@@ -165,7 +165,7 @@ pub(crate) struct Scope<'a> {
 }
 
 impl Scope<'_> {
-    fn sees(&self, module: FileId) -> bool {
+    pub fn sees(&self, module: FileId) -> bool {
         module == self.module || self.imports.contains(&module)
     }
 

@@ -9,7 +9,7 @@ use super::symbols::MISSING;
 use super::theory::Theory;
 use super::translate::{Duty, DutyKind};
 use super::{Options, Status};
-use crate::diagnostic::{Code, Problem};
+use crate::diagnostic::{Code, Fix, Problem};
 use crate::elaborate::tree::{Closing, Def, DefId, Hint, Proof};
 use crate::syntax::Span;
 use excert_kernel::{Function, Obligation, Op, Result, Term, Theorem};
@@ -235,11 +235,12 @@ impl<'t> Draft<'t> {
         let duties = std::mem::take(&mut self.duties);
         duties.iter().try_for_each(|duty| self.check_duty(duty, functions, group))?;
         self.duties = duties;
-        let (same, ensures) =
+        let (_, ensures) =
             logic.operands(Op::And, logic.argument(obligation.goal, 1)).ok_or(MISSING)?;
-        let same = self
-            .terminates(obligation, functions, group, place, &hypotheses)?
-            .map_or_else(|| self.script.theory.gap(same, Status::Failed), Ok)?;
+        // Nothing is known of a recursive call that may not end, so `ensures` would fail in its wake.
+        let Some(same) = self.terminates(obligation, functions, group, place, &hypotheses)? else {
+            return self.script.theory.gap(obligation.goal, Status::Failed);
+        };
         let mut parts = vec![same];
         for (clause, formula) in
             self.source.ensures.iter().zip(clauses(logic, ensures, self.source.ensures.len()))
@@ -307,7 +308,43 @@ impl<'t> Draft<'t> {
         if self.script.findings.is_empty() || metric.is_empty() {
             self.script.report(problem);
         }
+        if let [function] = functions
+            && self.source.decreases.is_empty()
+            && let Some(metric) = self.falling_metric(function, group)?
+        {
+            self.suggest_metric(&metric);
+        }
         Ok(None)
+    }
+
+    fn falling_metric(&mut self, function: &Function, group: &[DefId]) -> Result<Option<String>> {
+        let Def { params, locals, .. } = self.source;
+        for (metric, text) in self.script.likely_metrics(&function.parameters, params, locals)? {
+            let trial = [Function { metric, ..function.clone() }];
+            let obligations = self.script.logic.recursion_obligations(&trial)?;
+            self.know_recursive_calls(&obligations[0], &trial)?;
+            let is_recursive = self.calls(group).next().is_some();
+            if is_recursive && self.all_calls_fall(&obligations[0], &trial[0], group)? {
+                return Ok(Some(text));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Puts the advice on the first complaint about termination.
+    fn suggest_metric(&mut self, metric: &str) {
+        let head = Span { end: self.source.body.span.start, ..self.source.header.keyword };
+        let before = self.script.theory.program.text(head).rsplit_once(":=").map(|parts| parts.0);
+        let mut problems = self.script.findings.iter_mut().map(|finding| &mut finding.problem);
+        if let Some(problem) = problems.find(|problem| problem.code == Code::Termination) {
+            problem.help.push(format!("help: `decreases {metric}` falls at every recursive call"));
+            problem.fix = before.map(|before| {
+                let at = head.start + before.len() as u32;
+                let gap = if before.ends_with('\n') { "" } else { "\n" };
+                let replacement = format!("{gap}  decreases {metric}\n");
+                Fix { span: Span { start: at, end: at, ..head }, replacement }
+            });
+        }
     }
 }
 

@@ -11,28 +11,29 @@ use super::{Finding, Options, Status, StepRecord};
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::tree::{
     BinaryOp, Block, Case, Closing, Expr, ExprKind, Guard, Have, LIST, Link, Local, LocalId, NIL,
-    Pattern, Proof, Step, TheoremId,
+    Name, Pattern, Proof, Step, TheoremId,
 };
 use crate::syntax::{FileId, Span};
-use excert_kernel::{Deduction, Op, Result, Rule, Term, Theorem};
+use excert_kernel::{Claim, Deduction, Op, Result, Rule, Term, Theorem};
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::rc::Rc;
 
 /// What a proof or a part of one is to show.
 #[derive(Clone)]
-pub(super) struct Goal {
+pub(super) struct Goal<'e> {
     pub formula: Term,
-    pub wording: Wording,
+    pub wording: Wording<'e>,
 }
 
 /// How to speak of a goal.
 #[derive(Clone)]
-pub(super) enum Wording {
+pub(super) enum Wording<'e> {
     /// A claim in the source.
-    Claim(Span),
+    Claim(&'e Expr),
     /// A link of a calculation: its sides and its relation.
-    Link(Span, Span, Span),
+    Link(&'e Expr, Span, &'e Expr),
     /// Something that the user did not write down, with what to say when it fails.
     Duty(Code, Span, String),
 }
@@ -54,6 +55,8 @@ pub(super) struct Knowledge {
     pub results: Vec<Theorem>,
     /// The single links of calculations.
     pub links: Vec<Theorem>,
+    /// What each `let` name abbreviates.
+    pub lets: Vec<(Term, Name)>,
 }
 
 /// How many results a step is first tried with. It keeps long proofs linear.
@@ -74,14 +77,15 @@ impl Knowledge {
         std::iter::once(likely().collect()).chain(std::iter::once_with(all).take(usize::from(more)))
     }
 
-    fn mark(&self) -> [usize; 3] {
-        [self.assumptions.len(), self.results.len(), self.links.len()]
+    fn mark(&self) -> [usize; 4] {
+        [self.assumptions.len(), self.results.len(), self.links.len(), self.lets.len()]
     }
 
-    fn forget(&mut self, [assumptions, results, links]: [usize; 3]) {
+    fn forget(&mut self, [assumptions, results, links, lets]: [usize; 4]) {
         self.assumptions.truncate(assumptions);
         self.results.truncate(results);
         self.links.truncate(links);
+        self.lets.truncate(lets);
     }
 }
 
@@ -94,8 +98,8 @@ pub(super) struct Script<'t> {
     locals: &'t [Local],
     pub knowledge: Knowledge,
     pub haves: FxHashMap<LocalId, Rc<Lemma>>,
-    /// The theorem being proved, with its parameters and its metric.
-    pub subject: Option<(TheoremId, Vec<Term>, Vec<Term>)>,
+    /// The theorem being proved.
+    pub subject: Option<(TheoremId, Claim)>,
     pub hypotheses: Vec<Hypothesis>,
     /// In a definition: what every step knows of the recursive calls.
     pub recursive_calls: Vec<Rc<Schema>>,
@@ -103,6 +107,10 @@ pub(super) struct Script<'t> {
     pub status: Status,
     pub findings: Vec<Finding>,
     pub records: Vec<StepRecord>,
+    /// The imports to search with, while advice tries out a further one.
+    pub wider_scope: Option<Vec<FileId>>,
+    /// By all searches so far.
+    pub steps_taken: Cell<usize>,
 }
 
 impl<'t> Script<'t> {
@@ -127,6 +135,8 @@ impl<'t> Script<'t> {
             status: Status::Certified,
             findings: Vec::new(),
             records: Vec::new(),
+            wider_scope: None,
+            steps_taken: Cell::new(0),
         }
     }
 
@@ -179,6 +189,9 @@ impl<'t> Script<'t> {
             Step::Have(have) => self.have(have),
             Step::Let(pattern, value) => {
                 let value = self.translator.term(value)?;
+                if let Pattern::Bind(local) = pattern {
+                    self.knowledge.lets.push((value, self.locals[local.0].name.clone()));
+                }
                 self.translator.fits(pattern, value).map(drop)
             }
             Step::Calc(first, links) => self.calc(first, links),
@@ -276,8 +289,7 @@ impl<'t> Script<'t> {
             premises.push(self.translator.term(premise)?);
             claim = rest;
         }
-        let goal =
-            Goal { formula: self.translator.term(claim)?, wording: Wording::Claim(claim.span) };
+        let goal = Goal { formula: self.translator.term(claim)?, wording: Wording::Claim(claim) };
         let proof = self.assuming(&premises, |script| script.proof(&have.proof, &goal))?;
         let implication =
             premises.iter().rev().try_fold(proof, |proof, &premise| logic.imply(premise, proof))?;
@@ -292,12 +304,12 @@ impl<'t> Script<'t> {
 
     fn calc(&mut self, first: &Expr, links: &[Link]) -> Result<()> {
         let logic = self.logic;
-        let (mut left, mut left_span) = (self.translator.term(first)?, first.span);
+        let (mut left, mut left_source) = (self.translator.term(first)?, first);
         // The longest run of links up to here that go one way: its start, relation and proof.
         let mut run: Option<(Term, BinaryOp, Theorem)> = None;
         for link in links {
             let right = self.translator.term(&link.term)?;
-            let wording = Wording::Link(left_span, link.relation_span, link.term.span);
+            let wording = Wording::Link(left_source, link.relation_span, &link.term);
             let goal = Goal { formula: binary(logic, link.relation, left, right)?, wording };
             let proof = match &link.proof {
                 Proof::By(_, hints) => self.step(link.relation_span, hints, &goal)?,
@@ -326,17 +338,18 @@ impl<'t> Script<'t> {
                 }
             });
             self.knowledge.links.extend((links.len() > 1).then_some(proof));
-            (left, left_span) = (right, link.term.span);
+            (left, left_source) = (right, &link.term);
         }
         self.knowledge.results.extend(run.map(|(.., whole)| whole));
         Ok(())
     }
 }
 
-impl Wording {
+impl Wording<'_> {
     pub fn span(&self) -> Span {
         match self {
-            Self::Claim(span) | Self::Link(_, span, _) | Self::Duty(_, span, _) => *span,
+            Self::Claim(claim) => claim.span,
+            Self::Link(_, span, _) | Self::Duty(_, span, _) => *span,
         }
     }
 }

@@ -329,8 +329,13 @@ impl<'t> Printer<'t> {
                     (false, 2) => index = 1 - index,
                     (false, _) => verb = "is not",
                 }
-                let blanks = vec!["_".to_string(); logic.field_types(ty, index).ok()?.len()];
-                let pattern = self.constructor(ty, index, &blanks).0;
+                let name = |field: u32| {
+                    let part = logic.build(Op::Field(index, field), &[value]).ok();
+                    let name = part.and_then(|part| self.names.given.get(&part));
+                    name.filter(|_| verb == "is").map_or("_".to_owned(), Name::to_string)
+                };
+                let fields = 0..logic.field_types(ty, index).ok()?.len() as u32;
+                let pattern = self.constructor(ty, index, &fields.map(name).collect::<Vec<_>>()).0;
                 return Some((
                     format!("{} {verb} {pattern}", self.at(value, level::LIST)),
                     COMPARE,

@@ -1,23 +1,29 @@
 //! One step of a proof: its hints become a search, and the search's end becomes a report.
 
 use super::Status;
-use super::lemma::{Schema, Use, slot_bit};
+use super::fuel::Fuel;
+use super::lemma::{Lemma, Schema, Use, slot_bit};
 use super::library::{Operator, Role};
 use super::script::{Goal, Script, Wording};
 use super::search::{Failure, Hints, SEARCH_STEPS, Success, Task};
 use super::symbols::MISSING;
-use crate::diagnostic::{Code, Problem};
+
 use crate::elaborate::tree::{Expr, Hint, HintKind};
 use crate::syntax::Span;
-use excert_kernel::{Error, Op, Result, Term, Theorem, Type};
+use excert_kernel::{Claim, Error, Op, Result, Term, Theorem, Type};
 use std::rc::Rc;
 
 impl Script<'_> {
     /// Proves a goal by written hints.
     pub fn step(&mut self, place: Span, written: &[Hint], goal: &Goal) -> Result<Theorem> {
+        if let Some(inquiry) = &self.theory.inquiry {
+            if inquiry.places.contains(&place) {
+                self.advise(inquiry, place, written, goal);
+            }
+            return self.gap(goal, Status::Open);
+        }
         if written.iter().any(|hint| matches!(hint.kind, HintKind::Todo)) {
-            let problem = Problem::new(Code::Open, place, "this proof has a hole");
-            let problem = self.describe_goal(problem, goal);
+            let problem = self.describe_hole(place, goal);
             self.report(problem);
             self.record(place, goal, None);
             return self.gap(goal, Status::Open);
@@ -44,6 +50,9 @@ impl Script<'_> {
             self.attempt(&patient, goal.formula, SEARCH_STEPS / 4).or(Err(failure))
         });
         self.record(place, goal, outcome.as_ref().ok());
+        if let (Ok(success), Wording::Claim(_) | Wording::Link(..)) = (&outcome, &goal.wording) {
+            self.warn_of_unused(written, goal.formula, success)?;
+        }
         outcome.map(|success| success.theorem).or_else(|failure| {
             let problem = self.explain(place, hints, written, goal, &failure)?;
             self.report(problem);
@@ -69,10 +78,13 @@ impl Script<'_> {
             schemas: [&hints.schemas[..], &self.recursive_calls].concat(),
             ..hints.clone()
         };
+        let mut scope = theory.scope(self.module);
+        scope.imports = self.wider_scope.as_deref().unwrap_or(scope.imports);
         for known in self.knowledge.selections() {
-            let task =
-                Task::new(self.logic, &theory.library, theory.scope(self.module), hints, steps);
+            let fuel = Fuel::new(steps);
+            let task = Task::new(self.logic, &theory.library, scope, hints, &fuel);
             outcome = task.prove(&known, goal);
+            self.steps_taken.set(self.steps_taken.get() + steps.saturating_sub(fuel.left()));
             if let Ok(_) | Err(Failure::Kernel(_)) = outcome {
                 break;
             }
@@ -80,45 +92,51 @@ impl Script<'_> {
         outcome
     }
 
-    pub fn hints(&mut self, written: &[Hint]) -> Result<Hints> {
+    /// What a hint cites, unless it is a keyword or a definition that is still being made.
+    pub fn lemma_of(&self, hint: &HintKind) -> Result<Option<Rc<Lemma>>> {
+        let (theory, group) = (self.theory, &self.translator.group);
+        let lemma = match hint {
+            HintKind::Algebra | HintKind::Auto | HintKind::Todo => return Ok(None),
+            HintKind::Def(def, _) if group.iter().any(|member| member.0 == *def) => {
+                return Ok(None);
+            }
+            HintKind::Def(def, _) => {
+                let op = Op::Defined(theory.symbols.constant(*def)?);
+                theory.library.definition(op).map(|definition| &definition.equation)
+            }
+            HintKind::Theorem(id, _) => match self.hypotheses.iter().find(|h| h.theorem == *id) {
+                Some(hypothesis) => Some(&hypothesis.lemma),
+                None => theory.theorems.get(id).map(|(lemma, _)| lemma),
+            },
+            HintKind::Have(local, _) => self.haves.get(local),
+        };
+        lemma.cloned().map(Some).ok_or(MISSING)
+    }
+
+    pub fn hints<'h>(&mut self, written: impl IntoIterator<Item = &'h Hint>) -> Result<Hints> {
         let (logic, theory) = (self.logic, self.theory);
         let mut hints = Hints::default();
         for hint in written {
-            let (lemma, arguments) = match &hint.kind {
-                HintKind::Algebra | HintKind::Todo => continue,
-                HintKind::Auto => {
-                    self.add_induction(&mut hints)?;
-                    hints.auto = true;
-                    continue;
-                }
-                HintKind::Def(def, _)
-                    if self.translator.group.iter().any(|(member, _)| member == def) =>
-                {
-                    continue;
-                }
-                HintKind::Def(def, arguments) => {
-                    let op = Op::Defined(theory.symbols.constant(*def)?);
-                    self.status = self.status.max(*theory.def_statuses.get(def).ok_or(MISSING)?);
-                    if arguments.iter().all(Option::is_none) {
-                        hints.unfold.push(op);
-                        continue;
-                    }
-                    (theory.library.definition(op).ok_or(MISSING)?.equation.clone(), arguments)
-                }
+            if let HintKind::Auto = hint.kind {
+                self.add_induction(&mut hints)?;
+                hints.auto = true;
+            }
+            let Some(lemma) = self.lemma_of(&hint.kind)? else { continue };
+            let (arguments, status) = match &hint.kind {
+                HintKind::Def(def, arguments) => (arguments, theory.def_statuses.get(def)),
                 HintKind::Theorem(id, arguments) => {
-                    match self.hypotheses.iter().find(|h| h.theorem == *id) {
-                        Some(hypothesis) => (hypothesis.lemma.clone(), arguments),
-                        None => {
-                            let (lemma, status) = theory.theorems.get(id).ok_or(MISSING)?;
-                            self.status = self.status.max(*status);
-                            (lemma.clone(), arguments)
-                        }
-                    }
+                    (arguments, theory.theorems.get(id).map(|(_, status)| status))
                 }
-                HintKind::Have(local, arguments) => {
-                    (self.haves.get(local).ok_or(MISSING)?.clone(), arguments)
-                }
+                HintKind::Have(_, arguments) => (arguments, None),
+                HintKind::Algebra | HintKind::Auto | HintKind::Todo => continue,
             };
+            self.status = status.map_or(self.status, |&status| self.status.max(status));
+            if let HintKind::Def(def, _) = hint.kind
+                && arguments.iter().all(Option::is_none)
+            {
+                hints.unfold.push(Op::Defined(theory.symbols.constant(def)?));
+                continue;
+            }
             let values = arguments.iter().map(|argument: &Option<Expr>| {
                 argument.as_ref().map(|e| self.translator.term(e)).transpose()
             });
@@ -139,7 +157,7 @@ impl Script<'_> {
     /// Offers the induction hypotheses: wherever their calls occur, and a few steps down each integer.
     fn add_induction(&self, hints: &mut Hints) -> Result<()> {
         let logic = self.logic;
-        let Some((own, parameters, metric)) = &self.subject else { return Ok(()) };
+        let Some((own, Claim { parameters, metric, .. })) = &self.subject else { return Ok(()) };
         let measured =
             |&parameter: &Term| metric.iter().any(|&entry| logic.occurs(parameter, entry));
         (hints.parameters, hints.metric) = (parameters.clone(), metric.clone());

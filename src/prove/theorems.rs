@@ -89,8 +89,9 @@ fn prove_together(
             .iter()
             .map(|mark| translator.terms(&mark.patterns))
             .collect::<Result<Vec<_>>>()?;
-        script.subject = Some((id, parameters.clone(), metric.clone()));
-        claims.push(Claim { parameters, metric, formula: logic.implies(requires, shows)? });
+        let claim = Claim { parameters, metric, formula: logic.implies(requires, shows)? };
+        script.subject = Some((id, claim.clone()));
+        claims.push(claim);
         parts.push((requires, shows, patterns));
         scripts.push(script);
     }
@@ -115,8 +116,11 @@ fn prove_together(
                 logic.specialise(axiom, &claim.parameters)
             }
             Justification::Broken => theory.gap(claim.formula, Status::Failed),
+            _ if theory.inquiry.as_ref().is_some_and(|i| !i.asks_within(source.header.span)) => {
+                theory.gap(claim.formula, Status::Open)
+            }
             Justification::Proof(proof) => {
-                let goal = Goal { formula: *shows, wording: Wording::Claim(source.shows.span) };
+                let goal = Goal { formula: *shows, wording: Wording::Claim(&source.shows) };
                 script.assuming(&[*requires], |script| {
                     logic.imply(*requires, script.proof(proof, &goal)?)
                 })

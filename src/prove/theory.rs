@@ -1,6 +1,7 @@
 //! All that has been defined and proved so far, and how far each part can be trusted.
 
 use super::Status;
+use super::advice::Inquiry;
 use super::lemma::Lemma;
 use super::library::{Library, Scope};
 use super::logic::Logic;
@@ -24,13 +25,26 @@ pub(crate) struct Theory<'p> {
     pub groups: Vec<(Vec<DefId>, Theorem)>,
     /// Each theorem and axiom with the inference that concludes its statement.
     pub proofs: Vec<(TheoremId, Theorem)>,
+    /// In a run that only seeks advice, and proves nothing.
+    pub inquiry: Option<Inquiry>,
 }
 
 impl<'p> Theory<'p> {
     pub fn new(program: &'p Program) -> Self {
         let (logic, symbols, library, theorems, def_statuses, axioms, groups, proofs) =
             Default::default();
-        Self { program, logic, symbols, library, theorems, def_statuses, axioms, groups, proofs }
+        Self {
+            program,
+            logic,
+            symbols,
+            library,
+            theorems,
+            def_statuses,
+            axioms,
+            groups,
+            proofs,
+            inquiry: None,
+        }
     }
 
     pub fn scope(&self, module: FileId) -> Scope<'p> {

@@ -93,6 +93,13 @@ impl<'t> Translator<'t> {
         Ok(variables)
     }
 
+    /// Gives the parameters of two lambdas of one type the same new variables.
+    pub fn introduce_alike(&mut self, ours: &[LocalId], theirs: &[LocalId]) -> Result<()> {
+        let variables = self.introduce_bound(ours)?;
+        theirs.iter().zip(variables).for_each(|(&local, variable)| self.bind(local, variable));
+        Ok(())
+    }
+
     fn bind(&mut self, local: LocalId, value: Term) {
         self.values[local.0] = Some(value);
         if matches!(self.logic.op(value), Op::Variable(_) | Op::Field(..)) {

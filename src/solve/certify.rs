@@ -4,7 +4,7 @@ use super::script::{Reason, Theorem, lay_out};
 use crate::check::{Options, Run};
 use crate::diagnostic::Code;
 use crate::elaborate::{Input, elaborate};
-use crate::prove::{self, Status};
+use crate::prove::Status;
 use std::path::Path;
 
 /// The file that the certificate is to join.
@@ -28,7 +28,7 @@ impl Host<'_> {
         let input =
             Input { name: self.name.to_owned(), path: self.path.map(Path::to_owned), bytes };
         let options = Options { samples: 0, ..Options::default() };
-        Run::new(elaborate(vec![input]), &options, prove::Options::default())
+        Run::without_advice(elaborate(vec![input]), &options)
     }
 
     fn check(&self, certificate: &str, theorems: usize) -> Verdict {

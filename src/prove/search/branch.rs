@@ -38,7 +38,7 @@ impl<'a> Branch<'a> {
             task,
             logic: task.logic,
             graph: Graph::default(),
-            simplex: Simplex::new(task.logic, &task.fuel),
+            simplex: Simplex::new(task.logic, task.fuel),
             instances: Instances::default(),
             progress: Progress::default(),
             clauses: Vec::new(),

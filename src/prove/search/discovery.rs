@@ -92,7 +92,7 @@ impl Branch<'_> {
         Matcher {
             logic: self.logic,
             graph: &self.graph,
-            fuel: &self.task.fuel,
+            fuel: self.task.fuel,
             masks: &self.task.masks,
             usage,
         }

@@ -97,6 +97,8 @@ pub(crate) struct Success {
     /// What the proof uses, in the order in which it was found.
     pub instances: Vec<Instance>,
     pub cases: Vec<Term>,
+    /// The theorems from before the search that the proof starts from.
+    pub facts: Vec<Theorem>,
 }
 
 pub(crate) enum Failure {
@@ -127,8 +129,8 @@ impl std::fmt::Display for Budget {
 /// A branch that the search did not close.
 pub(crate) struct OpenCase {
     pub remainder: Remainder,
-    /// Instances of hints, each with a condition that fails in this case.
-    pub blocked: Vec<(Instance, Term)>,
+    /// Instances of hints, each with a condition that is not known in this case.
+    pub blocked: Vec<Instance>,
     /// The budget that ran out, if one did.
     pub spent: Option<Budget>,
 }
@@ -139,7 +141,7 @@ pub(crate) struct Task<'a> {
     library: &'a Library,
     scope: Scope<'a>,
     hints: &'a Hints,
-    fuel: Fuel,
+    fuel: &'a Fuel,
     goal: Term,
     /// The innermost branch on which the search gave up.
     given_up: RefCell<Option<OpenCase>>,
@@ -159,10 +161,10 @@ impl<'a> Task<'a> {
         library: &'a Library,
         scope: Scope<'a>,
         hints: &'a Hints,
-        steps: usize,
+        fuel: &'a Fuel,
     ) -> Self {
         let (written, written_products, masks, instances, splits) = Default::default();
-        let fuel = Fuel::new(steps);
+
         Self {
             logic,
             library,
@@ -278,15 +280,23 @@ impl<'a> Task<'a> {
     /// Picks out what the finished proof uses. All its new theorems come after `first`.
     fn trace(&self, theorem: Theorem, first: Theorem) -> Result<Success> {
         let (mut used, mut pending) = (FxHashSet::default(), vec![theorem]);
+        let mut facts = Vec::new();
         while let Some(next) = pending.pop() {
-            if next > first && used.insert(next) {
+            if next < first {
+                facts.push(next);
+            } else if used.insert(next) {
                 pending.extend(self.logic.rule(next)?.premises());
             }
         }
         let mut instances = self.instances.take();
         instances.retain(|instance| used.contains(&instance.theorem));
         let splits = self.splits.take().into_iter().filter(|(proof, _)| used.contains(proof));
-        Ok(Success { theorem, instances, cases: splits.map(|(_, formula)| formula).collect() })
+        Ok(Success {
+            theorem,
+            instances,
+            facts,
+            cases: splits.map(|(_, formula)| formula).collect(),
+        })
     }
 
     fn give_up(&self, branch: &Branch<'_>, budget: Budget) -> Stop {
@@ -300,19 +310,18 @@ impl<'a> Task<'a> {
         let logic = self.logic;
         let fails = |&condition: &Term| {
             let node = logic.normal_form(condition).ok().and_then(|normal| open.graph.find(normal));
-            node.is_some_and(|id| open.graph.truth(id) == Some(false))
+            node.is_some_and(|id| open.graph.truth(id) != Some(true))
         };
         let is_cited = |instance: &&Instance| {
             let mut cited = self.hints.schemas.iter().filter(|schema| schema.usage == Use::Cited);
             cited.any(|schema| Rc::ptr_eq(&schema.lemma, &instance.lemma))
         };
-        let blocked = |instance: &Instance| {
+        let is_blocked = |instance: &&Instance| {
             let premises = logic.premises_and_conclusion(logic.claim(instance.theorem)).0;
-            let condition =
-                premises.into_iter().flat_map(|premise| logic.conjuncts(premise)).find(fails)?;
-            Some((instance.clone(), condition))
+            premises.into_iter().flat_map(|premise| logic.conjuncts(premise)).any(|c| fails(&c))
         };
-        let blocked = self.instances.borrow().iter().filter(is_cited).filter_map(blocked).collect();
+        let blocked =
+            self.instances.borrow().iter().filter(is_cited).filter(is_blocked).cloned().collect();
         let remainder =
             open.progress.first_remainder.as_deref().cloned().unwrap_or_else(|| open.remainder());
         OpenCase { remainder, blocked, spent }

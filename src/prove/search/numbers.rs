@@ -85,7 +85,7 @@ impl<'a> Branch<'a> {
     }
 
     fn nonlinear_solver(&self) -> Flow<Nonlinear<'a>> {
-        Ok(Nonlinear::new(self.logic, &self.task.fuel, self.simplex.facts()?))
+        Ok(Nonlinear::new(self.logic, self.task.fuel, self.simplex.facts()?))
     }
 
     /// Decides the open comparisons between products whose sign is plain, such as most divisors.

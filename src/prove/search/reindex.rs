@@ -1,4 +1,4 @@
-//! Rearranges a sum that depends on the induction's subject in more than its upper bound.
+//! Rearranges a sum, to make it another one or to free its term of the induction's subject.
 
 use super::branch::Branch;
 use super::graph::Id;
@@ -26,6 +26,37 @@ impl Branch<'_> {
         logic.value(low).is_some_and(|low| low.is_zero())
             && logic.subterms(term, |_| true).into_iter().any(indexes)
     }
+    /// Reverses or shifts a sum if that makes it another one, which is as long.
+    fn align_with_others(&mut self, sum: Id) -> Flow<bool> {
+        let (logic, cost, mut gained) = (self.logic, self.graph[sum].cost + LAW, false);
+        let parts = |id: Id| [0, 1, 2].map(|place| logic.argument(self.term(id), place));
+        let alike = (0..sum).filter(|&id| self.graph.alike(id, sum) && !self.graph.same(id, sum));
+        let (others, [low, high, term]): (Vec<_>, _) = (alike.map(parts).collect(), parts(sum));
+        let minus = |a: Term, b: Term| logic.normal_form(logic.build(Op::Subtract, &[a, b])?);
+        for [other_low, other_high, other_term] in others {
+            self.task.fuel.burn(2)?;
+            let offset = minus(other_low, low)?;
+            if offset != minus(other_high, high)? || other_term == term {
+                continue;
+            }
+            let index = logic.fresh(logic.type_of(low))?;
+            let is_at = |place: Term| {
+                let moved = logic.lambda(&[index], logic.apply(other_term, &[place])?)?;
+                logic.normal_form(moved).map(|moved| moved == term)
+            };
+            let shifted = logic.build(Op::Add, &[index, offset])?;
+            let mirrored = minus(logic.build(Op::Add, &[other_low, high])?, index)?;
+            if is_at(shifted)? {
+                gained |= self.add_named("sum_shift", &[low, high, offset, other_term], cost)?;
+            } else if is_at(mirrored)? {
+                let between = logic.lambda(&[index], logic.apply(other_term, &[shifted])?)?;
+                gained |= self.add_named("sum_shift", &[low, high, offset, other_term], cost)?
+                    | self.add_named("sum_reverse", &[low, high, between], cost)?;
+            }
+        }
+        Ok(gained)
+    }
+
     /// Reverses or shifts a sum if that frees its term of the integer, and takes the first term out
     /// of one whose lower bound moves with it.
     pub fn reindex_sums(&mut self) -> Flow<bool> {
@@ -48,6 +79,7 @@ impl Branch<'_> {
                 gained |= self.add_named("sum_first", &[low, high, term], cost)?;
                 gained |= self.add_named("sum_shift", &[low, before, one, term], cost)?;
             }
+            gained |= self.allows(cost) && self.align_with_others(id)?;
             if !self.counts_down(term) || !self.allows(cost) || !self.first_time((id, "reindex")) {
                 continue;
             }

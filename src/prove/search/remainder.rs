@@ -22,7 +22,12 @@ impl Branch<'_> {
         let mut seen = FxHashMap::default();
         let mut plain = |term: Term| self.with_choices_made(term, &mut seen).unwrap_or(term);
         let mut decisions = Vec::new();
-        for &(formula, holds) in &self.decisions {
+        // A split on a law's side condition is no case of the user's.
+        let is_plain = |&&(formula, _): &&(Term, bool)| {
+            let parts = self.logic.subterms(formula, |_| true);
+            parts.iter().all(|&part| self.logic.op(part) != Op::Lambda)
+        };
+        for &(formula, holds) in self.decisions.iter().filter(is_plain) {
             let decision = (plain(formula), holds);
             decisions.extend((!decisions.contains(&decision)).then_some(decision));
         }

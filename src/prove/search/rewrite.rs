@@ -219,7 +219,11 @@ impl Branch<'_> {
             [0, 1].map(|place| self.logic.argument(self.term(quotient), place));
         let is_call = |part: &Term| self.linear(self.logic.op(*part)).is_some();
         match point {
-            Some(point) => !self.logic.occurs(point, divisor) || self.counts_down(numerator),
+            Some(point) => {
+                let is_factor = !self.logic.occurs(point, numerator)
+                    && self.logic.value(numerator) != Some(Rational::ONE);
+                !self.logic.occurs(point, divisor) || is_factor || self.counts_down(numerator)
+            }
             None => self.logic.subterms(numerator, |_| true).iter().any(is_call),
         }
     }

@@ -333,7 +333,7 @@ impl<'a> Branch<'a> {
 
     /// Tries to prove a formula here, with a share of the steps that are left.
     pub fn attempt(&self, goal: Term, effort: Effort) -> Flow<Option<Theorem>> {
-        let (logic, fuel) = (self.logic, &self.task.fuel);
+        let (logic, fuel) = (self.logic, self.task.fuel);
         let Some(mut side) = self.nested() else { return Ok(None) };
         fuel.burn(10 + self.graph.ids().len() / 8)?;
         side.progress.last_level = Some(effort.last_level.max(self.task.hints.cite().into()));

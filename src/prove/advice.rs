@@ -1,0 +1,343 @@
+//! Looks for a hint that would close a step that failed. It runs after the verdicts are in, over a
+//! theory in which every other proof is a gap, so it can change none of them.
+
+use super::lemma::Lemma;
+use super::script::{Goal, Hypothesis, Script, Wording};
+use super::search::{Hints, Success};
+
+use crate::diagnostic::Fix;
+use crate::elaborate::tree::{DefId, Hint, HintKind, PRELUDE, TheoremId};
+use crate::syntax::{FileId, Span};
+use excert_kernel::{Claim, Op, Result, Term};
+use rustc_hash::FxHashSet;
+use std::cell::{Cell, RefCell};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The steps that one try may take, without `auto` and with it.
+const PLAIN_STEPS: usize = 15_000;
+const AUTO_STEPS: usize = 120_000;
+/// The steps that all the tries of one kind may take.
+const ROUND_STEPS: usize = 300_000;
+/// How many definitions and how many theorems are tried.
+const MOST_DEFINITIONS: usize = 5;
+const MOST_THEOREMS: usize = 24;
+
+/// What would close a step.
+#[derive(Debug)]
+pub(crate) struct Advice {
+    pub notes: Vec<String>,
+    pub fix: Option<Fix>,
+    /// An import or a `decreases` that the step needs too.
+    pub further_fix: Option<Fix>,
+}
+
+/// The steps that advice is wanted for, by their place, and what has been found.
+pub(super) struct Inquiry {
+    pub places: BTreeSet<Span>,
+    /// Whether to look in the shipped files that are not imported, rather than in scope.
+    pub abroad: bool,
+    pub found: RefCell<BTreeMap<Span, Advice>>,
+}
+
+impl Inquiry {
+    pub fn asks_within(&self, declaration: Span) -> bool {
+        let last = Span { start: declaration.end, ..declaration };
+        self.places.range(Span { end: 0, ..declaration }..last).next().is_some()
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Addition {
+    Definition(DefId),
+    Theorem(TheoremId),
+    Auto,
+}
+
+/// A step that advice is sought for.
+struct Case<'c> {
+    written: Vec<&'c Hint>,
+    place: Span,
+    goal: &'c Goal<'c>,
+    /// From the first hint to the last.
+    hints: Option<Span>,
+    /// What one try may take, unless it brings in `auto`.
+    usual_steps: usize,
+    steps_left: Cell<usize>,
+}
+
+impl Script<'_> {
+    pub fn advise(&mut self, inquiry: &Inquiry, place: Span, written: &[Hint], goal: &Goal) {
+        let is_real = |hint: &&Hint| !matches!(hint.kind, HintKind::Todo | HintKind::Algebra);
+        let mut case = Case {
+            written: written.iter().filter(is_real).collect(),
+            place,
+            goal,
+            hints: written.first().zip(written.last()).map(|(a, b)| a.span.to(b.span)),
+            usual_steps: PLAIN_STEPS,
+            steps_left: Cell::new(0),
+        };
+        if self.is_auto(&case) {
+            case.usual_steps = AUTO_STEPS / 2;
+        }
+        let advice = match inquiry.abroad {
+            true => self.advice_abroad(&case),
+            false => self.advice_in_scope(&case),
+        };
+        if let Ok(Some(advice)) = advice {
+            inquiry.found.borrow_mut().insert(place, advice);
+        }
+    }
+
+    fn advice_in_scope(&mut self, case: &Case) -> Result<Option<Advice>> {
+        if self.is_auto(case)
+            && let Some(advice) = self.missing_metric(case)?
+        {
+            return Ok(Some(advice));
+        }
+        let scope = self.theory.scope(self.module);
+        let definitions = self.definitions_in(case.goal.formula);
+        let inductive = self.hypotheses.iter().filter(|hypothesis| hypothesis.usable);
+        let inductive = inductive.map(|hypothesis| Addition::Theorem(hypothesis.theorem));
+        let theorems = self.theorems_for(case.goal.formula, |home| scope.sees(home));
+        let mut tries: Vec<_> = case.written.is_empty().then(Vec::new).into_iter().collect();
+        if self.is_auto(case) {
+            let alternating = theorems.iter().zip(definitions.iter().chain(&theorems));
+            tries.extend(alternating.flat_map(|(&one, &other)| [vec![one], vec![other]]));
+        } else {
+            let single = definitions.iter().copied().chain(inductive).chain(theorems);
+            tries.extend(single.map(|one| vec![one]));
+            tries.extend((definitions.len() > 1).then_some(definitions));
+        }
+        case.steps_left.set(ROUND_STEPS);
+        for additions in tries {
+            if let Some(advice) = self.try_adding(case, &additions, case.usual_steps)? {
+                return Ok(Some(advice));
+            }
+        }
+        // A lemma says more than `auto` does, so that comes last.
+        if self.is_auto(case) {
+            return Ok(None);
+        }
+        case.steps_left.set(ROUND_STEPS);
+        match self.try_adding(case, &[Addition::Auto], ROUND_STEPS)? {
+            None => self.missing_metric(case),
+            advice => Ok(advice),
+        }
+    }
+
+    fn advice_abroad(&mut self, case: &Case) -> Result<Option<Advice>> {
+        let (program, scope) = (self.theory.program, self.theory.scope(self.module));
+        let is_abroad = |home: FileId| !scope.sees(home) && program.module_at(home).shipped;
+        let theorems = self.theorems_for(case.goal.formula, is_abroad);
+        let cited: Vec<_> = theorems.iter().map(|&one| (self.home_of(one), Some(one))).collect();
+        // The laws that a file marks may be all that `auto` lacks. The smallest file goes first.
+        let mut homes: Vec<_> = cited.iter().take(MOST_THEOREMS / 2).map(|(home, _)| *home).collect();
+        homes.sort_by_key(|&home| (program.module_at(home).imports.len(), home));
+        homes.dedup();
+        let auto = (!self.is_auto(case)).then_some(Addition::Auto);
+        let marked = homes.into_iter().take(2).map(|home| (home, auto)).collect();
+        let mut rounds = [(cited, case.usual_steps), (marked, AUTO_STEPS)];
+        rounds.rotate_left(usize::from(self.is_auto(case)));
+        for (tries, steps) in rounds {
+            case.steps_left.set(ROUND_STEPS);
+            for (home, addition) in tries {
+                let module = program.module_at(home);
+                self.wider_scope = Some([scope.imports, &module.imports, &[home]].concat());
+                let advice = self.try_adding(case, addition.as_slice(), steps);
+                self.wider_scope = None;
+                if let Some(mut advice) = advice? {
+                    advice.notes[0] += &format!(", with `import {}`", module.name);
+                    advice.further_fix = Some(program.adding_import(self.module, &module.name));
+                    return Ok(Some(advice));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn is_auto(&self, case: &Case) -> bool {
+        matches!(case.goal.wording, Wording::Duty(..))
+            || case.written.iter().any(|hint| matches!(hint.kind, HintKind::Auto))
+    }
+
+    fn home_of(&self, addition: Addition) -> FileId {
+        match addition {
+            Addition::Definition(id) => self.theory.program.defs[id.0].header.keyword.file,
+            Addition::Theorem(id) => self.theory.program.theorems[id.0].header.keyword.file,
+            Addition::Auto => self.module,
+        }
+    }
+
+    /// The definitions that the goal calls, and then those in what is known.
+    fn definitions_in(&self, goal: Term) -> Vec<Addition> {
+        let (logic, mut seen) = (self.logic, FxHashSet::default());
+        let known = self.knowledge.assumptions.iter().map(|&fact| logic.claim(fact));
+        let parts = std::iter::once(goal).chain(known).flat_map(|f| logic.subterms(f, |_| true));
+        let called = parts.filter_map(|part| match logic.op(part) {
+            Op::Defined(constant) if seen.insert(constant) => self.theory.symbols.def_id(constant),
+            _ => None,
+        });
+        let citable = called.map(Addition::Definition).filter(|&d| self.home_of(d) != PRELUDE);
+        citable.take(MOST_DEFINITIONS).collect()
+    }
+
+    /// The theorems whose conclusions look most like the goal.
+    fn theorems_for(&self, goal: Term, is_wanted: impl Fn(FileId) -> bool) -> Vec<Addition> {
+        let own = self.features(goal);
+        let mut ranked = Vec::new();
+        for (&id, (lemma, _)) in &self.theory.theorems {
+            let home = self.home_of(Addition::Theorem(id));
+            if home != PRELUDE && is_wanted(home) {
+                let other = self.features(lemma.conclusion(self.logic));
+                let shared = other.intersection(&own).count();
+                let rank = (2 * other.len() + own.len()) as isize - 5 * shared as isize;
+                let is_users = !self.theory.program.module_at(home).shipped;
+                let order = if is_users { -(id.0 as isize) } else { id.0 as isize };
+                let rank = 2 * (rank - 2 * isize::from(is_users)) + lemma.variables.len() as isize;
+                ranked.extend((shared > 0).then_some((rank, order, id)));
+            }
+        }
+        ranked.sort_unstable();
+        ranked.into_iter().take(MOST_THEOREMS).map(|(.., id)| Addition::Theorem(id)).collect()
+    }
+
+    /// The calls in a formula, alone and with what stands at the top of each argument.
+    fn features(&self, formula: Term) -> FxHashSet<(Op, Option<Op>)> {
+        let (logic, mut features) = (self.logic, FxHashSet::default());
+        let is_call = |op: Op| matches!(op, Op::Defined(_) | Op::Log2);
+        for part in logic.subterms(formula, |_| true).into_iter().filter(|&p| is_call(logic.op(p)))
+        {
+            features.insert((logic.op(part), None));
+            for &argument in logic.arguments(part).iter() {
+                let is_lambda = logic.op(argument) == Op::Lambda;
+                let top = logic.op(logic.bare(match is_lambda {
+                    true => logic.argument(argument, 0),
+                    false => argument,
+                }));
+                let is_telling = is_call(top)
+                    || (is_lambda || logic.op(part) == Op::Log2)
+                        && matches!(top, Op::Add | Op::Multiply | Op::Divide | Op::Power | Op::If);
+                features.extend(is_telling.then_some((logic.op(part), Some(top))));
+            }
+        }
+        features
+    }
+
+    fn search_with(&mut self, case: &Case, hints: &[&Hint], steps: usize) -> Result<Option<Success>> {
+        let hints = self.hints(hints.iter().copied())?;
+        let hints = Hints { auto: hints.auto || self.is_auto(case), ..hints };
+        let steps = steps.min(case.steps_left.get());
+        let before = self.steps_taken.get();
+        let success = self.attempt(&hints, case.goal.formula, steps).ok();
+        let taken = self.steps_taken.get() - before;
+        case.steps_left.set(case.steps_left.get().saturating_sub(taken));
+        Ok(success)
+    }
+
+    /// Advice to cite these too, and to drop the hints that are then not needed.
+    fn try_adding(
+        &mut self,
+        case: &Case,
+        additions: &[Addition], steps: usize,
+    ) -> Result<Option<Advice>> {
+        if case.steps_left.get() == 0 {
+            return Ok(None);
+        }
+        let program = self.theory.program;
+        let added: Vec<_> = (additions.iter())
+            .map(|&addition| {
+                let kind = match addition {
+                    Addition::Definition(id) => HintKind::Def(id, Vec::new()),
+                    Addition::Theorem(id) => HintKind::Theorem(id, Vec::new()),
+                    Addition::Auto => HintKind::Auto,
+                };
+                Hint { span: case.place, kind }
+            })
+            .collect();
+        let mut cited: Vec<_> = case.written.iter().copied().chain(&added).collect();
+        let Some(success) = self.search_with(case, &cited, steps)? else { return Ok(None) };
+        let fewer: Vec<_> = cited.iter().copied().filter(|h| self.uses(&success, h)).collect();
+        case.steps_left.set(steps);
+        // A definition's hints serve all its obligations.
+        let is_shared = matches!(case.goal.wording, Wording::Duty(..));
+        if !is_shared && fewer.len() < cited.len() && self.search_with(case, &fewer, steps)?.is_some() {
+            cited = fewer;
+        }
+        let mut statements = Vec::new();
+        let name = |hint: &&Hint| {
+            let header = match hint.kind {
+                _ if hint.span != case.place => return self.quote(hint.span),
+                HintKind::Def(id, _) => &program.defs[id.0].header,
+                HintKind::Theorem(id, _) => &program.theorems[id.0].header,
+                _ => return "auto".to_owned(),
+            };
+            let name = program.shown_name(self.module, header.keyword.file, &header.name);
+            if let HintKind::Theorem(id, _) = hint.kind
+                && self.hypotheses.iter().all(|hypothesis| hypothesis.theorem != id)
+            {
+                let shows = self.quote(program.theorems[id.0].shows.span);
+                statements.push(format!("`{name}` shows `{shows}`"));
+            }
+            name
+        };
+        let names: Vec<_> = cited.iter().map(name).collect();
+        let replacement = if names.is_empty() { "algebra".to_owned() } else { names.join(", ") };
+        let note = match (case.hints, &case.goal.wording) {
+            (None, Wording::Duty(..)) => {
+                format!("help: `by {replacement}` after the body proves this")
+            }
+            _ => format!("help: `by {replacement}` proves this"),
+        };
+        let notes = std::iter::once(note).chain(statements).collect();
+        Ok(Some(Advice {
+            notes,
+            fix: case.hints.map(|span| Fix { span, replacement }),
+            further_fix: None,
+        }))
+    }
+
+    /// Advice to give the theorem a `decreases`, if `auto` can then prove the step by induction.
+    fn missing_metric(&mut self, case: &Case) -> Result<Option<Advice>> {
+        let (logic, program) = (self.logic, self.theory.program);
+        let Some((id, claim)) = self.subject.clone().filter(|(_, claim)| claim.metric.is_empty())
+        else {
+            return Ok(None);
+        };
+        let source = &program.theorems[id.0];
+        let metrics = self.likely_metrics(&claim.parameters, &source.params, &source.locals)?;
+        let auto = (!self.is_auto(case)).then_some(Addition::Auto);
+        case.steps_left.set(ROUND_STEPS);
+for (metric, text) in metrics {
+            let claim = Claim { metric, ..claim.clone() };
+            let assumed =
+                logic.induction_obligations(std::slice::from_ref(&claim))?[0].hypotheses[0];
+            let name = Some(source.header.name.clone());
+            let lemma =
+                Lemma::new(logic, name, logic.assume(assumed)?, source.params.len(), false)?;
+            let hypotheses = vec![Hypothesis { theorem: id, lemma, usable: true }];
+            let outer = (
+                self.subject.replace((id, claim)),
+                std::mem::replace(&mut self.hypotheses, hypotheses),
+            );
+            let advice = self.try_adding(case, auto.as_slice(), AUTO_STEPS);
+            (self.subject, self.hypotheses) = outer;
+            if let Some(mut advice) = advice? {
+                let clause = format!("decreases {text}");
+                advice.notes[0] += &format!(" by induction, once the theorem has `{clause}`");
+                advice.further_fix =
+                    Some(after_statement(source, program.text(source.header.span), &clause));
+                return Ok(Some(advice));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// Adds a clause on a line of its own, after `shows` and the brackets that close it.
+fn after_statement(theorem: &crate::elaborate::tree::Theorem, text: &str, clause: &str) -> Fix {
+    let (shows, whole) = (theorem.shows.span, theorem.header.span);
+    let rest = text.get((shows.end - whole.start) as usize..).unwrap_or_default();
+    let closing = rest.split(|next: char| next != ')' && !next.is_whitespace()).next();
+    let end = shows.end + closing.unwrap_or_default().trim_end().len() as u32;
+    Fix { span: Span { start: end, end, ..shows }, replacement: format!("\n  {clause}") }
+}
