@@ -71,19 +71,25 @@ impl Session {
     }
 
     fn file(&mut self, attributes: &[&str], text: &str) {
-        let (mut name, mut status) = ("example.xcert", 0);
+        let (mut name, mut status, mut appends) = ("example.xcert", 0, false);
         for attribute in attributes {
             match attribute.strip_prefix("file=") {
                 Some(given) => name = given,
                 None if *attribute == "refused" => status = 1,
-                None => panic!("a fence has the unknown attribute `{attribute}`"),
+                None if *attribute == "append" => appends = true,
+None => panic!("a fence has the unknown attribute `{attribute}`"),
             }
         }
-        self.folder.write(name, text);
+        if appends { self.append(name, &format!("\n{text}")) } else { self.folder.write(name, text); }
         let ran = self.folder.excert(&["check", name]);
         if ran.status != status {
             self.faults += &format!("this exits with {}:\n{text}\n{}\n", ran.status, ran.stdout);
         }
+    }
+
+    fn append(&self, name: &str, text: &str) {
+        let before = std::fs::read_to_string(self.folder.path(name)).unwrap();
+        self.folder.write(name, &(before + text));
     }
 
     fn console(&mut self, body: &str) -> String {
@@ -109,6 +115,12 @@ impl Session {
         let words = shlex::split(call).expect("quotes are closed");
         match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
             ["$", "echo", "$?"] => self.last_status.to_string(),
+            ["$", "excert", ref arguments @ .., ">>", file] => {
+                let ran = self.folder.excert(arguments);
+                self.append(file, &ran.stdout);
+                self.last_status = ran.status;
+                ran.stderr
+            }
             ["$", "excert", ref arguments @ ..] => {
                 let ran = self.folder.excert(arguments);
                 self.last_status = ran.status;
