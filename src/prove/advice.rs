@@ -131,7 +131,8 @@ impl Script<'_> {
         let theorems = self.theorems_for(case.goal.formula, is_abroad);
         let cited: Vec<_> = theorems.iter().map(|&one| (self.home_of(one), Some(one))).collect();
         // The laws that a file marks may be all that `auto` lacks. The smallest file goes first.
-        let mut homes: Vec<_> = cited.iter().take(MOST_THEOREMS / 2).map(|(home, _)| *home).collect();
+        let mut homes: Vec<_> =
+            cited.iter().take(MOST_THEOREMS / 2).map(|(home, _)| *home).collect();
         homes.sort_by_key(|&home| (program.module_at(home).imports.len(), home));
         homes.dedup();
         let auto = (!self.is_auto(case)).then_some(Addition::Auto);
@@ -223,7 +224,12 @@ impl Script<'_> {
         features
     }
 
-    fn search_with(&mut self, case: &Case, hints: &[&Hint], steps: usize) -> Result<Option<Success>> {
+    fn search_with(
+        &mut self,
+        case: &Case,
+        hints: &[&Hint],
+        steps: usize,
+    ) -> Result<Option<Success>> {
         let hints = self.hints(hints.iter().copied())?;
         let hints = Hints { auto: hints.auto || self.is_auto(case), ..hints };
         let steps = steps.min(case.steps_left.get());
@@ -238,7 +244,8 @@ impl Script<'_> {
     fn try_adding(
         &mut self,
         case: &Case,
-        additions: &[Addition], steps: usize,
+        additions: &[Addition],
+        steps: usize,
     ) -> Result<Option<Advice>> {
         if case.steps_left.get() == 0 {
             return Ok(None);
@@ -260,7 +267,10 @@ impl Script<'_> {
         case.steps_left.set(steps);
         // A definition's hints serve all its obligations.
         let is_shared = matches!(case.goal.wording, Wording::Duty(..));
-        if !is_shared && fewer.len() < cited.len() && self.search_with(case, &fewer, steps)?.is_some() {
+        if !is_shared
+            && fewer.len() < cited.len()
+            && self.search_with(case, &fewer, steps)?.is_some()
+        {
             cited = fewer;
         }
         let mut statements = Vec::new();
@@ -307,7 +317,7 @@ impl Script<'_> {
         let metrics = self.likely_metrics(&claim.parameters, &source.params, &source.locals)?;
         let auto = (!self.is_auto(case)).then_some(Addition::Auto);
         case.steps_left.set(ROUND_STEPS);
-for (metric, text) in metrics {
+        for (metric, text) in metrics {
             let claim = Claim { metric, ..claim.clone() };
             let assumed =
                 logic.induction_obligations(std::slice::from_ref(&claim))?[0].hypotheses[0];

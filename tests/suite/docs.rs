@@ -77,10 +77,14 @@ impl Session {
                 Some(given) => name = given,
                 None if *attribute == "refused" => status = 1,
                 None if *attribute == "append" => appends = true,
-None => panic!("a fence has the unknown attribute `{attribute}`"),
+                None => panic!("a fence has the unknown attribute `{attribute}`"),
             }
         }
-        if appends { self.append(name, &format!("\n{text}")) } else { self.folder.write(name, text); }
+        if appends {
+            self.append(name, &format!("\n{text}"))
+        } else {
+            self.folder.write(name, text);
+        }
         let ran = self.folder.excert(&["check", name]);
         if ran.status != status {
             self.faults += &format!("this exits with {}:\n{text}\n{}\n", ran.status, ran.stdout);
