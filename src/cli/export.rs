@@ -1,14 +1,12 @@
 //! `excert export`
 
+use super::destination::Destination;
 use super::options::CheckFlags;
 use super::{Ending, Trouble, output, progress, read_file};
 use crate::check::{Run, read_program};
-use crate::report::words::{counted, printable};
 use crate::report::{Severity, text};
 use crate::{proof, prove};
-use std::fs;
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,18 +28,7 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<Ending, Trouble> {
-        let place = self.output.display();
-        // A link stays a link, and its target is replaced.
-        let target = fs::canonicalize(&self.output).unwrap_or_else(|_| self.output.clone());
-        let is_source = target.extension().is_some_and(|end| end == "xcert")
-            || fs::canonicalize(&self.file).is_ok_and(|file| file == target);
-        if is_source {
-            return Err(Trouble(format!("`{place}` names a certificate, not a proof object")));
-        }
-        if target.exists() && !target.is_file() {
-            return Err(Trouble(format!("cannot write `{place}`: it is not an ordinary file")));
-        }
-
+        let destination = Destination::new(&self.output, &self.file, "a proof object")?;
         let elaborated = read_program(vec![read_file(&self.file)?]);
         let root = elaborated.roots[0];
         let (run, development) = progress::shown(|| {
@@ -61,21 +48,7 @@ impl Arguments {
                 return Ok(Ending::Refused);
             }
         };
-        write_atomically(&target, &bytes)
-            .map_err(|cause| Trouble(format!("cannot write `{place}`: {cause}")))?;
-        let size = counted(bytes.len(), "byte");
-        output::print(&format!("wrote {} ({size})\n", printable(&place.to_string())))?;
+        destination.write(&bytes)?;
         Ok(Ending::Accepted)
     }
-}
-
-/// The path holds the old bytes or the new ones, whenever the program stops.
-fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    // Opened by hand to get the permissions of an ordinary new file.
-    let mut file = tempfile::Builder::new()
-        .make_in(folder.unwrap_or(Path::new(".")), |path| fs::File::create_new(path))?;
-    file.write_all(bytes)?;
-    file.as_file().sync_all()?;
-    file.persist(path).map(drop).map_err(|failure| failure.error)
 }

@@ -1,20 +1,24 @@
 //! `excert replay`
 
+use super::destination::Destination;
 use super::options::CheckFlags;
 use super::{Ending, Trouble, output, progress, read_file};
 use crate::check::{Run, read_program};
 use crate::elaborate::tree::{DefId, Header, Item, Justification, Program, TheoremId};
-use crate::evaluate::Sampler;
+use crate::evaluate::{Sampler, Sweep};
 use crate::prove;
+use crate::report::html::{self, Target};
 use crate::report::replay::{self, Entry};
 use crate::report::text;
 use crate::syntax::FileId;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
 Examples:
   excert replay gauss.xcert
   excert replay gauss.xcert gauss
+  excert replay --html gauss.xcert -o gauss.html
   echo 'import sums' | excert replay - sum_split";
 
 /// Show each step with the instances that it used, their side conditions and a sample
@@ -25,6 +29,12 @@ pub(super) struct Arguments {
     file: PathBuf,
     /// Show only this theorem or definition, of the file or of its imports
     theorem: Option<String>,
+    /// Make one self-contained web page, with typeset formulas and plots
+    #[arg(long)]
+    html: bool,
+    /// Write the page here, and print only the report
+    #[arg(short, long, value_name = "PAGE", requires = "html")]
+    output: Option<PathBuf>,
     #[command(flatten)]
     flags: CheckFlags,
 }
@@ -37,6 +47,9 @@ enum Declaration {
 
 impl Arguments {
     pub fn run(self) -> Result<Ending, Trouble> {
+        let destination =
+            self.output.as_deref().map(|path| Destination::new(path, &self.file, "a page"));
+        let destination = destination.transpose()?;
         let elaborated = read_program(vec![read_file(&self.file)?]);
         let root = elaborated.roots[0];
         let faulty = elaborated.problems.iter().any(|problem| !problem.code.is_warning());
@@ -63,11 +76,43 @@ impl Arguments {
         {
             run.tests.insert(*id, Sampler::new(&run.program, settings).test(*id));
         }
-        let entries: Vec<_> = chosen.iter().map(|declaration| declaration.entry(&run)).collect();
         let report = run.report();
-        output::print(&(replay::render(&run.program, &entries) + &text::report(&report)))?;
+        if !self.html {
+            let entries: Vec<_> =
+                chosen.iter().map(|declaration| declaration.entry(&run)).collect();
+            output::print(&(replay::render(&run.program, &entries) + &text::report(&report)))?;
+            return Ok(Ending::of(report.ok));
+        }
+        let only = self.theorem.and(chosen.first()).map(|declaration| match *declaration {
+            Declaration::Def(id) => Target::Def(id),
+            Declaration::Theorem(id) => Target::Theorem(id),
+        });
+        let page = html::page(&run, &report, only, &sweeps(&run, &chosen));
+        match destination {
+            Some(destination) => {
+                output::print(&text::report(&report))?;
+                destination.write(page.as_bytes())?;
+            }
+            None => output::print(&page)?,
+        }
         Ok(Ending::of(report.ok))
     }
+}
+
+/// What to plot. A lemma is only a stage on the way, unless it is all that the page shows.
+fn sweeps(run: &Run, chosen: &[Declaration]) -> BTreeMap<TheoremId, Sweep> {
+    let Some(settings) = run.options.sampling() else { return BTreeMap::new() };
+    let mut sampler = Sampler::new(&run.program, settings);
+    let sweep = |declaration: &Declaration| {
+        let is_lemma = run.program.text(declaration.header(&run.program).keyword) == "lemma";
+        match *declaration {
+            Declaration::Theorem(id) if !is_lemma || chosen.len() == 1 => {
+                Some((id, sampler.sweep(id)?))
+            }
+            _ => None,
+        }
+    };
+    chosen.iter().filter_map(sweep).collect()
 }
 
 /// In the order of the text.

@@ -21,6 +21,8 @@ mod table;
 mod tests;
 mod value;
 
+pub(crate) use sample::sweep::{Along, Sweep, SweepPoint};
+
 use crate::diagnostic::Problem;
 use crate::elaborate::tree::{Expr, Local, Program, TheoremId, Type};
 use crate::limits::{MAX_EVALUATION_STEPS, MAX_PRINTED_LENGTH};
@@ -92,6 +94,11 @@ impl<'p> Sampler<'p> {
     /// The result depends only on the program, the settings and the theorem.
     pub fn test(&mut self, theorem: TheoremId) -> TheoremTest {
         sample::test(&mut self.machine, self.settings, theorem)
+    }
+
+    /// Both sides of a theorem over sizes, if it is one.
+    pub fn sweep(&mut self, theorem: TheoremId) -> Option<Sweep> {
+        sample::sweep::sweep(&mut self.machine, self.settings, theorem)
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod distribution;
 mod excerpt;
+pub(crate) mod html;
 pub(crate) mod replay;
 pub(crate) mod text;
 pub(crate) mod words;

@@ -11,6 +11,7 @@ mod input;
 mod layout;
 mod lexer;
 mod proof;
+mod shade;
 mod slips;
 mod source;
 #[cfg(test)]
@@ -19,6 +20,7 @@ mod tests;
 pub(crate) use decode::{decode, encode_like};
 pub(crate) use format::format;
 pub(crate) use layout::note_nested_cases;
+pub(crate) use shade::{Shade, shades};
 pub(crate) use source::{FileId, Source, Span};
 
 use crate::diagnostic::Problem;

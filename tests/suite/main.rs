@@ -5,6 +5,7 @@ mod cases;
 mod command_line;
 mod docs;
 mod harness;
+mod html;
 mod limits;
 mod proofs;
 mod reports;

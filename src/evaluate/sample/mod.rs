@@ -5,6 +5,7 @@ mod judge;
 mod plan;
 mod repair;
 mod shrink;
+pub(super) mod sweep;
 mod tally;
 mod walk;
 
@@ -12,7 +13,7 @@ use super::machine::Machine;
 use super::outcomes::Merging;
 use super::value::{Value, mix};
 use super::{Settings, TheoremTest};
-use crate::elaborate::tree::{Local, LocalId, TheoremId, Type};
+use crate::elaborate::tree::{Local, LocalId, Theorem, TheoremId, Type};
 use fastrand::Rng;
 use judge::{Judged, Verdict};
 use plan::Plan;
@@ -61,23 +62,7 @@ struct Trial<'t, 'p> {
 pub(super) fn test(machine: &mut Machine, settings: Settings, id: TheoremId) -> TheoremTest {
     let theorem = &machine.program.theorems[id.0];
     let plan = Plan::new(machine.program, theorem);
-    machine.reset(theorem.header.keyword.file, theorem.locals.len());
-    // Many distinct samples are larger ones.
-    let scale = (settings.samples / Settings::default().samples).clamp(1, 40) as u64;
-    let mut trial = Trial {
-        machine,
-        locals: &theorem.locals,
-        plan: &plan,
-        rng: Rng::with_seed(mix(0, settings.seed)),
-        known: Vec::new(),
-        proof_merging: Merging::ByValue,
-        statement: Tally::default(),
-        steps: plan.checks.iter().map(|_| Tally::default()).collect(),
-        seen: FxHashSet::default(),
-        wanted: settings.samples,
-        usual_steps: USUAL_STEPS * scale,
-        proof_spent: 0,
-    };
+    let mut trial = Trial::new(machine, theorem, &plan, settings);
     trial.run();
     let Trial { statement, steps, .. } = trial;
     let statement = statement.into_tested(machine, &theorem.locals, theorem.shows.span);
@@ -99,7 +84,32 @@ fn identity(value: &Value) -> u64 {
     entries.chain([&contents.otherwise]).map(identity).fold(seed, mix)
 }
 
-impl Trial<'_, '_> {
+impl<'t, 'p> Trial<'t, 'p> {
+    fn new(
+        machine: &'t mut Machine<'p>,
+        theorem: &'p Theorem,
+        plan: &'t Plan,
+        settings: Settings,
+    ) -> Self {
+        machine.reset(theorem.header.keyword.file, theorem.locals.len());
+        // Many distinct samples are larger ones.
+        let scale = (settings.samples / Settings::default().samples).clamp(1, 40) as u64;
+        Self {
+            machine,
+            locals: &theorem.locals,
+            plan,
+            rng: Rng::with_seed(mix(0, settings.seed)),
+            known: Vec::new(),
+            proof_merging: Merging::ByValue,
+            statement: Tally::default(),
+            steps: plan.checks.iter().map(|_| Tally::default()).collect(),
+            seen: FxHashSet::default(),
+            wanted: settings.samples,
+            usual_steps: USUAL_STEPS * scale,
+            proof_spent: 0,
+        }
+    }
+
     fn run(&mut self) {
         if self.wanted == 0 {
             return;
@@ -214,9 +224,13 @@ impl Trial<'_, '_> {
 
     /// The verdict on the statement, unless the sample at hand fails its `requires`.
     fn judge_statement(&mut self) -> Option<Judged> {
+        self.judge_within(self.sample_steps())
+    }
+
+    fn judge_within(&mut self, steps: u64) -> Option<Judged> {
         let Plan { domain, claim, .. } = self.plan;
         loop {
-            self.machine.meter.allow(self.sample_steps());
+            self.machine.meter.allow(steps);
             let judged = match self.machine.meets(&domain.requires) {
                 Ok(true) => self.machine.judge(claim),
                 Ok(false) => return None,

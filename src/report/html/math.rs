@@ -1,0 +1,436 @@
+//! Expressions of the typed tree as formulas.
+
+use super::formula::{Formula, Level, STACKED_WIDTH};
+use super::links::{Links, Target};
+use super::notation::Notation;
+use crate::elaborate::tree::{
+    BinaryOp, CONCAT, CONS, DataId, DefId, Expr, ExprKind, LIST, Local, LocalId, PRELUDE, Pattern,
+    Type, UnaryOp,
+};
+use excert_kernel::Rational;
+use std::collections::BTreeMap;
+
+/// Writes the expressions of one declaration.
+pub(super) struct Math<'a, 'p> {
+    pub links: &'a mut Links<'p>,
+    locals: &'p [Local],
+    /// The bound variables that are shown under another name than their own.
+    renamed: BTreeMap<LocalId, String>,
+    /// The names of the variables in scope, outermost first.
+    scope: Vec<String>,
+}
+
+pub(super) fn relation_sign(op: BinaryOp) -> Option<&'static str> {
+    Some(match op {
+        BinaryOp::Equal => "=",
+        BinaryOp::NotEqual => "≠",
+        BinaryOp::Less => "<",
+        BinaryOp::LessEqual => "≤",
+        BinaryOp::Greater => ">",
+        BinaryOp::GreaterEqual => "≥",
+        _ => return None,
+    })
+}
+
+fn unwidened(expr: &Expr) -> &Expr {
+    match &expr.kind {
+        ExprKind::Unary(UnaryOp::ToReal, inner) => inner,
+        _ => expr,
+    }
+}
+
+fn is_number(expr: &Expr, value: i64) -> bool {
+    matches!(&unwidened(expr).kind, ExprKind::Number(number) if number.to_i64() == Some(value))
+}
+
+fn number(value: &Rational) -> Formula {
+    let (top, bottom) = value.to_big().into_raw();
+    let mut size = Formula::number(&top.magnitude().to_string());
+    if !value.is_integer() {
+        size = size.over(Formula::number(&bottom.to_string()));
+    }
+    if value.sign().is_lt() { negated(size) } else { size }
+}
+
+fn negated(operand: Formula) -> Formula {
+    Formula::sign("−").then(operand.within(Level::Product)).at(Level::Sum)
+}
+
+/// The right side of a comparison, or of the last in a conjunction.
+fn last_side(expr: &Expr) -> Option<&Expr> {
+    match &expr.kind {
+        ExprKind::Binary(BinaryOp::And, _, last) => last_side(last),
+        ExprKind::Binary(op, _, side) => relation_sign(*op).map(|_| &**side),
+        _ => None,
+    }
+}
+
+impl<'a, 'p> Math<'a, 'p> {
+    pub fn new(links: &'a mut Links<'p>, locals: &'p [Local]) -> Self {
+        Self { links, locals, renamed: BTreeMap::new(), scope: Vec::new() }
+    }
+
+    pub fn depth(&self) -> usize {
+        self.scope.len()
+    }
+
+    /// Ends the scope of the variables that came after [`Math::depth`] was asked.
+    pub fn leave(&mut self, depth: usize) {
+        self.scope.truncate(depth);
+    }
+
+    /// Brings a variable into scope under its own name, which samples and instances use too.
+    fn declare(&mut self, id: LocalId) -> Formula {
+        self.scope.push(self.locals[id.0].name.to_string());
+        Formula::name(&self.locals[id.0].name)
+    }
+
+    /// Brings a variable into scope under a name that hides no other.
+    fn bind(&mut self, id: LocalId) -> Formula {
+        let own = self.locals[id.0].name.to_string();
+        if own == "_" {
+            return Formula::name(&own);
+        }
+        let name = self.unused(&[&own, &format!("{own}'")]);
+        self.renamed.insert(id, name.clone());
+        Formula::name(&name)
+    }
+
+    fn unused(&mut self, wishes: &[&str]) -> String {
+        let numbered = (self.scope.len()..).map(|count| format!("{}{count}", wishes[0]));
+        let mut names = wishes.iter().map(|&wish| wish.to_owned()).chain(numbered);
+        let name = names.find(|name| !self.scope.contains(name)).unwrap_or_default();
+        self.scope.push(name.clone());
+        name
+    }
+
+    fn local(&self, id: LocalId) -> Formula {
+        Formula::name(self.renamed.get(&id).map_or(&self.locals[id.0].name, |name| name))
+    }
+
+    fn special(&mut self, notation: Notation, parts: impl IntoIterator<Item = Formula>) -> Formula {
+        self.links.notation.entry(notation).or_default();
+        notation.write(parts)
+    }
+
+    /// `n ∈ ℕ, l : List<Int>`, and the conditions that this leaves unsaid.
+    pub fn parameters(&mut self, params: &[LocalId], requires: &[Expr]) -> (Formula, Vec<Formula>) {
+        let natural = |condition: &Expr| match &condition.kind {
+            ExprKind::Binary(BinaryOp::GreaterEqual, a, zero) if is_number(zero, 0) => match a.kind
+            {
+                ExprKind::Local(id) if a.ty == Type::Int && params.contains(&id) => Some(id),
+                _ => None,
+            },
+            _ => None,
+        };
+        let naturals: Vec<_> = requires.iter().filter_map(natural).collect();
+        let kind = |id: &LocalId| (&self.locals[id.0].ty, naturals.contains(id));
+        let groups: Vec<_> = params.chunk_by(|a, b| kind(a) == kind(b)).collect();
+        let groups = groups.into_iter().map(|group| {
+            let names = Formula::commas(group.iter().map(|&id| self.declare(id)));
+            match naturals.contains(&group[0]) {
+                true => names.infix("∈", self.special(Notation::Naturals, []), Level::Comparison),
+                false => self.typed(names, group[0]),
+            }
+        });
+        let groups = Formula::commas(groups.collect::<Vec<_>>());
+        let rest = requires.iter().filter(|condition| natural(condition).is_none());
+        (groups, rest.map(|condition| self.expr(condition)).collect())
+    }
+
+    fn typed(&mut self, names: Formula, id: LocalId) -> Formula {
+        let ty = &self.locals[id.0].ty;
+        let shown = self.links.program.show_type(self.links.root, ty);
+        let (sign, ty) = match ty {
+            Type::Int => ("∈", Formula::name("ℤ")),
+            Type::Real => ("∈", Formula::name("ℝ")),
+            Type::Data(data, _) if *data != LIST => {
+                (":", Formula::linked(&shown, &self.links.anchor(Target::Data(*data))))
+            }
+            _ => (":", Formula::words(&shown.replace("->", "→"))),
+        };
+        names.infix(sign, ty, Level::Comparison)
+    }
+
+    /// A pattern of a proof's `let` or `case`, whose variables stay in scope.
+    pub fn declaring(&mut self, pattern: &Pattern) -> Formula {
+        self.pattern(pattern, Self::declare)
+    }
+
+    fn pattern(&mut self, pattern: &Pattern, bind: fn(&mut Self, LocalId) -> Formula) -> Formula {
+        let mut each = |parts: &[Pattern]| -> Vec<_> {
+            parts.iter().map(|part| self.pattern(part, bind)).collect()
+        };
+        match pattern {
+            Pattern::Construct(data, index, fields) => {
+                let fields = each(fields);
+                self.construct(*data, *index, fields)
+            }
+            Pattern::Tuple(items) => Formula::commas(each(items)).bracketed(),
+            Pattern::Wildcard => Formula::name("_"),
+            Pattern::Bind(id) => bind(self, *id),
+            Pattern::Number(value) => number(value),
+            Pattern::Bool(truth) => Formula::words(&truth.to_string()),
+        }
+    }
+
+    fn each(&mut self, exprs: &[Expr]) -> Vec<Formula> {
+        exprs.iter().map(|expr| self.expr(expr)).collect()
+    }
+
+    pub fn expr(&mut self, expr: &Expr) -> Formula {
+        let depth = self.depth();
+        let formula = match &expr.kind {
+            ExprKind::Number(value) => {
+                let written = self.links.program.text(expr.span);
+                let is_decimal = written.contains('.')
+                    && written.chars().all(|digit| digit == '.' || digit.is_ascii_digit());
+                if is_decimal { Formula::number(written) } else { number(value) }
+            }
+            ExprKind::Bool(truth) => Formula::words(&truth.to_string()),
+            ExprKind::Local(id) => self.local(*id),
+            ExprKind::Call(id, args) => self.call(*id, args),
+            ExprKind::Construct(data, index, fields) => {
+                let fields = self.each(fields);
+                self.construct(*data, *index, fields)
+            }
+            ExprKind::List(items) => Formula::commas(self.each(items)).fenced('[', ']'),
+            ExprKind::Tuple(items) => Formula::commas(self.each(items)).bracketed(),
+            ExprKind::Apply(function, args) => self.expr(function).applied_to(self.each(args)),
+            ExprKind::Lambda(params, body) => self.lambda(params, body),
+            ExprKind::Unary(op, operand) => self.unary(*op, operand),
+            ExprKind::Binary(op, a, b) => self.binary(*op, a, b),
+            ExprKind::If(condition, a, b) if is_number(a, 1) && is_number(b, 0) => {
+                let condition = self.expr(condition);
+                self.special(Notation::Indicator, [condition])
+            }
+            ExprKind::If(..) => self.conditional(expr),
+            ExprKind::Let(pattern, value, body) => {
+                let value = self.expr(value).within(Level::Implication);
+                let binding = self.pattern(pattern, Self::bind).infix(":=", value, Level::Open);
+                let head = Formula::words("let ").then(binding).then(Formula::words(" in "));
+                head.then_break(self.expr(body)).at(Level::Open)
+            }
+            ExprKind::Match(subject, arms) => self.matching(subject, arms),
+            ExprKind::Forall(id, body) => {
+                let name = self.bind(*id);
+                let range = self.typed(name, *id);
+                self.quantified(range, body)
+            }
+            ExprKind::ForallIn(id, lo, hi, body) => {
+                let ends = [self.expr(lo), Formula::name("…"), self.expr(hi)];
+                let range = Formula::commas(ends).fenced('{', '}');
+                let range = self.bind(*id).infix("∈", range, Level::Comparison);
+                self.quantified(range, body)
+            }
+        };
+        self.leave(depth);
+        formula
+    }
+
+    fn quantified(&mut self, range: Formula, body: &Expr) -> Formula {
+        let head = Formula::sign("∀").then(range).then(Formula::words(". "));
+        head.then_break(self.expr(body)).at(Level::Open)
+    }
+
+    fn matching(&mut self, subject: &Expr, arms: &[(Pattern, Expr)]) -> Formula {
+        let head = Formula::words("match ").then(self.expr(subject)).then(Formula::words(" with"));
+        let arms = arms.iter().fold(head, |all, (pattern, arm)| {
+            let (depth, pattern) = (self.depth(), self.pattern(pattern, Self::bind));
+            let arm = pattern.infix("→", self.expr(arm), Level::Open);
+            self.leave(depth);
+            all.then_break(Formula::words(" case ").then(arm))
+        });
+        arms.then(Formula::words(" end")).at(Level::Open)
+    }
+
+    fn conditional(&mut self, mut rest: &Expr) -> Formula {
+        let mut branches = Vec::new();
+        while let ExprKind::If(condition, value, otherwise) = &rest.kind {
+            branches.push((self.expr(value), self.expr(condition).within(Level::Implication)));
+            rest = unwidened(otherwise);
+        }
+        let last = self.expr(rest);
+        let row = |(index, (value, condition)): (usize, (Formula, Formula))| {
+            (value, Formula::words(if index == 0 { "if " } else { "else if " }).then(condition))
+        };
+        let mut rows: Vec<_> = branches.iter().cloned().enumerate().map(row).collect();
+        rows.push((last.clone(), Formula::words("otherwise")));
+        Formula::cases(&rows).unwrap_or_else(|| {
+            branches.into_iter().rfold(last, |otherwise, (value, condition)| {
+                let then = Formula::words(" then ").then(value.within(Level::Implication));
+                let head = Formula::words("if ").then(condition).then_break(then);
+                head.then_break(Formula::words(" else ").then(otherwise)).at(Level::Open)
+            })
+        })
+    }
+
+    fn lambda(&mut self, params: &[LocalId], body: &Expr) -> Formula {
+        // A definition passed by name is a lambda in the tree.
+        let passes = |(arg, param): (&Expr, &LocalId)| matches!(unwidened(arg).kind, ExprKind::Local(id) if id == *param);
+        if let ExprKind::Call(id, args) = &unwidened(body).kind
+            && args.len() == params.len()
+            && args.iter().zip(params).all(passes)
+        {
+            return self.def_name(*id);
+        }
+        let names = Formula::commas(params.iter().map(|&id| self.bind(id)));
+        let parts = [if params.len() == 1 { names } else { names.bracketed() }, self.expr(body)];
+        self.special(Notation::Function, parts)
+    }
+
+    fn def_name(&mut self, id: DefId) -> Formula {
+        self.global(Target::Def(id), &self.links.program.defs[id.0].header.name)
+    }
+
+    fn global(&mut self, target: Target, name: &str) -> Formula {
+        let (program, home) = (self.links.program, target.header(self.links.program).keyword.file);
+        let mut shown = program.shown_name(self.links.root, home, name);
+        if self.scope.contains(&shown) {
+            shown = format!("{}.{name}", program.module_at(home).name);
+        }
+        Formula::linked(&shown, &self.links.anchor(target))
+    }
+
+    fn built_in(&self, name: &str) -> Formula {
+        Formula::name(&self.links.program.shown_name(self.links.root, PRELUDE, name))
+    }
+
+    fn construct(&mut self, data: DataId, index: usize, fields: Vec<Formula>) -> Formula {
+        match (data, index) {
+            (LIST, CONS) => self.special(Notation::Cons, fields),
+            (LIST, _) => Formula::commas(fields).fenced('[', ']'),
+            _ => {
+                let name = &self.links.program.datas[data.0].constructors[index].name;
+                let name = self.global(Target::Data(data), name);
+                if fields.is_empty() { name } else { name.applied_to(fields) }
+            }
+        }
+    }
+
+    fn call(&mut self, id: DefId, args: &[Expr]) -> Formula {
+        let notation = Notation::of(self.links.program, id);
+        let (scripts, function) = match (notation, args) {
+            (
+                Some(Notation::Sum | Notation::Expectation | Notation::Probability),
+                [rest @ .., f],
+            ) => (rest, Some(f)),
+            _ => (args, None),
+        };
+        let mut parts = self.each(scripts);
+        if id == CONCAT {
+            return self.special(Notation::Concatenation, parts);
+        }
+        let can_wrap = matches!(notation, Some(Notation::ExpectedCost | Notation::Length));
+        let fits = can_wrap || parts.iter().all(|part| part.width <= STACKED_WIDTH);
+        let Some(notation) = notation.filter(|_| fits) else {
+            parts.extend(function.map(|function| self.expr(function)));
+            let name = self.def_name(id);
+            return if parts.is_empty() { name } else { name.applied_to(parts) };
+        };
+        if let Some(function) = function {
+            let wishes = if notation == Notation::Sum { ["k", "j", "i"] } else { ["x", "y", "z"] };
+            let (variable, body) = self.opened(function, &wishes);
+            parts.insert(0, variable);
+            parts.push(body);
+        }
+        self.links.notation.insert(notation, Some(id));
+        notation.write(parts)
+    }
+
+    /// A variable, and the value of a function of one argument there.
+    fn opened(&mut self, function: &Expr, wishes: &[&str]) -> (Formula, Formula) {
+        let ExprKind::Lambda(params, body) = &function.kind else {
+            let (function, variable) = (self.expr(function), Formula::name(&self.unused(wishes)));
+            return (variable.clone(), function.applied_to([variable]));
+        };
+        let local = &self.locals[params[0].0];
+        let variable = if local.span == function.span || &*local.name == "_" {
+            let name = self.unused(wishes);
+            self.renamed.insert(params[0], name);
+            self.local(params[0])
+        } else {
+            self.bind(params[0])
+        };
+        (variable, self.expr(body))
+    }
+
+    fn unary(&mut self, op: UnaryOp, operand: &Expr) -> Formula {
+        let operand = self.expr(operand);
+        match op {
+            UnaryOp::ToReal => operand,
+            UnaryOp::Negate => negated(operand),
+            UnaryOp::Not => {
+                Formula::sign("¬").then(operand.within(Level::Atom)).at(Level::Comparison)
+            }
+            UnaryOp::Abs => operand.fenced('|', '|'),
+            UnaryOp::Log2 => {
+                let log = Formula::name("log").subscript(Formula::number("2"));
+                log.applied_to([operand]).at(Level::Factor)
+            }
+        }
+    }
+
+    fn binary(&mut self, op: BinaryOp, a: &Expr, b: &Expr) -> Formula {
+        use {BinaryOp::*, Level::*};
+        let left = self.expr(a);
+        if op == BinaryOp::And
+            && left.level == Comparison
+            && let Some((sign, end)) = self.continued_chain(a, b)
+        {
+            return left.infix(sign, self.expr(end).within(List), Comparison);
+        }
+        let right = self.expr(b);
+        let (sign, level, [left_level, right_level]) = match op {
+            Iff => ("⟺", Implication, [Level::Or; 2]),
+            Implies => ("⟹", Implication, [Level::Or; 2]),
+            BinaryOp::Or => {
+                let side =
+                    |side: &Formula| if side.level == Level::Or { side.level } else { Comparison };
+                ("∨", Level::Or, [side(&left), Comparison])
+            }
+            BinaryOp::And => ("∧", Level::And, [Level::And; 2]),
+            Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual => {
+                let sign = relation_sign(op).unwrap_or_default();
+                match unwidened(b).kind {
+                    ExprKind::If(..) if right.level == Open => (sign, Open, [List, Open]),
+                    _ => (sign, Comparison, [List; 2]),
+                }
+            }
+            Add => ("+", Sum, [Sum, Product]),
+            Subtract => ("−", Sum, [Sum, Product]),
+            Mod => ("mod", Remainder, [Factor; 2]),
+            Multiply => return product(a, left, b, right),
+            Divide => return left.over(right),
+            Div => return self.special(Notation::Floor, [left.over(right)]),
+            Power => return left.power(right),
+            Min => return self.built_in("min").applied_to([left, right]),
+            Max => return self.built_in("max").applied_to([left, right]),
+        };
+        left.within(left_level).infix(sign, right.within(right_level), level)
+    }
+
+    /// The relation and the far side of `next`, if it starts from the side on which `before` ends.
+    fn continued_chain<'e>(
+        &self,
+        before: &Expr,
+        next: &'e Expr,
+    ) -> Option<(&'static str, &'e Expr)> {
+        let ExprKind::Binary(op, shared, end) = &next.kind else { return None };
+        // All the parts of a refined type's condition have one span, so there it proves nothing.
+        let is_written_once = last_side(before)?.span == shared.span && shared.span != end.span;
+        relation_sign(*op).filter(|_| is_written_once).map(|sign| (sign, &**end))
+    }
+}
+
+fn product(a: &Expr, left: Formula, b: &Expr, right: Formula) -> Formula {
+    let left = if left.ends_in_sum { left.bracketed() } else { left.within(Level::Product) };
+    let is_letter = matches!(unwidened(b).kind, ExprKind::Local(_)) && right.width == 1;
+    let is_whole = matches!(&unwidened(a).kind, ExprKind::Number(value) if value.is_integer());
+    // Any other factor before a bracket would read as a function.
+    if is_whole && (is_letter || right.level < Level::Product) {
+        let invisible_times = Formula::sign("&#x2062;");
+        return left.then(invisible_times).then(right.within(Level::Atom)).at(Level::Product);
+    }
+    left.infix("⋅", right.within(Level::Product), Level::Product)
+}
