@@ -141,11 +141,13 @@ fn page(modules: &[Module]) -> String {
 fn the_library_page_is_current() {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/library.md");
     let page = with_modules(page);
-    if std::fs::read_to_string(&path).ok().as_ref() != Some(&page) {
-        let rewrite = std::env::var_os(REWRITE).is_some();
-        assert!(rewrite, "docs/library.md is stale: run `{REWRITE}=1 cargo test --lib reference`");
-        std::fs::write(path, page).unwrap();
+    if std::env::var_os(REWRITE).is_some() {
+        std::fs::write(&path, &page).unwrap();
     }
+    // A change of layout alone leaves the page true.
+    let squeezed = |text: &str| text.split_whitespace().collect::<String>();
+    let is_current = squeezed(&std::fs::read_to_string(path).unwrap()) == squeezed(&page);
+    assert!(is_current, "docs/library.md is stale: run `{REWRITE}=1 cargo test --lib reference`");
 }
 
 #[test]

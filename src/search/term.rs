@@ -124,13 +124,24 @@ pub(super) struct Reader<'c> {
     variables: usize,
     names: BTreeSet<Name>,
     let_values: Vec<Rc<Term>>,
+    in_let_value: bool,
     misuses: Vec<Misuse>,
 }
 
 impl<'c> Reader<'c> {
     fn new(catalogue: &'c Catalogue, home: Option<FileId>, variables: usize) -> Self {
-        let (arities, bound, names, let_values, misuses) = Default::default();
-        Self { catalogue, home, arities, bound, variables, names, let_values, misuses }
+        let (arities, bound, names, let_values, in_let_value, misuses) = Default::default();
+        Self {
+            catalogue,
+            home,
+            arities,
+            bound,
+            variables,
+            names,
+            let_values,
+            in_let_value,
+            misuses,
+        }
     }
 
     pub fn pattern(catalogue: &'c Catalogue, expr: &Expr) -> Pattern {
@@ -215,7 +226,9 @@ impl<'c> Reader<'c> {
             }
             ExprKind::If(a, b, c) => Head::If.over(self.terms([&**a, b, c])),
             ExprKind::Let(pattern, value, body) => {
+                let was_in_let_value = std::mem::replace(&mut self.in_let_value, true);
                 let value = self.term(value);
+                self.in_let_value = was_in_let_value;
                 self.let_values.push(value.clone());
                 if self.name_parts(pattern, &value) {
                     self.term(body)
@@ -246,7 +259,9 @@ impl<'c> Reader<'c> {
     fn name(&mut self, path: &Path, given: Option<usize>) -> (Rc<Term>, usize) {
         let (text, is_bare) = (&path.name.text, path.module.is_none());
         if &**text == "_" {
-            return (Head::Hole(None).alone(), 0);
+            // Each use of what a `let` names must be alike, so the hole gets a name of its own.
+            let name = self.in_let_value.then(|| self.fresh().to_string().into());
+            return (Head::Hole(name).alone(), 0);
         }
         if let Some((_, term, arity)) = self.bound.iter().rfind(|one| is_bare && one.0 == *text) {
             return (term.clone(), *arity);

@@ -47,11 +47,12 @@ fn the_best_hit_comes_first() {
 
 #[test]
 fn terms_match_whatever_their_spelling() {
-    let cases: [(&str, &[&str]); 31] = [
+    let cases: [(&str, &[&str]); 32] = [
         ("harmonic(_ + 1) * harmonic(1 + _)", &["named"]),
         ("7 <= x * x", &["named"]),
         ("x * x >= 7.0", &["named"]),
         ("7 >= x * x", &[]),
+        ("let a := _ in a * a", &["named"]),
         ("7 < _", &[]),
         ("finSum(_, _, k => twice(k))", &["passed"]),
         ("(m + 1) * m = finSum(1, m, twice)", &["passed"]),
