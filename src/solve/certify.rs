@@ -1,6 +1,6 @@
 //! Has the kernel check a certificate as part of its file, and mends the hints by what it says.
 
-use super::script::{Reason, Theorem, lay_out};
+use super::script::{self, Reason, Theorem, lay_out};
 use crate::check::{Options, Run};
 use crate::diagnostic::Code;
 use crate::elaborate::{Input, elaborate};
@@ -34,7 +34,8 @@ impl Host<'_> {
     fn check(&self, certificate: &str, theorems: usize) -> Verdict {
         let run = self.run(certificate);
         let place = |span: crate::syntax::Span| {
-            (span.start as usize).checked_sub(self.text.len()).filter(|_| span.file == run.roots[0])
+            let offset = (span.start as usize).checked_sub(self.text.len())?;
+            certificate.get(..offset).filter(|_| span.file == run.roots[0]).map(script::place)
         };
         let certified = run.outcome.theorems.iter().filter(|(id, verdict)| {
             place(run.program.theorems[id.0].header.keyword).is_some()
@@ -56,12 +57,12 @@ impl Host<'_> {
     /// The text of the theorems, once the kernel has accepted just that text.
     pub fn certify(&self, theorems: &mut [Theorem]) -> Option<String> {
         loop {
-            let text = lay_out(theorems);
+            let text = lay_out(theorems)?;
             let verdict = self.check(&text, theorems.len());
             let reasons = theorems.iter_mut().flat_map(Theorem::reasons);
             if verdict.is_certified {
                 reasons.for_each(|reason| reason.drop_hints(&verdict.unused_hints));
-                let shorter = lay_out(theorems);
+                let shorter = lay_out(theorems)?;
                 let is_better =
                     shorter != text && self.check(&shorter, theorems.len()).is_certified;
                 return Some(if is_better { shorter } else { text });

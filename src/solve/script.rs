@@ -1,10 +1,8 @@
 //! A certificate as data, and its text.
 
+use crate::syntax::{WIDTH, format};
 use std::ops::Range;
-
-const WIDTH: usize = 100;
-/// The least room that a `calc` leaves for its hints, when they stand in a column.
-const GAP: usize = 3;
+use unicode_width::UnicodeWidthStr;
 
 pub(super) struct Theorem {
     pub comment: String,
@@ -30,7 +28,7 @@ pub(super) enum Step {
 /// Why a step holds: lists of hints, from the shortest to the most explicit. The first is printed.
 pub(super) struct Reason {
     choices: Vec<Vec<String>>,
-    /// Where the last layout put the step, and each of its hints.
+    /// Where the last layout put the step, and each of its hints, by [`place`].
     pub place: Range<usize>,
     hint_starts: Vec<usize>,
 }
@@ -73,13 +71,6 @@ impl Reason {
         let mut starts = self.hint_starts.iter();
         self.choices[0].retain(|_| starts.next().is_none_or(|start| !places.contains(start)));
     }
-
-    fn text(&self) -> String {
-        match &self.choices[0][..] {
-            [] => "by algebra".to_owned(),
-            hints => format!("by {}", hints.join(", ")),
-        }
-    }
 }
 
 impl Theorem {
@@ -99,155 +90,102 @@ impl Step {
     }
 }
 
-/// The text of the theorems, each after an empty line. Every [`Reason`] learns its place in it.
-pub(super) fn lay_out(theorems: &mut [Theorem]) -> String {
-    let mut page = Page::default();
-    theorems.iter_mut().for_each(|theorem| page.theorem(theorem));
-    page.text
+/// The place that follows a text. Spaces do not count, so that formatting moves nothing.
+pub(super) fn place(before: &str) -> usize {
+    before.split_whitespace().map(str::len).sum()
 }
 
+/// The text of the theorems, each after an empty line. Every [`Reason`] learns its place in it.
+pub(super) fn lay_out(theorems: &mut [Theorem]) -> Option<String> {
+    let mut page = Page::default();
+    theorems.iter_mut().for_each(|theorem| page.theorem(theorem));
+    format(&page.text).ok().map(|text| format!("\n{text}"))
+}
+
+/// Has each theorem on one line, below its comment.
 #[derive(Default)]
 struct Page {
     text: String,
-}
-
-fn width(text: &str) -> usize {
-    text.chars().count()
+    place: usize,
 }
 
 impl Page {
-    fn column(&self) -> usize {
-        width(self.text.rsplit('\n').next().unwrap_or_default())
+    fn write(&mut self, words: &str) {
+        self.text.extend([words, " "]);
+        self.place += place(words);
     }
 
-    fn line(&mut self, indent: usize, text: &str) {
-        self.text.push('\n');
-        self.text += &" ".repeat(indent);
-        self.flow(text, &" ".repeat(indent + 4));
-    }
-
-    /// Continues the line, and goes on to further ones that start with `margin`.
-    fn flow(&mut self, mut text: &str, margin: &str) {
-        while let Some(at) = best_break(text, WIDTH.saturating_sub(self.column())) {
-            self.text.extend([&text[..at], "\n", margin]);
-            text = &text[at + 1..];
+    fn comment(&mut self, comment: &str) {
+        let mut column = WIDTH;
+        for word in comment.split_whitespace() {
+            if column + word.width() > WIDTH {
+                self.write("\n--");
+                column = "-- ".len();
+            }
+            self.write(word);
+            column += word.width() + 1;
         }
-        self.text += text;
+        self.text.push('\n');
     }
 
     fn theorem(&mut self, theorem: &mut Theorem) {
-        self.text += "\n-- ";
-        self.flow(&theorem.comment, "-- ");
-        self.line(0, &theorem.heading);
+        self.text.push('\n');
+        self.comment(&theorem.comment);
+        self.write(&theorem.heading);
         if let Some(requires) = &theorem.requires {
-            self.line(2, &format!("requires {requires}"));
+            self.write(&format!("requires {requires}"));
         }
-        let [left, right] = &theorem.shows;
-        self.line(2, &format!("shows {left}"));
-        if self.column() + 3 + width(right) <= WIDTH {
-            self.text += &format!(" = {right}");
-        } else {
-            self.line(6, &format!("= {right}"));
-        }
+        self.write(&format!("shows {}", theorem.shows.join(" = ")));
         if let Some(metric) = &theorem.decreases {
-            self.line(2, &format!("decreases {metric}"));
+            self.write(&format!("decreases {metric}"));
         }
         if let ([], [Step::By(_)]) = (&theorem.cases[..], &theorem.rest[..]) {
-            self.steps(0, &mut theorem.rest);
-        } else {
-            self.line(0, "proof");
-            for (guard, arm) in &mut theorem.cases {
-                self.arm(&format!("case {guard}:"), arm);
-            }
-            match theorem.cases[..] {
-                [] => self.steps(2, &mut theorem.rest),
-                _ => self.arm("otherwise:", &mut theorem.rest),
-            }
-            self.line(0, "qed");
+            return self.steps(&mut theorem.rest);
         }
-        self.text.push('\n');
+        self.write("proof");
+        for (guard, arm) in &mut theorem.cases {
+            self.write(&format!("case {guard}:"));
+            self.steps(arm);
+        }
+        if !theorem.cases.is_empty() {
+            self.write("otherwise:");
+        }
+        self.steps(&mut theorem.rest);
+        self.write("qed");
     }
 
-    fn arm(&mut self, opening: &str, steps: &mut [Step]) {
-        self.line(2, opening);
-        match steps {
-            [Step::By(reason)] => self.reason(reason, self.text.len(), self.column() + 1, 4),
-            _ => self.steps(4, steps),
-        }
-    }
-
-    fn steps(&mut self, indent: usize, steps: &mut [Step]) {
+    fn steps(&mut self, steps: &mut [Step]) {
         for step in steps {
-            let start = self.text.len();
             match step {
-                Step::By(reason) => self.reason(reason, start, WIDTH, indent),
-                Step::Have(claim, reason) => {
-                    self.line(indent, &format!("have {claim}"));
-                    self.reason(reason, start, self.column() + 1, indent + 2);
-                }
+                Step::By(reason) => self.justified("", reason),
+                Step::Have(claim, reason) => self.justified(&format!("have {claim}"), reason),
                 Step::Law(claim, steps) => {
-                    self.line(indent, &format!("have {claim}"));
-                    self.line(indent, "proof");
-                    self.steps(indent + 2, steps);
-                    self.line(indent, "qed");
+                    self.write(&format!("have {claim} proof"));
+                    self.steps(steps);
+                    self.write("qed");
                 }
-                Step::Calc(first, links) => self.calc(indent, first, links),
+                Step::Calc(first, links) => {
+                    self.write(&format!("calc {first}"));
+                    for (term, reason) in links {
+                        self.justified(&format!("= {term}"), reason);
+                    }
+                }
             }
         }
     }
 
-    fn calc(&mut self, indent: usize, first: &str, links: &mut [(String, Reason)]) {
-        self.line(indent, &format!("calc {first}"));
-        let ends =
-            links.iter().map(|(term, by)| (indent + 5 + width(term) + GAP, width(&by.text())));
-        let fitting = ends.filter(|(end, hints)| end + hints <= WIDTH);
-        let column = fitting.map(|(end, _)| end).max().unwrap_or(0);
-        for (term, reason) in links {
-            let start = self.text.len();
-            self.line(indent + 3, &format!("= {term}"));
-            let latest = WIDTH.saturating_sub(width(&reason.text()));
-            self.reason(reason, start, column.min(latest).max(self.column() + GAP), indent + 7);
-        }
-    }
-
-    /// Puts the hints at a column of this line if they fit there, and else on lines of their own.
-    fn reason(&mut self, reason: &mut Reason, start: usize, column: usize, indent: usize) {
-        if column + width(&reason.text()) <= WIDTH {
-            self.text += &" ".repeat(column - self.column());
-        } else {
-            self.line(indent, "");
-        }
-        self.text += if reason.choices[0].is_empty() { "by algebra" } else { "by" };
+    fn justified(&mut self, step: &str, reason: &mut Reason) {
+        let start = self.place;
+        self.write(step);
         reason.hint_starts.clear();
-        for (place, hint) in reason.choices[0].iter().enumerate() {
-            let comma = if place + 1 < reason.choices[0].len() { "," } else { "" };
-            let hint = format!("{hint}{comma}");
-            if place > 0 && self.column() + 1 + width(&hint) > WIDTH {
-                self.line(indent + 2, "");
-            }
-            self.text.push(' ');
-            reason.hint_starts.push(self.text.len());
-            self.flow(&hint, &" ".repeat(indent + 7));
+        for hint in &reason.choices[0] {
+            self.write(if reason.hint_starts.is_empty() { "by" } else { "," });
+            reason.hint_starts.push(self.place);
+            self.write(hint);
         }
-        reason.place = start..self.text.len();
-    }
-}
-
-/// The space at which to break a text that is wider than `room`: outside brackets and before a sign
-/// if possible, and not too early.
-fn best_break(text: &str, room: usize) -> Option<usize> {
-    if width(text) <= room {
-        return None;
-    }
-    let (mut depth, mut spaces) = (0, Vec::new());
-    for (column, (at, character)) in text.char_indices().enumerate() {
-        depth += i32::from(character == '(') - i32::from(character == ')');
-        if character == ' ' && column > 1 && (column <= room || spaces.is_empty()) {
-            let (before, after) = (&text[..at], &text[at + 1..]);
-            let dangles = before.ends_with(['+', '-', '*', '/', '=']) || after.starts_with("=>");
-            let is_loose = before.ends_with(',') || !after.starts_with(['*', '/']);
-            spaces.push((!dangles, column >= room / 3, -depth, is_loose, at));
+        if reason.hint_starts.is_empty() {
+            self.write("by algebra");
         }
+        reason.place = start..self.place;
     }
-    spaces.into_iter().max().map(|(.., at)| at)
 }

@@ -18,7 +18,7 @@ mod source;
 mod tests;
 
 pub(crate) use decode::{decode, encode_like};
-pub(crate) use format::format;
+pub(crate) use format::{WIDTH, format};
 pub(crate) use layout::note_nested_cases;
 pub(crate) use shade::{Shade, shades};
 pub(crate) use source::{FileId, Source, Span};

@@ -12,6 +12,7 @@ fn solved(file: &str) -> String {
     let shown = shown.split("\n  decreases").next().unwrap().split("\nproof").next().unwrap();
     assert!(!shown.contains("t(") && !shown.contains("finSum"), "not closed: {shown}");
     assert!(added.lines().all(|line| line.chars().count() <= 100), "too wide:\n{added}");
+    piped(added.trim_start(), &["fmt", "--check", "-"]).exits(0);
     let report = piped(&format!("{file}{added}"), &["check", "--json", "--samples", "5", "-"]);
     assert_certified(&report.exits(0).report(), &added);
     added

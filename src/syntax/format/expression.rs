@@ -41,12 +41,12 @@ impl Plan<'_> {
             ExprKind::Match(subject, arms) => self.matching(whole, subject, arms),
             ExprKind::Forall(group, body) => {
                 self.group(&group.names, Some(&group.ty));
-                self.body(first, body, Indent::From(first, 2));
+                self.body(first, body, Indent::InsideLineOf(first));
             }
             ExprKind::ForallIn(_, lo, hi, body) => {
                 self.expr(lo);
                 self.expr(hi);
-                self.body(first, body, Indent::From(first, 2));
+                self.body(first, body, Indent::InsideLineOf(first));
             }
         }
         whole
@@ -150,6 +150,14 @@ impl Plan<'_> {
         (first, part_end)
     }
 
+    /// An operand takes one line if it can. Anything else stays spread if the author spread it.
+    fn spread(&self, whole: Run, gaps: impl IntoIterator<Item = usize>) -> When {
+        match self.kind(whole.0 - 1) {
+            Kind::Open | Kind::Operator(_) | Kind::Relation(_) => When::TooLong(whole),
+            _ => self.together(whole, gaps),
+        }
+    }
+
     /// An `if` with the `else if`s that follow it.
     fn conditional(&mut self, whole: Run, mut rest: &Expr) {
         let under_if = Indent::From(whole.0, 0);
@@ -162,7 +170,7 @@ impl Plan<'_> {
             elses.push(start);
         }
         self.expr(rest);
-        let when = self.together(whole, elses.iter().copied());
+        let when = self.spread(whole, elses.iter().copied());
         elses.into_iter().for_each(|at| self.may_break(at, when, under_if));
     }
 
@@ -173,7 +181,7 @@ impl Plan<'_> {
             rest = body;
         }
         self.expr(rest);
-        let when = self.together(whole, bodies.iter().copied());
+        let when = self.spread(whole, bodies.iter().copied());
         bodies.into_iter().for_each(|at| self.may_break(at, when, Indent::From(whole.0, 0)));
     }
 

@@ -13,8 +13,8 @@ const DEEPEST: usize = 68;
 const CROWDED: usize = 64;
 /// A break that gains no more columns than this is not worth a line.
 const SMALL_GAIN: usize = 12;
-/// The spaces between the longest link of a `calc` and the column of its reasons.
-const REASON_GAP: usize = 3;
+/// The fewest spaces between a link of a `calc` and its reason. One more is usual.
+const REASON_GAP: usize = 2;
 /// Code makes room for a comment at the end of its line, up to this width.
 const WIDEST_REMARK: usize = 60;
 /// The width of what cannot stand on one line.
@@ -265,10 +265,15 @@ impl Printer<'_> {
         stays.then_some(column)
     }
 
+    /// Whether a link was put on the line of its `calc`.
+    fn shares_line(&self, calc: &Calc, link: &CalcLink) -> bool {
+        self.places.get(link.relation).is_some_and(|put| put.line == self.places[calc.keyword].line)
+    }
+
     /// The first column where the reason of a link could stand.
     fn earliest(&self, calc: &Calc, link: &CalcLink) -> usize {
         let (start, last) = (self.places[calc.keyword], link.reason.0 - 1);
-        match self.places.get(link.relation).is_some_and(|place| place.line == start.line) {
+        match self.shares_line(calc, link) {
             true => start.column + self.width((calc.keyword, last)) + 1,
             false => {
                 start.column + TERM_OFFSET + self.width((link.relation + 1, last)) + REASON_GAP
@@ -284,25 +289,27 @@ impl Printer<'_> {
     fn reason_column(&self, calc: &Calc) -> usize {
         let links = || calc.links.iter();
         let held = |column| links().filter(|link| self.has_room(calc, link, column)).count();
-        let mut columns: Vec<_> = links()
-            .map(|link| (link, self.earliest(calc, link)))
-            .filter_map(|(link, column)| self.fits(link.reason, column).then_some(column))
-            .collect();
+        let (mut columns, mut widest) = (Vec::new(), 0);
+        for (link, end) in links().map(|link| (link, self.earliest(calc, link))) {
+            let usual = end + usize::from(!self.shares_line(calc, link));
+            columns.extend([end, usual].into_iter().filter(|&at| self.fits(link.reason, at)));
+            widest = if end < WIDTH { widest.max(end) } else { widest };
+        }
         columns.sort_unstable();
         columns.dedup();
         let Some(best) = columns.into_iter().max_by_key(|&column| held(column)) else { return 0 };
-        let written = |at: usize| self.tokens[at].column;
-        let wider = best + 1 - self.places[calc.keyword].column;
-        let wider = written(calc.keyword).map(|start| start + wider);
-        if held(best) < calc.links.len() && links().all(|l| self.tokens[l.reason.0].starts_line) {
-            0
-        } else if wider.is_some()
-            && links().all(|l| written(l.reason.0) == wider && self.has_room(calc, l, best + 1))
-        {
-            // The author's column is just as good.
-            best + 1
-        } else {
-            best
-        }
+        // What the author chose stands, if it is about as good.
+        let reasons = links().map(|link| &self.tokens[link.reason.0]);
+        let mut written = reasons.filter(|reason| !reason.starts_line).map(|reason| reason.column);
+        let Some(first) = written.next() else {
+            return if held(best) < calc.links.len() { 0 } else { best };
+        };
+        let start = self.tokens[calc.keyword].column;
+        (first.zip(start).filter(|_| written.all(|other| other == first)))
+            .and_then(|(column, start)| {
+                (column + self.places[calc.keyword].column).checked_sub(start)
+            })
+            .filter(|&column| best < column && column <= widest + 2 && held(column) == held(best))
+            .unwrap_or(best)
     }
 }

@@ -1,3 +1,4 @@
+mod format;
 mod print;
 mod random;
 mod round_trip;

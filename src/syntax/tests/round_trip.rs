@@ -6,7 +6,7 @@ use crate::syntax::ast::File;
 use crate::testing::{certificates, rounds};
 
 /// All that a tree holds except places and heights, told by `Debug` and so not by the printer.
-fn shape(file: &File) -> String {
+pub(super) fn shape(file: &File) -> String {
     let without = |text: String, from: &str, to: char| -> String {
         let mut parts = text.split(from);
         let first = parts.next();
