@@ -121,6 +121,7 @@ fn formulas_have_the_brackets_that_their_meaning_needs() {
         ("harmonic(n + 1) = 2^factorial(n)", "sub{H}{n+1}=sup{2}{n!}"),
         ("finSum(1, n, k => k + 1) = 0", "underover{∑}{k=1}{n}(k+1)=0"),
         ("a * finSum(1, n, k => k) * b = 0", "(a⋅underover{∑}{k=1}{n}k)⋅b=0"),
+        ("finSum(1, n, k => k) + 1 = 0", "(underover{∑}{k=1}{n}k)+1=0"),
         ("finSum(1, n, harmonic) = 0", "underover{∑}{k=1}{n}sub{H}{k}=0"),
         ("finSum(1, n, n => n) = 0", "underover{∑}{n'=1}{n}n'=0"),
         ("0 <= a < b && a < c", "0≤a<b∧a<c"),

@@ -397,8 +397,11 @@ impl<'a, 'p> Math<'a, 'p> {
                     _ => (sign, Comparison, [List; 2]),
                 }
             }
-            Add => ("+", Sum, [Sum, Product]),
-            Subtract => ("−", Sum, [Sum, Product]),
+            Add | Subtract => {
+                // A lone term after a sum could be read as part of it.
+                let before = if left.ends_in_sum && !right.ends_in_sum { Atom } else { Sum };
+                (if op == Add { "+" } else { "−" }, Sum, [before, Product])
+            }
             Mod => ("mod", Remainder, [Factor; 2]),
             Multiply => return product(a, left, b, right),
             Divide => return left.over(right),
