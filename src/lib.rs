@@ -15,6 +15,7 @@ mod evaluate;
 #[doc(hidden)]
 pub mod fuzzing;
 mod limits;
+mod lsp;
 pub mod monad;
 mod progress;
 mod proof;

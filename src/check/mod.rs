@@ -3,11 +3,12 @@
 mod advice;
 mod input;
 mod merge;
+mod resume;
 mod threads;
 
 pub(crate) use input::certificates_under;
 pub use input::{Input, ReadError};
-pub(crate) use threads::on_deep_stack;
+pub(crate) use threads::{deep_thread, on_deep_stack};
 
 use crate::diagnostic::Problem;
 use crate::elaborate::tree::{Item, Module, Program, TheoremId};

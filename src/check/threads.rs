@@ -12,7 +12,7 @@ const STACK_BYTES: usize = 256 << 20;
 /// Each sampler has tables of its own, so more would cost more memory than they save time.
 const MOST_THREADS: usize = 8;
 
-fn deep_thread() -> Builder {
+pub(crate) fn deep_thread() -> Builder {
     Builder::new().stack_size(STACK_BYTES)
 }
 

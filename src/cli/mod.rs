@@ -6,6 +6,7 @@ mod destination;
 mod eval;
 mod export;
 mod fmt;
+mod lsp;
 mod options;
 mod output;
 mod progress;
@@ -53,6 +54,7 @@ enum Command {
     Export(export::Arguments),
     Verify(verify::Arguments),
     Completions(completions::Arguments),
+    Lsp(lsp::Arguments),
 }
 
 /// How a command that could do its work ends.
@@ -96,6 +98,7 @@ pub fn command_line() -> ExitCode {
         Command::Fmt(arguments) => on_deep_stack(|| arguments.run()),
         Command::Export(arguments) => on_deep_stack(|| arguments.run()),
         Command::Verify(arguments) => on_deep_stack(|| arguments.run()),
+        Command::Lsp(arguments) => on_deep_stack(|| arguments.run()),
     };
     ExitCode::from(match ending {
         Ok(Ending::Accepted) => 0,

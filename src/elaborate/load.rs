@@ -15,7 +15,7 @@ use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 use unicode_normalization::UnicodeNormalization;
 
-pub(super) fn load(inputs: &[Input]) -> Elaborated {
+pub(super) fn load(inputs: &[Input], unsaved: &[Input]) -> Elaborated {
     let (program, roots, problems, import_paths) = Default::default();
     let scopes = Scopes::with_built_ins();
     let mut done = Elaborated { program, roots, problems, import_paths, scopes };
@@ -24,7 +24,7 @@ pub(super) fn load(inputs: &[Input]) -> Elaborated {
     let Elaborated { program, scopes, .. } = &mut loader.done;
     program.modules[0].declared = scopes.close_prelude();
 
-    for input in inputs {
+    for input in inputs.iter().chain(unsaved) {
         if let Some(path) = &input.path {
             loader.named.entry(canonical(path)).or_insert(input);
         }
@@ -79,6 +79,7 @@ pub(super) fn empty_module(stem: &str, source_name: String, text: String) -> Mod
         shipped: false,
         imports: Vec::new(),
         imports_start: 0,
+        written_imports: Vec::new(),
         items: Vec::new(),
         broken_theorems: Vec::new(),
         declared: FxHashSet::default(),
@@ -181,6 +182,7 @@ impl<'a> Loader<'a> {
         imports.dedup();
         modules[file.0 as usize].imports = imports;
         self.warn_of_hidden_names(file, &direct);
+        self.done.program.modules[file.0 as usize].written_imports = direct;
         declare::file(self.done, Place { file, tree: Some(&tree), lost_import }, &tree);
         self.done.program.order.push(file);
     }

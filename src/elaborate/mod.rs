@@ -58,7 +58,12 @@ pub(crate) struct Standalone {
 
 /// Reads the inputs and all that they import.
 pub(crate) fn elaborate(inputs: Vec<Input>) -> Elaborated {
-    load::load(&inputs)
+    load::load(&inputs, &[])
+}
+
+/// Reads one input. An import of a path among `unsaved` gets those bytes, not the ones on disk.
+pub(crate) fn elaborate_among(input: Input, unsaved: &[Input]) -> Elaborated {
+    load::load(&[input], unsaved)
 }
 
 impl Elaborated {

@@ -152,11 +152,7 @@ impl Scopes {
         if let Some(own) = visible.clone().find(|entry| entry.span.file == scope) {
             return Ok(own.meaning);
         }
-        let hides = |home: FileId, other: FileId| {
-            home != other
-                && module(other).shipped
-                && (!module(home).shipped || program.sees(home, other))
-        };
+        let hides = |home, other| program.hides(home, other);
         let mut unhidden = visible
             .clone()
             .filter(|entry| !visible.clone().any(|rival| hides(rival.span.file, entry.span.file)));
@@ -171,5 +167,11 @@ impl Program {
     /// Whether the names of `home` are in scope in `scope`.
     pub(crate) fn sees(&self, scope: FileId, home: FileId) -> bool {
         scope == home || self.modules[scope.0 as usize].imports.binary_search(&home).is_ok()
+    }
+
+    /// Whether a name of `home` hides the same name of `other`, in a file that imports both.
+    pub(crate) fn hides(&self, home: FileId, other: FileId) -> bool {
+        let shipped = |file: FileId| self.modules[file.0 as usize].shipped;
+        home != other && shipped(other) && (!shipped(home) || self.sees(home, other))
     }
 }

@@ -53,6 +53,8 @@ pub(crate) struct Module {
     pub imports: Vec<FileId>,
     /// Where its first import is, or could be.
     pub imports_start: u32,
+    /// The modules that its own text imports, each with the place that names it.
+    pub written_imports: Vec<(FileId, Span)>,
     pub items: Vec<Item>,
     /// Theorems that have no tree, because of a reported fault in their statement or in something
     /// that it mentions: their name and their keyword.

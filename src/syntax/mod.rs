@@ -16,12 +16,14 @@ mod slips;
 mod source;
 #[cfg(test)]
 mod tests;
+mod words;
 
 pub(crate) use decode::{decode, encode_like};
 pub(crate) use format::{WIDTH, format};
 pub(crate) use layout::note_nested_cases;
 pub(crate) use shade::{Shade, shades};
 pub(crate) use source::{FileId, Source, Span};
+pub(crate) use words::{KEYWORDS, Word, words};
 
 use crate::diagnostic::Problem;
 use input::Tokens;

@@ -35,7 +35,7 @@ fn a_wrong_call_exits_with_2() {
 
 #[test]
 fn help_has_examples() {
-    let calls: [&[&str]; 7] = [
+    let calls: [&[&str]; 8] = [
         &["--help"],
         &["check", "--help"],
         &["eval", "--help"],
@@ -43,6 +43,7 @@ fn help_has_examples() {
         &["solve", "--help"],
         &["export", "--help"],
         &["verify", "--help"],
+        &["lsp", "--help"],
     ];
     for_each(&calls, |call| assert!(excert(call).exits(0).stdout.contains("Examples:\n  excert ")));
 }

@@ -8,6 +8,7 @@ mod fmt;
 mod harness;
 mod html;
 mod limits;
+mod lsp;
 mod proofs;
 mod reports;
 mod saved;

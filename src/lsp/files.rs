@@ -1,0 +1,140 @@
+//! Where the files of a run are, in the editor's terms.
+
+use super::protocol::Encoding;
+use super::text::{Extent, Text};
+use crate::elaborate::tree::Program;
+use crate::elaborate::{self, Elaborated};
+use crate::syntax::FileId;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
+use serde_json::{Value, json};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{env, fs};
+
+const ESCAPED: &AsciiSet =
+    &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+
+/// The path of a `file:` URI on this machine.
+pub(super) fn path_of(uri: &str) -> Option<PathBuf> {
+    let (_, rest) =
+        uri.split_once(':').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("file"))?;
+    let rest = percent_decode_str(rest).decode_utf8().ok()?;
+    let local = ["///", "//localhost/"].iter().find_map(|host| rest.strip_prefix(host));
+    match local {
+        Some(path) if cfg!(windows) => Some(path.into()),
+        Some(path) => Some(Path::new("/").join(path)),
+        None if rest.starts_with("//") && !cfg!(windows) => None,
+        None => Some(rest.as_ref().into()),
+    }
+}
+
+fn uri_of(path: &Path) -> String {
+    let mut path = path.to_string_lossy().into_owned();
+    if cfg!(windows) {
+        path = format!("/{}", path.trim_start_matches(r"\\?\").replace('\\', "/"));
+    }
+    format!("file://{}", percent_encode(path.as_bytes(), ESCAPED))
+}
+
+/// What tells whether two paths are one file.
+pub(super) fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
+}
+
+/// An open document at one moment.
+#[derive(Clone)]
+pub(super) struct Buffer {
+    pub uri: String,
+    pub path: Option<PathBuf>,
+    pub text: Arc<Text>,
+}
+
+impl Buffer {
+    fn input(&self) -> elaborate::Input {
+        let name = self.path.as_ref().map_or("untitled".into(), |path| path.display().to_string());
+        elaborate::Input { name, path: self.path.clone(), bytes: self.text.bytes() }
+    }
+}
+
+/// One document, and all the open ones, any of which it may import.
+pub(super) struct Snapshot {
+    pub own: Buffer,
+    pub open: Vec<Buffer>,
+    pub encoding: Encoding,
+}
+
+impl Snapshot {
+    /// Call this on a deep stack.
+    pub fn elaborate(&self) -> Elaborated {
+        let unsaved: Vec<_> = self.open.iter().map(Buffer::input).collect();
+        elaborate::elaborate_among(self.own.input(), &unsaved)
+    }
+
+    /// The prelude is no ordinary file, but going to a definition can open it.
+    pub fn root(&self, program: &Program, roots: &[FileId]) -> FileId {
+        let prelude = elaborate::tree::PRELUDE;
+        if program.source(prelude).text == self.own.text.plain { prelude } else { roots[0] }
+    }
+
+    pub fn file(&self, program: &Program, root: FileId, id: FileId) -> File {
+        let open = |Buffer { uri, text, .. }: Buffer| File { home: Home::Open(uri), text };
+        if id == root {
+            return open(self.own.clone());
+        }
+        let module = program.module_at(id);
+        let closed =
+            |home| File { home, text: Text::new(&module.source.text, self.encoding).into() };
+        if module.shipped {
+            return closed(Home::Shipped(module.source.name.clone()));
+        }
+        let path = identity(Path::new(&module.source.name));
+        let is_it = |buffer: &&Buffer| buffer.path.as_deref().is_some_and(|p| identity(p) == path);
+        self.open.iter().find(is_it).cloned().map_or_else(|| closed(Home::Disk(path)), open)
+    }
+}
+
+enum Home {
+    /// By the editor's own spelling of its URI.
+    Open(String),
+    Disk(PathBuf),
+    Shipped(String),
+}
+
+/// A module that the editor can be sent to.
+pub(super) struct File {
+    home: Home,
+    pub text: Arc<Text>,
+}
+
+impl File {
+    pub fn location(&self, extent: Extent) -> io::Result<Value> {
+        let uri = match &self.home {
+            Home::Open(uri) => uri.clone(),
+            Home::Disk(path) => uri_of(path),
+            Home::Shipped(name) => uri_of(&cached_copy(name, &self.text.plain)?),
+        };
+        Ok(json!({"uri": uri, "range": self.text.range(extent)}))
+    }
+}
+
+/// A shipped file is inside the program, and an editor can open only what is on disk.
+fn cached_copy(name: &str, text: &str) -> io::Result<PathBuf> {
+    let folder = |variable| env::var_os(variable).map(PathBuf::from).filter(|it| it.is_absolute());
+    let cache = (folder("XDG_CACHE_HOME").or_else(|| folder("LOCALAPPDATA")))
+        .or_else(|| Some(folder("HOME")?.join(".cache")))
+        .ok_or_else(|| io::Error::other("neither XDG_CACHE_HOME nor HOME names a folder"))?;
+    let path = cache.join("excert").join(env!("CARGO_PKG_VERSION")).join(name);
+    let write = || {
+        let folder = path.parent().unwrap_or(&cache);
+        fs::create_dir_all(folder)?;
+        let mut copy = tempfile::NamedTempFile::new_in(folder)?;
+        copy.write_all(text.as_bytes())?;
+        copy.persist(&path).map(drop).map_err(|failure| failure.error)
+    };
+    if !fs::read(&path).is_ok_and(|old| old == text.as_bytes()) {
+        let unwritten = |cause| format!("cannot write `{}`: {cause}", path.display());
+        write().map_err(|cause| io::Error::other(unwritten(cause)))?;
+    }
+    Ok(path)
+}

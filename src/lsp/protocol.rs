@@ -1,0 +1,121 @@
+//! The parts of the protocol's parameters that the server reads.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+/// Both count from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+pub(super) struct Position {
+    pub line: u64,
+    pub character: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+pub(super) struct Range {
+    pub start: Position,
+    pub end: Position,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Opened {
+    pub text_document: Item,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Item {
+    pub uri: String,
+    pub version: i64,
+    pub text: String,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Changed {
+    pub text_document: Identifier,
+    pub content_changes: Vec<Change>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Change {
+    /// `None` for the whole document.
+    pub range: Option<Range>,
+    pub text: String,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Identifier {
+    pub uri: String,
+    pub version: Option<i64>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct OfDocument {
+    pub text_document: Identifier,
+}
+
+#[derive(Deserialize)]
+pub(super) struct AtPosition {
+    pub position: Position,
+}
+
+#[derive(Deserialize)]
+pub(super) struct InRange {
+    pub range: Range,
+    #[serde(default)]
+    pub context: ActionContext,
+}
+
+#[derive(Default, Deserialize)]
+pub(super) struct ActionContext {
+    pub only: Option<Vec<String>>,
+}
+
+/// What a position's `character` counts.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
+pub(super) enum Encoding {
+    #[serde(rename = "utf-8")]
+    Utf8,
+    #[default]
+    #[serde(rename = "utf-16")]
+    Utf16,
+    #[serde(rename = "utf-32")]
+    Utf32,
+}
+
+impl Encoding {
+    pub fn width(self, character: char) -> u64 {
+        match self {
+            Self::Utf8 => character.len_utf8() as u64,
+            Self::Utf16 => character.len_utf16() as u64,
+            Self::Utf32 => 1,
+        }
+    }
+}
+
+/// What the editor said that it can do.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Client {
+    pub encoding: Encoding,
+    pub reads_markdown: bool,
+    pub nests_symbols: bool,
+    pub watches_files: bool,
+}
+
+impl Client {
+    pub fn new(capabilities: &Value) -> Self {
+        let listed = |list: &Value| list.as_array().cloned().unwrap_or_default();
+        let document = &capabilities["textDocument"];
+        let encodings = listed(&capabilities["general"]["positionEncodings"]);
+        let known = |name| serde_json::from_value(name).ok();
+        Self {
+            encoding: encodings.into_iter().find_map(known).unwrap_or_default(),
+            reads_markdown: listed(&document["hover"]["contentFormat"])
+                .contains(&"markdown".into()),
+            nests_symbols: document["documentSymbol"]["hierarchicalDocumentSymbolSupport"] == true,
+            watches_files: capabilities["workspace"]["didChangeWatchedFiles"]["dynamicRegistration"]
+                == true,
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! `excert lsp`, driven over standard input and output.
+
+mod diagnostics;
+mod editor;
+mod edits;
+mod names;
+mod neovim;
+mod session;

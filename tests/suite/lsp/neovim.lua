@@ -1,0 +1,54 @@
+-- What a user does in Neovim to a file with a misspelt hint. `neovim.rs` runs it.
+
+local PATIENCE_MS = 60000
+
+---@param what string
+---@param condition fun(): boolean
+local function await(what, condition)
+  assert(vim.wait(PATIENCE_MS, condition, 10), "waited in vain for " .. what)
+end
+
+--- Puts the cursor on a piece of text, and returns its line and byte, both from 0.
+---@param piece string
+---@return integer[]
+local function go_to(piece)
+  assert(vim.fn.search(piece, "cw") > 0, piece)
+  return { vim.fn.line(".") - 1, vim.fn.col(".") - 1 }
+end
+
+---@param feature string
+---@return table
+local function ask(feature)
+  local params = vim.lsp.util.make_position_params(0, "utf-16")
+  local _, response = next(vim.lsp.buf_request_sync(0, "textDocument/" .. feature, params, PATIENCE_MS))
+  return response.result
+end
+
+local function session()
+  await("a diagnostic", function() return #vim.diagnostic.get(0) == 1 end)
+  local fault = vim.diagnostic.get(0)[1]
+  assert(fault.code == "name", vim.inspect(fault))
+  assert(vim.deep_equal({ fault.lnum, fault.col }, go_to("sum_emty")), vim.inspect(fault))
+  local labels = vim.tbl_map(function(item) return item.label end, ask("completion"))
+  assert(vim.tbl_contains(labels, "sum_empty") and vim.tbl_contains(labels, "𝔼"))
+
+  vim.ui.select = function(choices, _, choose) choose(choices[1]) end
+  vim.lsp.buf.code_action()
+  await("the fix", function() return #vim.diagnostic.get(0) == 0 end)
+
+  local format = vim.lsp.buf.format or vim.lsp.buf.formatting_sync
+  format({ timeout_ms = PATIENCE_MS }, PATIENCE_MS)
+  vim.cmd("write")
+
+  go_to("sum_empty")
+  assert(ask("hover").contents.value:find("shows"))
+  vim.lsp.buf.definition()
+  await("the definition", function() return vim.fn.expand("%:t") == "sums.xcert" end)
+  assert(vim.fn.expand("<cword>") == "sum_empty", vim.fn.getline("."))
+end
+
+local passed, fault = xpcall(session, debug.traceback)
+if not passed then
+  io.stderr:write(fault, "\n")
+end
+vim.cmd(passed and "qall!" or "cquit")
