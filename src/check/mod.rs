@@ -8,6 +8,7 @@ mod threads;
 
 pub(crate) use input::certificates_under;
 pub use input::{Input, ReadError};
+pub(crate) use resume::HalfRun;
 pub(crate) use threads::{deep_thread, on_deep_stack};
 
 use crate::diagnostic::Problem;

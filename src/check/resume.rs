@@ -1,18 +1,46 @@
-//! Sampling as a second step, for a reader who wants the prover's result first.
+//! A run in two halves, for a reader who wants the prover's result before the rest.
 
-use super::{Options, Run};
+use super::{Options, Run, advice};
+use crate::elaborate::Elaborated;
 use crate::evaluate::Sampler;
+use crate::prove;
+use std::mem::take;
 
-impl Run {
-    /// Turns a run without samples into what it would have been with `options`, on this thread
-    /// alone. Gives up between theorems once it is not `wanted`. Call this on a deep stack.
-    pub fn sampled(mut self, options: &Options, wanted: impl Fn() -> bool) -> Option<Self> {
+/// A run with no samples and no advice yet. Call its functions on a deep stack.
+pub(crate) struct HalfRun {
+    pub run: Run,
+    /// Its program is lent to `run`.
+    elaborated: Elaborated,
+    options: Options,
+}
+
+impl HalfRun {
+    pub fn new(mut elaborated: Elaborated, options: &Options) -> Self {
+        let run = Run {
+            outcome: prove::prove(&elaborated.program, prove::Options::default()),
+            program: take(&mut elaborated.program),
+            roots: elaborated.roots.clone(),
+            problems: elaborated.problems.clone(),
+            tests: Default::default(),
+            options: Options { samples: 0, ..options.clone() },
+        };
+        Self { run, elaborated, options: options.clone() }
+    }
+
+    /// What [`Run::new`] gives, on this thread alone. It gives up between theorems once it is not
+    /// `wanted`.
+    pub fn finish(self, wanted: impl Fn() -> bool) -> Option<Run> {
+        let Self { mut run, mut elaborated, options } = self;
         if let Some(settings) = options.sampling() {
-            let mut sampler = Sampler::new(&self.program, settings);
-            let theorems = self.roots.iter().flat_map(|&root| self.program.theorems_of(root));
+            let mut sampler = Sampler::new(&run.program, settings);
+            let theorems = run.roots.iter().flat_map(|&root| run.program.theorems_of(root));
             let tests = theorems.map(|theorem| wanted().then(|| (theorem, sampler.test(theorem))));
-            self.tests = tests.collect::<Option<_>>()?;
+            run.tests = tests.collect::<Option<_>>()?;
         }
-        Some(Self { options: options.clone(), ..self })
+        wanted().then(|| {
+            elaborated.program = run.program;
+            advice::add(&mut elaborated, &mut run.outcome.findings, &run.tests);
+            Run { program: elaborated.program, options, ..run }
+        })
     }
 }

@@ -4,12 +4,10 @@ use super::Event;
 use super::files::{Snapshot, identity};
 use super::findings::{self, Finding};
 use super::index::Index;
-use crate::check::{Options, Run, deep_thread};
-use crate::diagnostic::Code;
-use crate::prove;
+use crate::check::{HalfRun, Options, Run, deep_thread};
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Sender};
@@ -41,8 +39,8 @@ pub(super) struct Job {
     pub snapshot: Snapshot,
 }
 
-/// A job that is proved and waits for its samples.
-pub(super) struct Proved(Job, Run);
+/// A job that is proved and waits for its samples and advice.
+pub(super) struct Proved(Job, HalfRun);
 
 pub(super) enum Progress {
     /// Something was learnt about the document with this URI.
@@ -54,7 +52,7 @@ pub(super) enum Progress {
 pub(super) enum News {
     Findings(Vec<Finding>),
     Index(Box<Index>),
-    /// Every file that it reads. This is not sent if an import failed, as any file may mend that.
+    /// Wherever its imports, direct or not, were looked for.
     Reads(Vec<PathBuf>),
     Proved(Box<Proved>),
 }
@@ -120,31 +118,35 @@ impl Desk {
         catch_unwind(AssertUnwindSafe(work)).map_err(|_| self.tell(job, crash())).ok()
     }
 
+    fn publish(&self, job: &Job, run: &Run) {
+        self.tell(job, News::Findings(findings::of_run(&job.snapshot, run)));
+    }
+
     fn prove(&self, job: Job) {
         let Job { revision, snapshot } = &job;
-        let run = self.guarded(&job, || {
-            let options = Options { samples: 0, ..self.options.clone() };
-            let run = Run::new(snapshot.elaborate(), &options, prove::Options::default());
-            if run.problems.iter().all(|problem| problem.code != Code::Import) {
-                let users = run.program.modules.iter().filter(|module| !module.shipped);
-                let paths = users.map(|module| identity(Path::new(&module.source.name)));
-                self.tell(&job, News::Reads(paths.collect()));
-            }
-            self.tell(&job, News::Findings(findings::of_run(snapshot, &run)));
-            let index = Index::new(snapshot, revision.number, &run.program, &run.roots);
+        let half = self.guarded(&job, || {
+            let read = snapshot.elaborate();
+            self.tell(&job, News::Reads(read.import_paths.iter().map(|it| identity(it)).collect()));
+            let index = Index::new(snapshot, revision.number, &read.program, &read.roots);
             self.tell(&job, News::Index(index.into()));
-            run
+            let half = revision.is_current().then(|| HalfRun::new(read, &self.options))?;
+            if self.options.samples == 0 {
+                self.publish(&job, &half.finish(|| revision.is_current())?);
+                return None;
+            }
+            self.publish(&job, &half.run);
+            Some(half)
         });
-        if let Some(run) = run.filter(|_| self.options.samples > 0) {
+        if let Some(half) = half.flatten() {
             let (uri, revision) = (snapshot.own.uri.clone(), revision.clone());
-            self.send(Progress::News(uri, revision, News::Proved(Proved(job, run).into())));
+            self.send(Progress::News(uri, revision, News::Proved(Proved(job, half).into())));
         }
     }
 
-    fn sample(&self, Proved(job, run): Proved) {
+    fn sample(&self, Proved(job, half): Proved) {
         self.guarded(&job, || {
-            if let Some(run) = run.sampled(&self.options, || job.revision.is_current()) {
-                self.tell(&job, News::Findings(findings::of_run(&job.snapshot, &run)));
+            if let Some(run) = half.finish(|| job.revision.is_current()) {
+                self.publish(&job, &run);
             }
         });
     }

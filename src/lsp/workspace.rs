@@ -131,17 +131,14 @@ impl Workspace {
 
     /// Checks again every document that imports a user's file, which may have changed on disk.
     pub fn reread_disk(&mut self) {
-        self.revise(|document| document.reads.as_ref().is_none_or(|reads| reads.len() > 1));
+        self.revise(|document| document.reads.as_ref().is_none_or(|reads| !reads.is_empty()));
         self.give_jobs();
     }
 
     /// Checks a document again, and then those that read it.
     fn touch(&mut self, uri: &str) {
         if let Some(path) = path_of(uri).map(|path| identity(&path)) {
-            self.revise(|document| match &document.reads {
-                Some(reads) => reads.contains(&path),
-                None => document.buffer.text.plain.contains("import"),
-            });
+            self.revise(|document| document.reads.as_ref().is_none_or(|it| it.contains(&path)));
         }
         self.revise(|document| document.buffer.uri == uri);
         self.give_jobs();

@@ -15,27 +15,26 @@ fn the_provers_result_comes_first_and_then_that_of_the_command_line() {
                 axiom given(n: Int) shows n * n >= n";
     let mut editor = Editor::with(&[], json!({}));
     editor.open("untitled:Untitled-1", text);
-    for flags in [&["--no-sanity"][..], &[]] {
-        let report = piped(text, &[&["check", "--json", "-"], flags].concat()).report();
-        let expected = items(&report["diagnostics"]).iter().map(|it| {
-            let from_zero = |key: &str| it[key].as_u64().unwrap() - 1;
-            let start = json!({"line": from_zero("line"), "character": from_zero("column")});
-            json!([it["code"], it["message"], start, if it["severity"] == "error" { 1 } else { 2 }])
-        });
-        let published = editor.diagnostics("untitled:Untitled-1");
-        let brief =
-            |it: &Value| json!([it["code"], it["message"], it["range"]["start"], it["severity"]]);
-        assert_eq!(Value::from_iter(published.iter().map(brief)), Value::from_iter(expected));
-        assert_eq!(published.iter().any(|it| it["code"] == "counterexample"), flags.is_empty());
-    }
+    assert_eq!(editor.codes("untitled:Untitled-1"), ["step", "open", "axiom"]);
+    let report = piped(text, &["check", "--json", "-"]).report();
+    let expected = items(&report["diagnostics"]).iter().map(|it| {
+        let from_zero = |key: &str| it[key].as_u64().unwrap() - 1;
+        let start = json!({"line": from_zero("line"), "character": from_zero("column")});
+        json!([it["code"], it["message"], start, if it["severity"] == "error" { 1 } else { 2 }])
+    });
+    let published = editor.diagnostics("untitled:Untitled-1");
+    let brief =
+        |it: &Value| json!([it["code"], it["message"], it["range"]["start"], it["severity"]]);
+    assert_eq!(Value::from_iter(published.iter().map(brief)), Value::from_iter(expected));
+    assert!(published.iter().any(|it| it["code"] == "counterexample"));
 }
 
 #[test]
 fn diagnostics_follow_edits_and_end_with_the_document() {
     let mut editor = Editor::start();
-    editor.open("a.xcert", "theorem t(n: Nat) shows n >= 1 by algebra");
-    assert_eq!(editor.codes("a.xcert"), ["step"]);
-    editor.replace("a.xcert", "1", "0");
+    editor.open("a.xcert", "def f(n: Int): Int := n + x");
+    assert_eq!(editor.codes("a.xcert"), ["name"]);
+    editor.replace("a.xcert", "x", "0");
     assert_eq!(editor.codes("a.xcert"), NONE);
     editor.rewrite("a.xcert", "theorem t(");
     assert_eq!(editor.codes("a.xcert"), ["syntax"]);

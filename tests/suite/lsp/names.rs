@@ -82,7 +82,7 @@ fn hover_at_a_todo_shows_the_goal_and_keeps_it_while_the_proof_is_broken() {
     let holes = editor.diagnostics(FILE);
     let hole = holes.iter().find(|it| it["code"] == "open").unwrap();
     let (_, goal) = hole["message"].as_str().unwrap().split_once('\n').unwrap();
-    assert!(goal.contains("goal: finSum"), "{goal}");
+    assert!(goal.contains("goal: finSum") && goal.contains("known"), "{goal}");
     assert_eq!(editor.hover(FILE, "by to$do"), goal);
     editor.replace(FILE, "x / 2", "x / (\n");
     assert!(editor.codes(FILE).contains(&"syntax".to_owned()));
