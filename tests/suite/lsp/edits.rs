@@ -25,7 +25,7 @@ fn each_quick_fix_mends_its_fault() {
         "theorem t(n: Nat) shows n < n + 1 by todo",
         "theorem t(x: Real) requires x > 0 shows log2(x * x) = 2 * log2(x) by algebra",
         "\u{FEFF}def f: Real := harmonic(2)\r\n",
-        "import lists\r\ndef f: Real := harmonic(2)\r\n",
+        "import sums\r\ndef f: Int := length([2])\r\n",
     ];
     let mut editor = Editor::start();
     editor.open(FILE, "");
