@@ -68,6 +68,12 @@ pub(crate) struct Problem {
     /// Further lines, each shown under the source.
     pub notes: Vec<String>,
     pub fix: Option<Fix>,
+    pub guidance: Box<Guidance>,
+}
+
+/// What only the prover adds to a problem.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Guidance {
     /// What must be changed with the fix, such as an import that it needs.
     pub further_fix: Option<Fix>,
     /// Notes on what to do, which stay last.
@@ -78,8 +84,8 @@ pub(crate) struct Problem {
 
 impl Problem {
     pub fn new(code: Code, span: Span, message: impl Into<String>) -> Self {
-        let (notes, fix, further_fix, help, labels) = Default::default();
-        Self { code, span, message: message.into(), notes, fix, further_fix, help, labels }
+        let (notes, fix, guidance) = Default::default();
+        Self { code, span, message: message.into(), notes, fix, guidance }
     }
 
     pub fn note(mut self, note: impl Into<String>) -> Self {

@@ -17,12 +17,11 @@ pub(super) fn add(
     findings: &mut [Finding],
     tests: &BTreeMap<TheoremId, TheoremTest>,
 ) {
+    let tested = |finding: &Finding| tests.get(&finding.theorem?)?.steps.get(&finding.problem.span);
     let may_be_true = |finding: &&mut Finding| {
-        let test = finding.theorem.and_then(|theorem| tests.get(&theorem));
-        let step = test.and_then(|test| test.steps.get(&finding.problem.span));
         matches!(finding.problem.code, Code::Step | Code::Open | Code::Precondition | Code::Ensures)
             && elaborated.roots.contains(&finding.problem.span.file)
-            && step.is_none_or(|step| step.counterexample.is_none())
+            && tested(finding).is_none_or(|step| step.counterexample.is_none())
     };
     let mut waiting: Vec<_> = findings.iter_mut().filter(may_be_true).take(MOST_STEPS).collect();
     for abroad in [false, true] {
@@ -36,13 +35,14 @@ pub(super) fn add(
         let mut found = prove::advise(&elaborated.program, places, abroad);
         waiting.retain_mut(|Finding { problem, .. }| {
             let Some(advice) = found.remove(&problem.span) else { return true };
-            (problem.help, problem.fix) = (advice.notes, advice.fix);
-            problem.further_fix = advice.further_fix;
+            (problem.guidance.help, problem.fix) = (advice.notes, advice.fix);
+            problem.guidance.further_fix = advice.further_fix;
             false
         });
     }
-    for Finding { problem, .. } in waiting.into_iter().filter(|f| f.problem.code == Code::Step) {
-        problem.help.push(SMALLER_STEPS.to_owned());
+    for finding in waiting.into_iter().filter(|finding| finding.problem.code == Code::Step) {
+        let is_supported = tested(finding).is_some_and(|step| step.samples > 0);
+        finding.problem.guidance.help.extend(is_supported.then(|| SMALLER_STEPS.to_owned()));
     }
 }
 

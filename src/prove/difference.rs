@@ -33,7 +33,10 @@ impl Script<'_> {
                 [(&difference.left, "only on the left"), (&difference.right, "only on the right")]
             {
                 let labels = std::iter::once(label).chain(std::iter::repeat(""));
-                problem.labels.extend(parts.iter().rev().map(|part| part.span).zip(labels));
+                problem
+                    .guidance
+                    .labels
+                    .extend(parts.iter().rev().map(|part| part.span).zip(labels));
             }
             problem.notes.push(note);
         }

@@ -337,7 +337,10 @@ impl<'t> Draft<'t> {
         let before = self.script.theory.program.text(head).rsplit_once(":=").map(|parts| parts.0);
         let mut problems = self.script.findings.iter_mut().map(|finding| &mut finding.problem);
         if let Some(problem) = problems.find(|problem| problem.code == Code::Termination) {
-            problem.help.push(format!("help: `decreases {metric}` falls at every recursive call"));
+            problem
+                .guidance
+                .help
+                .push(format!("help: `decreases {metric}` falls at every recursive call"));
             problem.fix = before.map(|before| {
                 let at = head.start + before.len() as u32;
                 let gap = if before.ends_with('\n') { "" } else { "\n" };

@@ -117,8 +117,8 @@ impl Diagnostic {
     pub(crate) fn in_source(source: &Source, problem: &Problem) -> Self {
         let (line, column) = source.position(problem.span.start);
         let (end_line, end_column) = source.position(problem.span.end);
-        let mut notes = [&problem.notes[..], &problem.help].concat();
-        if let Some(fix) = problem.fix.as_ref().filter(|_| problem.help.is_empty()) {
+        let mut notes = [&problem.notes[..], &problem.guidance.help].concat();
+        if let Some(fix) = problem.fix.as_ref().filter(|_| problem.guidance.help.is_empty()) {
             let (old, new) = (source.slice(fix.span), &fix.replacement);
             if !notes.iter().chain([&problem.message]).any(|line| line.contains(new.trim())) {
                 notes.push(match old {
@@ -138,9 +138,9 @@ impl Diagnostic {
             end_column,
             notes,
             headline: problem.message.clone(),
-            excerpt: Excerpt::new(source, problem.span, &problem.labels),
+            excerpt: Excerpt::new(source, problem.span, &problem.guidance.labels),
             span: problem.span,
-            edits: problem.further_fix.iter().chain(&problem.fix).cloned().collect(),
+            edits: problem.guidance.further_fix.iter().chain(&problem.fix).cloned().collect(),
         }
     }
 }

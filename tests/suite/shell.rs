@@ -106,6 +106,17 @@ fn example_files() -> Scratch {
     scratch
 }
 
+/// What an editor must say for a language server to end well.
+fn shortest_conversation() -> String {
+    let messages = [
+        r#""id":1,"method":"initialize","params":{"capabilities":{}}"#,
+        r#""id":2,"method":"shutdown""#,
+        r#""method":"exit""#,
+    ];
+    let bodies = messages.map(|message| format!(r#"{{"jsonrpc":"2.0",{message}}}"#));
+    bodies.map(|body| format!("Content-Length: {}\r\n\r\n{body}", body.len())).concat()
+}
+
 #[test]
 fn every_command_has_examples_that_work() {
     let scratch = example_files();
@@ -125,7 +136,12 @@ fn every_command_has_examples_that_work() {
             let mut watcher = Running::start(&mut program(&scratch, "sh", &["-c", &line]));
             assert!(watcher.wait_for(|_| true).starts_with("ok: "));
         } else {
-            run(&mut program(&scratch, "sh", &["-c", example]), "").exits(0);
+            let input = if example.contains("excert lsp") {
+                shortest_conversation()
+            } else {
+                String::new()
+            };
+            run(&mut program(&scratch, "sh", &["-c", example]), &input).exits(0);
         }
     });
 }
