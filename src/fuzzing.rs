@@ -23,7 +23,7 @@ pub fn source(bytes: &[u8]) {
         let (outcome, tests) = (prove::Outcome::default(), Default::default());
         let options = Options::default();
         let report = Run { program, roots, problems, outcome, tests, options }.report();
-        std::hint::black_box((report::text::report(&report), report.to_json()));
+        std::hint::black_box((report::text::report(&report), report::json(&report)));
     });
 }
 

@@ -1,9 +1,9 @@
 //! `excert check`
 
 use super::options::CheckFlags;
-use super::{Ending, Trouble, is_standard_input, output, progress, watch};
-use crate::check::{Input, check};
-use crate::report::text;
+use super::{Ending, Trouble, output, progress, read_paths, watch};
+use crate::check::check;
+use crate::report::{json, text};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -35,17 +35,9 @@ impl Arguments {
         if self.watch {
             return watch::watch(&self.paths, &self.flags.options(), self.json);
         }
-        let mut inputs = Vec::new();
-        let mut standard_input_is_read = false;
-        for path in &self.paths {
-            if !is_standard_input(path) {
-                inputs.extend(Input::read(path)?);
-            } else if !std::mem::replace(&mut standard_input_is_read, true) {
-                inputs.push(Input::standard_input()?);
-            }
-        }
+        let inputs = read_paths(&self.paths)?;
         let report = progress::shown(|| check(inputs, &self.flags.options()));
-        output::print(&if self.json { report.to_json() } else { text::report(&report) })?;
+        output::print(&if self.json { json(&report) } else { text::report(&report) })?;
         Ok(Ending::of(report.ok))
     }
 }

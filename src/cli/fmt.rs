@@ -1,15 +1,14 @@
 //! `excert fmt`
 
-use super::{Ending, Trouble, is_standard_input, output};
+use super::{Ending, Trouble, output, read_paths};
+use crate::atomic;
 use crate::check::Input;
 use crate::diagnostic::{Code, Problem};
 use crate::limits::{MAX_FAULTS_PER_FILE, MAX_FILE_BYTES};
 use crate::report::words::printable;
 use crate::report::{Diagnostic, text};
 use crate::syntax::{FileId, Source, Span, decode, encode_like, format};
-use std::fs;
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,15 +31,7 @@ pub(super) struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<Ending, Trouble> {
         // All is read first, so that a wrong path changes no file.
-        let mut inputs = Vec::new();
-        let mut standard_input_is_read = false;
-        for path in &self.paths {
-            if !is_standard_input(path) {
-                inputs.extend(Input::read(path)?);
-            } else if !std::mem::replace(&mut standard_input_is_read, true) {
-                inputs.push(Input::standard_input()?);
-            }
-        }
+        let inputs = read_paths(&self.paths)?;
         let mut ok = true;
         for Input(input) in inputs {
             match (lay_out(&input.name, &input.bytes), &input.path) {
@@ -56,7 +47,7 @@ impl Arguments {
                 }
                 (Ok(bytes), None) => output::print_bytes(&bytes)?,
                 (Ok(bytes), Some(_)) if bytes == input.bytes => {}
-                (Ok(bytes), Some(path)) => replace(path, &bytes)
+                (Ok(bytes), Some(path)) => atomic::write(path, &bytes)
                     .map_err(|cause| Trouble(format!("cannot write `{}`: {cause}", input.name)))?,
             }
         }
@@ -93,21 +84,4 @@ fn lay_out(name: &str, bytes: &[u8]) -> Result<Vec<u8>, Vec<Diagnostic>> {
             "the file's encoding is unclear, so writing it could lose characters; save it as UTF-8",
         ),
     }
-}
-
-/// Replaces a file at one stroke. A link to it stays a link, and it keeps its permissions.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let target = fs::canonicalize(path)?;
-    let metadata = fs::metadata(&target)?;
-    if !metadata.is_file() {
-        return Err(io::Error::other("it is not an ordinary file"));
-    }
-    if metadata.permissions().readonly() {
-        return Err(io::Error::other("it is read-only"));
-    }
-    let mut file = tempfile::NamedTempFile::new_in(target.parent().unwrap_or(Path::new(".")))?;
-    file.write_all(bytes)?;
-    file.as_file().set_permissions(metadata.permissions())?;
-    file.as_file().sync_all()?;
-    file.persist(target).map(drop).map_err(|failure| failure.error)
 }

@@ -20,7 +20,7 @@ use crate::check::{Input, ReadError, on_deep_stack};
 use crate::report::words::{is_unprintable, printable_lines};
 use crate::report::{Severity, text};
 use clap::{Parser, Subcommand};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 const AFTER_HELP: &str = "\
@@ -126,6 +126,25 @@ fn is_standard_input(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-fn read_file(path: &Path) -> Result<Input, ReadError> {
-    if is_standard_input(path) { Input::standard_input() } else { Input::file(path) }
+fn read_file(path: &Path) -> Result<Input, Trouble> {
+    if is_standard_input(path) {
+        Ok(Input::standard_input()?)
+    } else if path.is_dir() {
+        Err(Trouble(format!("cannot read `{}`: it is a folder; name one file", path.display())))
+    } else {
+        Ok(Input::file(path)?)
+    }
+}
+
+/// Files, the certificates under folders, and standard input at its first mention.
+fn read_paths(paths: &[PathBuf]) -> Result<Vec<Input>, ReadError> {
+    let (mut inputs, mut standard_input_is_read) = (Vec::new(), false);
+    for path in paths {
+        if !is_standard_input(path) {
+            inputs.extend(Input::read(path)?);
+        } else if !std::mem::replace(&mut standard_input_is_read, true) {
+            inputs.push(Input::standard_input()?);
+        }
+    }
+    Ok(inputs)
 }

@@ -5,6 +5,7 @@ use crate::check::{Input, read_program};
 use crate::limits::MAX_PROOF_BYTES;
 use crate::proof::{self, Development, Listing};
 use crate::prove;
+use crate::report::json;
 use crate::report::words::{counted, printable, printable_lines};
 use serde::Serialize;
 use std::fs::File;
@@ -63,7 +64,7 @@ impl Arguments {
             }
         }
         answer.ok = answer.errors.is_empty();
-        output::print(&if self.json { json(&answer)? } else { self.text(&answer) })?;
+        output::print(&if self.json { json(&answer) } else { self.text(&answer) })?;
         Ok(Ending::of(answer.ok))
     }
 
@@ -82,11 +83,6 @@ impl Arguments {
         };
         [listing.text(), errors.collect(), summary].concat()
     }
-}
-
-fn json(answer: &Answer) -> Result<String, Trouble> {
-    let text = serde_json::to_string_pretty(answer).map_err(|fault| Trouble(fault.to_string()))?;
-    Ok(text + "\n")
 }
 
 /// Stops just past the limit, so that an endless stream gets the error for an object too long.

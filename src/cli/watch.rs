@@ -6,7 +6,7 @@ use crate::check::{Input, Options, Run, certificates_under, on_deep_stack, read_
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::Elaborated;
 use crate::prove;
-use crate::report::{Report, text};
+use crate::report::{self, Report, text};
 use crate::syntax::Span;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
@@ -54,7 +54,7 @@ fn watchable(path: &Path) -> Result<(), Trouble> {
 
 /// No string of JSON holds a line break.
 fn one_line(report: &Report) -> String {
-    report.to_json().lines().map(str::trim_start).chain(["\n"]).collect()
+    report::json(report).lines().map(str::trim_start).chain(["\n"]).collect()
 }
 
 /// When each file was written and a checksum of it, as times can be coarse; or why it has neither.

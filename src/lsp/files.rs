@@ -2,15 +2,15 @@
 
 use super::protocol::Encoding;
 use super::text::{Extent, Text};
+use crate::atomic;
 use crate::elaborate::tree::Program;
 use crate::elaborate::{self, Elaborated};
 use crate::syntax::FileId;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
 use serde_json::{Value, json};
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::{env, fs};
+use std::{env, fs, io};
 
 const ESCAPED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
@@ -126,11 +126,8 @@ fn cached_copy(name: &str, text: &str) -> io::Result<PathBuf> {
         .ok_or_else(|| io::Error::other("neither XDG_CACHE_HOME nor HOME names a folder"))?;
     let path = cache.join("excert").join(env!("CARGO_PKG_VERSION")).join(name);
     let write = || {
-        let folder = path.parent().unwrap_or(&cache);
-        fs::create_dir_all(folder)?;
-        let mut copy = tempfile::NamedTempFile::new_in(folder)?;
-        copy.write_all(text.as_bytes())?;
-        copy.persist(&path).map(drop).map_err(|failure| failure.error)
+        fs::create_dir_all(path.parent().unwrap_or(&cache))?;
+        atomic::write(&path, text.as_bytes())
     };
     if !fs::read(&path).is_ok_and(|old| old == text.as_bytes()) {
         let unwritten = |cause| format!("cannot write `{}`: {cause}", path.display());

@@ -13,7 +13,7 @@ use crate::prove::Status;
 use crate::syntax::{Source, Span};
 use excerpt::Excerpt;
 use serde::{Serialize, Serializer};
-use std::fmt::{self, Write};
+use std::fmt;
 
 /// What [`check`](crate::check) found. It serialises to the object that `excert check --json`
 /// prints, and displays as the text that `excert check` prints, without colour.
@@ -145,25 +145,23 @@ impl Diagnostic {
     }
 }
 
-impl Report {
-    /// Indented, and safe to show on a terminal.
-    pub(crate) fn to_json(&self) -> String {
-        let json = serde_json::to_string_pretty(self).expect("every key of a report is a string");
-        let mut safe = String::with_capacity(json.len() + 1);
-        for character in json.chars().chain(['\n']) {
-            if character != '\n' && words::is_unprintable(character) {
-                // Only a string can hold one, and all of them lie in the basic plane.
-                let _ = write!(safe, "\\u{:04x}", u32::from(character));
-            } else {
-                safe.push(character);
-            }
-        }
-        safe
-    }
-}
-
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}", anstream::adapter::strip_str(&text::report(self)))
     }
+}
+
+/// Indented, and safe to show on a terminal.
+pub(crate) fn json(report: &impl Serialize) -> String {
+    let json = serde_json::to_string_pretty(report).expect("every key of a report is a string");
+    let mut safe = String::with_capacity(json.len() + 1);
+    for character in json.chars().chain(['\n']) {
+        if character != '\n' && words::is_unprintable(character) {
+            // Only a string can hold one, and all of them lie in the basic plane.
+            safe += &format!("\\u{:04x}", u32::from(character));
+        } else {
+            safe.push(character);
+        }
+    }
+    safe
 }

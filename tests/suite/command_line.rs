@@ -49,13 +49,22 @@ fn help_has_examples() {
 }
 
 #[test]
+fn no_file_called_dash_is_written() {
+    let scratch = Scratch::with(&[("a.xcert", TRUE)]);
+    let calls: [&[&str]; 2] =
+        [&["export", "a.xcert", "-o", "-"], &["replay", "--html", "a.xcert", "-o", "-"]];
+    for_each(&calls, |call| assert!(scratch.excert(call).exits(2).stderr.contains("not `-`")));
+    assert!(!scratch.path("-").exists());
+}
+
+#[test]
 fn a_path_that_cannot_be_read_exits_with_2() {
     let scratch = Scratch::with(&[("good.xcert", TRUE), ("notes/readme.txt", "")]);
     let calls: [(&[&str], &str); 5] = [
         (&["check", "good.xcert", "gone.xcert"], "cannot read `gone.xcert`"),
         (&["eval", "gone.xcert", "1"], "cannot read `gone.xcert`"),
         (&["replay", "gone.xcert"], "cannot read `gone.xcert`"),
-        (&["eval", "notes", "1"], "cannot read `notes`"),
+        (&["eval", "notes", "1"], "cannot read `notes`: it is a folder"),
         (&["check", "notes"], "holds no .xcert file"),
     ];
     for_each(&calls, |(call, words)| assert!(scratch.excert(call).exits(2).stderr.contains(words)));
