@@ -12,17 +12,18 @@ pub fn source(bytes: &[u8]) {
             return;
         }
         let input = Input { name: "a.xcert".to_owned(), path: None, bytes: bytes.to_vec() };
-        let Elaborated { program, roots, problems, .. } = elaborate(vec![input]);
-        for problem in &problems {
+        let elaborated = elaborate(vec![input]);
+        let Elaborated { program, problems, .. } = &elaborated;
+        for problem in problems {
             for span in problem.fix.iter().map(|fix| fix.span).chain([problem.span]) {
                 let text = &program.source(span.file).text;
                 let marked = text.get(span.start as usize..span.end as usize);
                 assert!(marked.is_some(), "{problem:?} is not about a piece of the text");
             }
         }
-        let (outcome, tests) = (prove::Outcome::default(), Default::default());
-        let options = Options::default();
-        let report = Run { program, roots, problems, outcome, tests, options }.report();
+        let options = Options { samples: 0, ..Options::default() };
+        let (run, ()) = Run::with_prover(elaborated, &options, |_| (prove::Outcome::default(), ()));
+        let report = run.report();
         std::hint::black_box((report::text::report(&report), report::json(&report)));
     });
 }

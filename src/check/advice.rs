@@ -77,6 +77,7 @@ mod tests {
             (format!("{sums} n < n + 1 by todo"), "by algebra"),
             (format!("{sums} n < n + 1 by harmonic"), "by algebra"),
             (format!("{sums} (harmonic(n) <= n) by auto"), "n)\n  decreases n by auto"),
+            (format!("{sums} (harmonic(n) <= n -- !\n) by auto"), "\n)\n  decreases n by auto"),
             (format!("-- Squares.\nimport sums {logs} by auto"), "\nimport logs\nimport sums"),
             (format!("{logs} by algebra"), "by log2_product"),
             (

@@ -3,7 +3,7 @@
 use super::{Ending, Trouble, output, read_file};
 use crate::check::read_program;
 use crate::evaluate::{Evaluated, evaluate};
-use crate::report::words::{counted, printable};
+use crate::report::words::{printable, unshown_errors};
 use crate::report::{Diagnostic, Severity, distribution, text};
 use std::path::PathBuf;
 
@@ -28,9 +28,6 @@ impl Arguments {
     pub fn run(self) -> Result<Ending, Trouble> {
         let mut elaborated = read_program(vec![read_file(&self.file)?]);
         let scope = elaborated.roots[0];
-        let mut errors = std::mem::take(&mut elaborated.problems);
-        errors.retain(|problem| !problem.code.is_warning());
-
         let evaluated = elaborated.expression(scope, &self.expression).and_then(|read| {
             evaluate(&elaborated.program, scope, &read.locals, &read.expr).map_err(|p| vec![p])
         });
@@ -39,7 +36,7 @@ impl Arguments {
             Ok(Evaluated::Distribution(rows)) => distribution::render(&rows),
             Err(problems) => {
                 // A fault in the file may be why the expression has one.
-                let all = errors.iter().chain(&problems);
+                let all = elaborated.errors().chain(&problems);
                 let mut all: Vec<_> =
                     all.map(|p| Diagnostic::new(&elaborated.program, p)).collect();
                 // `undefined` only warns of a sample, but here it is why nothing is printed.
@@ -48,10 +45,7 @@ impl Arguments {
                 return Ok(Ending::Refused);
             }
         };
-        if !errors.is_empty() {
-            let (file, errors) =
-                (&elaborated.program.source(scope).name, counted(errors.len(), "error"));
-            let warning = format!("`{file}` has {errors}, which `excert check` shows");
+        if let Some(warning) = unshown_errors(&elaborated) {
             output::complain(&text::complaint(Severity::Warning, &warning));
         }
         output::print(&printed)?;

@@ -32,9 +32,10 @@ impl Arguments {
         let elaborated = read_program(vec![read_file(&self.file)?]);
         let root = elaborated.roots[0];
         let (run, development) = progress::shown(|| {
-            Run::with_prover(elaborated, &self.flags.options(), |program| {
+            let (run, kept) = Run::with_prover(elaborated, &self.flags.options(), |program| {
                 prove::prove_and_keep(program, root)
-            })
+            });
+            (run.advised(), kept)
         });
         let report = run.report();
         output::print(&text::report(&report))?;

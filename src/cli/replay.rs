@@ -4,13 +4,13 @@ use super::destination::Destination;
 use super::options::CheckFlags;
 use super::{Ending, Trouble, output, progress, read_file};
 use crate::check::{Run, read_program};
-use crate::elaborate::tree::{DefId, Header, Item, Justification, Program, TheoremId};
+use crate::elaborate::tree::TheoremId;
+use crate::elaborate::{Declaration, Elaborated};
 use crate::evaluate::{Sampler, Sweep};
 use crate::prove;
-use crate::report::html::{self, Target};
+use crate::report::html;
 use crate::report::replay::{self, Entry};
 use crate::report::text;
-use crate::syntax::FileId;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -39,12 +39,6 @@ pub(super) struct Arguments {
     flags: CheckFlags,
 }
 
-#[derive(Clone, Copy)]
-enum Declaration {
-    Def(DefId),
-    Theorem(TheoremId),
-}
-
 impl Arguments {
     pub fn run(self) -> Result<Ending, Trouble> {
         let destination =
@@ -52,21 +46,7 @@ impl Arguments {
         let destination = destination.transpose()?;
         let elaborated = read_program(vec![read_file(&self.file)?]);
         let root = elaborated.roots[0];
-        let faulty = elaborated.problems.iter().any(|problem| !problem.code.is_warning());
-        let chosen = match &self.theorem {
-            None => declarations(&elaborated.program, root),
-            Some(name) => match find(&elaborated.program, root, name) {
-                Some(found) => vec![found],
-                // The report will show the fault that kept it from being declared.
-                None if faulty => Vec::new(),
-                None => {
-                    let file = &elaborated.program.source(root).name;
-                    let message = format!("`{file}` knows no theorem or definition `{name}`");
-                    return Err(Trouble(message));
-                }
-            },
-        };
-
+        let chosen = self.chosen(&elaborated)?;
         let mut run = progress::shown(|| {
             Run::new(elaborated, &self.flags.options(), prove::Options { record: true })
         });
@@ -78,15 +58,11 @@ impl Arguments {
         }
         let report = run.report();
         if !self.html {
-            let entries: Vec<_> =
-                chosen.iter().map(|declaration| declaration.entry(&run)).collect();
+            let entries: Vec<_> = chosen.iter().filter_map(|&one| entry(&run, one)).collect();
             output::print(&(replay::render(&run.program, &entries) + &text::report(&report)))?;
             return Ok(Ending::of(report.ok));
         }
-        let only = self.theorem.and(chosen.first()).map(|declaration| match *declaration {
-            Declaration::Def(id) => Target::Def(id),
-            Declaration::Theorem(id) => Target::Theorem(id),
-        });
+        let only = self.theorem.and(chosen.first().copied());
         let page = html::page(&run, &report, only, &sweeps(&run, &chosen));
         match destination {
             Some(destination) => {
@@ -96,6 +72,24 @@ impl Arguments {
             None => output::print(&page)?,
         }
         Ok(Ending::of(report.ok))
+    }
+
+    fn chosen(&self, elaborated: &Elaborated) -> Result<Vec<Declaration>, Trouble> {
+        let (program, root) = (&elaborated.program, elaborated.roots[0]);
+        let Some(name) = &self.theorem else {
+            let mut all = program.declarations(root);
+            all.retain(|declaration| !matches!(declaration, Declaration::Data(_)));
+            return Ok(all);
+        };
+        let found = program.named(root, name);
+        // The report will show any fault that kept it from being declared.
+        if found.is_some() || elaborated.errors().next().is_some() {
+            return Ok(Vec::from_iter(found));
+        }
+        let file = &program.source(root).name;
+        let near = program.nearest_name(root, name).map(|near| format!("; did you mean `{near}`?"));
+        let near = near.unwrap_or_default();
+        Err(Trouble(format!("`{file}` knows no theorem or definition `{name}`{near}")))
     }
 }
 
@@ -115,68 +109,26 @@ fn sweeps(run: &Run, chosen: &[Declaration]) -> BTreeMap<TheoremId, Sweep> {
     chosen.iter().filter_map(sweep).collect()
 }
 
-/// In the order of the text.
-fn declarations(program: &Program, file: FileId) -> Vec<Declaration> {
-    let mut all = Vec::new();
-    for item in &program.module_at(file).items {
-        match item {
-            Item::Data(_) => {}
-            Item::Defs(group) => all.extend(group.iter().copied().map(Declaration::Def)),
-            Item::Theorems(group) => all.extend(group.iter().copied().map(Declaration::Theorem)),
-        }
-    }
-    all.sort_by_key(|declaration| declaration.header(program).keyword);
-    all
-}
-
-/// What `name` or `module.name` stands for in a file. A later module's name hides an earlier one's.
-fn find(program: &Program, root: FileId, name: &str) -> Option<Declaration> {
-    let (qualifier, name) = name.rsplit_once('.').map_or((None, name), |(m, n)| (Some(m), n));
-    for &file in program.order.iter().rev() {
-        let module = program.module_at(file);
-        let in_scope = file == root || program.module_at(root).imports.contains(&file);
-        if in_scope && qualifier.is_none_or(|qualifier| qualifier == &*module.name) {
-            let mut all = declarations(program, file).into_iter();
-            let found = all.find(|declaration| &*declaration.header(program).name == name);
-            if found.is_some() || module.broken_theorems.iter().any(|(own, _)| &**own == name) {
-                return found;
-            }
-        }
-    }
-    None
-}
-
-impl Declaration {
-    fn header(self, program: &Program) -> &Header {
-        match self {
-            Self::Def(id) => &program.defs[id.0].header,
-            Self::Theorem(id) => &program.theorems[id.0].header,
-        }
-    }
-
-    fn entry(self, run: &Run) -> Entry<'_> {
-        let (program, header) = (&run.program, self.header(&run.program));
-        match self {
-            Self::Def(id) => Entry {
-                header,
-                statement: replay::def_statement(program, &program.defs[id.0]),
-                steps: run.outcome.defs.get(&id).map_or(&[], |steps| steps),
-                status: None,
-                axioms: Vec::new(),
-                test: None,
-            },
-            Self::Theorem(id) => {
-                let theorem = &program.theorems[id.0];
-                let is_axiom = matches!(theorem.justification, Justification::Axiom);
-                Entry {
-                    header,
-                    statement: replay::theorem_statement(program, theorem),
-                    steps: run.outcome.theorems.get(&id).map_or(&[], |verdict| &verdict.steps),
-                    status: (!is_axiom).then(|| run.status(id)),
-                    axioms: run.axiom_names(id),
-                    test: run.tests.get(&id),
-                }
-            }
-        }
+/// A data type has no steps to replay.
+fn entry(run: &Run, declaration: Declaration) -> Option<Entry<'_>> {
+    let (program, header) = (&run.program, declaration.header(&run.program));
+    match declaration {
+        Declaration::Data(_) => None,
+        Declaration::Def(id) => Some(Entry {
+            header,
+            statement: replay::def_statement(program, &program.defs[id.0]),
+            steps: run.outcome.defs.get(&id).map_or(&[], |steps| steps),
+            status: None,
+            axioms: Vec::new(),
+            test: None,
+        }),
+        Declaration::Theorem(id) => Some(Entry {
+            header,
+            statement: program.text(program.theorems[id.0].statement),
+            steps: run.outcome.theorems.get(&id).map_or(&[], |verdict| &verdict.steps),
+            status: (!program.is_axiom(id)).then(|| run.status(id)),
+            axioms: run.axiom_names(id),
+            test: run.tests.get(&id),
+        }),
     }
 }

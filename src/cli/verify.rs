@@ -97,8 +97,7 @@ fn read_object(path: &Path) -> io::Result<Vec<u8>> {
 /// Why the object is not known to state just what the file does.
 fn compare(object: &Development, file: Input) -> Vec<String> {
     let elaborated = read_program(vec![file]);
-    let faults = elaborated.problems.iter().filter(|problem| !problem.code.is_warning());
-    let faults: Vec<_> = faults
+    let faults: Vec<_> = (elaborated.errors())
         .map(|problem| {
             let source = elaborated.program.source(problem.span.file);
             let (line, column) = source.position(problem.span.start);

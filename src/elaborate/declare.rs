@@ -289,10 +289,12 @@ impl Checker<'_> {
     fn statement(mut self, header: Header, written: &ast::Theorem) -> (Head, Option<Theorem>) {
         let (params, mut requires) = self.params(&written.params);
         let clauses = self.clauses(&written.clauses, None);
+        let statement = header.keyword.to(written.clauses.last().map_or(header.span, |c| c.span));
         let theorem = self.conclude(|c| {
             requires.extend(c.finish_each(clauses.requires));
             Some(Theorem {
                 header,
+                statement,
                 locals: Vec::new(),
                 params: params.clone(),
                 requires,

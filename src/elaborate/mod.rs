@@ -11,6 +11,7 @@ mod declare;
 mod finish;
 mod infer;
 mod load;
+mod lookup;
 mod names;
 mod pattern;
 mod proof;
@@ -26,6 +27,7 @@ mod types;
 use crate::diagnostic::Problem;
 use crate::syntax::{self, FileId};
 use checker::{Checker, Place};
+pub(crate) use lookup::Declaration;
 use names::Scopes;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -67,6 +69,11 @@ pub(crate) fn elaborate_among(input: Input, unsaved: &[Input]) -> Elaborated {
 }
 
 impl Elaborated {
+    /// The problems that are not warnings.
+    pub fn errors(&self) -> impl Iterator<Item = &Problem> {
+        self.problems.iter().filter(|problem| !problem.code.is_warning())
+    }
+
     /// Reads every shipped file too, without bringing it into any scope.
     pub fn load_library(&mut self) {
         load::load_library(self);

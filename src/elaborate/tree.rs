@@ -140,6 +140,8 @@ pub(crate) struct Def {
 #[derive(Debug)]
 pub(crate) struct Theorem {
     pub header: Header,
+    /// From its keyword to the end of its last clause.
+    pub statement: Span,
     pub locals: Vec<Local>,
     pub params: Vec<LocalId>,
     /// The parameters' refinements in order, then the clauses.

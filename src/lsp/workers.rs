@@ -4,7 +4,7 @@ use super::Event;
 use super::files::{Snapshot, identity};
 use super::findings::{self, Finding};
 use super::index::Index;
-use crate::check::{HalfRun, Options, Run, deep_thread};
+use crate::check::{Options, Run, deep_thread};
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
@@ -40,7 +40,7 @@ pub(super) struct Job {
 }
 
 /// A job that is proved and waits for its samples and advice.
-pub(super) struct Proved(Job, HalfRun);
+pub(super) struct Proved(Job, Run);
 
 pub(super) enum Progress {
     /// Something was learnt about the document with this URI.
@@ -124,28 +124,28 @@ impl Desk {
 
     fn prove(&self, job: Job) {
         let Job { revision, snapshot } = &job;
-        let half = self.guarded(&job, || {
+        let run = self.guarded(&job, || {
             let read = snapshot.elaborate();
             self.tell(&job, News::Reads(read.import_paths.iter().map(|it| identity(it)).collect()));
             let index = Index::new(snapshot, revision.number, &read.program, &read.roots);
             self.tell(&job, News::Index(index.into()));
-            let half = revision.is_current().then(|| HalfRun::new(read, &self.options))?;
+            let run = revision.is_current().then(|| Run::proved(read, &self.options))?;
             if self.options.samples == 0 {
-                self.publish(&job, &half.finish(|| revision.is_current())?);
+                self.publish(&job, &run.finish(&self.options, || revision.is_current())?);
                 return None;
             }
-            self.publish(&job, &half.run);
-            Some(half)
+            self.publish(&job, &run);
+            Some(run)
         });
-        if let Some(half) = half.flatten() {
+        if let Some(run) = run.flatten() {
             let (uri, revision) = (snapshot.own.uri.clone(), revision.clone());
-            self.send(Progress::News(uri, revision, News::Proved(Proved(job, half).into())));
+            self.send(Progress::News(uri, revision, News::Proved(Proved(job, run).into())));
         }
     }
 
-    fn sample(&self, Proved(job, half): Proved) {
+    fn sample(&self, Proved(job, run): Proved) {
         self.guarded(&job, || {
-            if let Some(run) = half.finish(|| job.revision.is_current()) {
+            if let Some(run) = run.finish(&self.options, || job.revision.is_current()) {
                 self.publish(&job, &run);
             }
         });

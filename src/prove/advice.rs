@@ -4,7 +4,6 @@
 use super::lemma::Lemma;
 use super::script::{Goal, Hypothesis, Script, Wording};
 use super::search::{Hints, Success};
-
 use crate::diagnostic::Fix;
 use crate::elaborate::tree::{DefId, Hint, HintKind, PRELUDE, TheoremId};
 use crate::syntax::{FileId, Span};
@@ -334,20 +333,11 @@ impl Script<'_> {
             if let Some(mut advice) = advice? {
                 let clause = format!("decreases {text}");
                 advice.notes[0] += &format!(" by induction, once the theorem has `{clause}`");
-                advice.further_fix =
-                    Some(after_statement(source, program.text(source.header.span), &clause));
+                let span = Span { start: source.statement.end, ..source.statement };
+                advice.further_fix = Some(Fix { span, replacement: format!("\n  {clause}") });
                 return Ok(Some(advice));
             }
         }
         Ok(None)
     }
-}
-
-/// Adds a clause on a line of its own, after `shows` and the brackets that close it.
-fn after_statement(theorem: &crate::elaborate::tree::Theorem, text: &str, clause: &str) -> Fix {
-    let (shows, whole) = (theorem.shows.span, theorem.header.span);
-    let rest = text.get((shows.end - whole.start) as usize..).unwrap_or_default();
-    let closing = rest.split(|next: char| next != ')' && !next.is_whitespace()).next();
-    let end = shows.end + closing.unwrap_or_default().trim_end().len() as u32;
-    Fix { span: Span { start: end, end, ..shows }, replacement: format!("\n  {clause}") }
 }

@@ -1,7 +1,7 @@
 //! Proofs as the prover carried them out, step by step.
 
 use super::words::{at_sample, counted, printable_lines, word};
-use crate::elaborate::tree::{Def, Header, Program, Theorem};
+use crate::elaborate::tree::{Def, Header, Program};
 use crate::evaluate::{Tested, TheoremTest};
 use crate::prove::{Status, StepRecord};
 use crate::syntax::Span;
@@ -20,19 +20,6 @@ pub(crate) struct Entry<'r> {
     pub status: Option<Status>,
     pub axioms: Vec<String>,
     pub test: Option<&'r TheoremTest>,
-}
-
-/// The text of a theorem without its proof.
-pub(crate) fn theorem_statement<'p>(program: &'p Program, theorem: &Theorem) -> &'p str {
-    let whole = Span { start: theorem.header.keyword.start, ..theorem.header.span };
-    let clauses = theorem.requires.iter().chain(&theorem.decreases).chain([&theorem.shows]);
-    let spans = clauses.map(|clause| clause.span).filter(|span| span.file == whole.file);
-    let end = spans.map(|span| span.end).filter(|&end| end <= whole.end).max().unwrap_or(whole.end);
-    // An expression's span leaves out the brackets around it.
-    let rest = program.text(Span { start: end, ..whole });
-    let closing = rest.split(|next: char| next != ')' && !next.is_whitespace()).next();
-    let end = end + closing.unwrap_or_default().trim_end().len() as u32;
-    program.text(Span { end, ..whole })
 }
 
 /// The text of a definition without its body.

@@ -1,5 +1,6 @@
 //! Wording that the reports share.
 
+use crate::elaborate::Elaborated;
 use crate::evaluate::Witness;
 use serde::Serialize;
 
@@ -15,6 +16,14 @@ pub(crate) fn at_sample(witness: &Witness) -> String {
         values if values.is_empty() => values,
         values => format!(" at {values}"),
     }
+}
+
+/// The warning of a command that reads a file, and does its work in spite of the file's errors.
+pub(crate) fn unshown_errors(elaborated: &Elaborated) -> Option<String> {
+    let (file, count) =
+        (elaborated.program.source(elaborated.roots[0]), elaborated.errors().count());
+    let errors = counted(count, "error");
+    (count > 0).then(|| format!("`{}` has {errors}, which `excert check` shows", file.name))
 }
 
 /// The word that stands for a code or a status in JSON, so that text uses the same one.

@@ -11,7 +11,7 @@ use crate::check::{Input, read_program};
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::{Elaborated, shipped};
 use crate::report::Diagnostic;
-use crate::report::words::counted;
+use crate::report::words::{counted, unshown_errors};
 use crate::syntax::{self, FileId, Span, ast};
 pub(crate) use catalogue::Listing;
 use catalogue::{Catalogue, Entry};
@@ -61,11 +61,7 @@ fn search_in(pattern: &str, mut elaborated: Elaborated) -> Result<Answer, Vec<Di
     let catalogue = Catalogue::new(program, scope);
 
     let mut answer = Answer::default();
-    let errors = elaborated.problems.iter().filter(|problem| !problem.code.is_warning()).count();
-    if errors > 0 {
-        let (file, errors) = (&program.source(scope).name, counted(errors, "error"));
-        answer.warnings.push(format!("`{file}` has {errors}, which `excert check` shows"));
-    }
+    answer.warnings.extend(unshown_errors(&elaborated));
     let hits = match query {
         Query::Words(words) => by_words(&catalogue, &words, &mut answer),
         Query::Term(term) => by_term(&catalogue, &term, &mut answer),

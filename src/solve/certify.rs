@@ -27,8 +27,7 @@ impl Host<'_> {
         let bytes = [self.text, appended].concat().into_bytes();
         let input =
             Input { name: self.name.to_owned(), path: self.path.map(Path::to_owned), bytes };
-        let options = Options { samples: 0, ..Options::default() };
-        Run::without_advice(elaborate(vec![input]), &options)
+        Run::proved(elaborate(vec![input]), &Options::default())
     }
 
     fn check(&self, certificate: &str, theorems: usize) -> Verdict {

@@ -20,15 +20,14 @@ mod signs;
 mod term;
 
 use crate::check::{Input, Run, read_program};
-use crate::diagnostic::Problem;
-use crate::elaborate::tree::{Def, DefId, Expr, ExprKind, Program, Type};
+use crate::elaborate::tree::{Def, DefId, Expr, ExprKind, Type};
+use crate::elaborate::{Declaration, Elaborated};
 use crate::evaluate::{Evaluated, evaluate};
 use crate::report::Diagnostic;
-use crate::syntax::{FileId, Span};
+use crate::syntax::Span;
 use algebra::{Q, Tidy};
 use certify::Host;
 use names::Vocabulary;
-
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -162,8 +161,9 @@ pub(crate) fn solve(input: Input, name: &str) -> Result<String, Failure> {
     let (program, scope) = (&elaborated.program, elaborated.roots[0]);
     let source = program.source(scope);
     let host = Host { name: &source.name, path: path.as_deref(), text: &source.text };
-    let id = find(program, scope, name, &elaborated.problems)?;
+    let id = find(&elaborated, name)?;
     let def = &program.defs[id.0];
+    let name = &def.header.name;
     if !is_sequence(def) {
         let message = format!("`{name}` must take one `Nat` and give a number, to be solved");
         return Err(Failure::plain(message));
@@ -204,26 +204,16 @@ pub(crate) fn solve(input: Input, name: &str) -> Result<String, Failure> {
 }
 
 /// The definition that the file means by a name.
-fn find(
-    program: &Program,
-    scope: FileId,
-    name: &str,
-    problems: &[Problem],
-) -> Result<DefId, Failure> {
-    let module = program.module_at(scope);
-    let is_own = module.declared.contains(name);
-    let mut visible = program.defs.iter().enumerate().filter(|(_, def)| {
-        let home = def.header.keyword.file;
-        home == scope || (!is_own && module.imports.contains(&home))
-    });
-    if let Some((id, _)) = visible.rfind(|(_, def)| &*def.header.name == name) {
-        return Ok(DefId(id));
+fn find(elaborated: &Elaborated, name: &str) -> Result<DefId, Failure> {
+    let (program, scope) = (&elaborated.program, elaborated.roots[0]);
+    if let Some(Declaration::Def(id)) = program.named(scope, name) {
+        return Ok(id);
     }
     // A fault in the file may be why the definition is missing.
-    let errors = problems.iter().filter(|problem| !problem.code.is_warning());
+    let errors = elaborated.errors();
     let diagnostics: Vec<_> = errors.map(|problem| Diagnostic::new(program, problem)).collect();
     let sound = if diagnostics.is_empty() { "" } else { " that can be read" };
-    let message = format!("`{}` has no definition `{name}`{sound}", module.source.name);
+    let message = format!("`{}` has no definition `{name}`{sound}", program.source(scope).name);
     let own = program.defs.iter().filter(|d| d.header.keyword.file == scope && is_sequence(d));
     let own: Vec<_> = own.take(VALUES_SHOWN).map(|def| format!("`{}`", def.header.name)).collect();
     let notes = (!own.is_empty()).then(|| format!("it defines {}", own.join(", ")));

@@ -12,6 +12,7 @@ use nom::multi::separated_list1;
 use nom::{IResult, Needed, Parser};
 use std::iter::Enumerate;
 use std::slice::Iter;
+use std::sync::Arc;
 use unicode_normalization::UnicodeNormalization;
 
 #[derive(Clone, Copy)]
@@ -140,15 +141,17 @@ impl<'a> Tokens<'a> {
 
     /// The next token as a name, whatever it is.
     pub fn ident(self) -> Ident {
-        let spelling = self.spelling();
-        let text = if spelling.is_ascii() {
-            spelling.into()
-        } else {
-            let straighten = |c| if matches!(c, '’' | '′') { '\'' } else { c };
-            spelling.nfc().map(straighten).collect::<String>().into()
-        };
-        Ident { text, span: self.span() }
+        Ident { text: canonical_name(self.spelling()), span: self.span() }
     }
+}
+
+/// A name with its accents composed and its primes straight, so that it has one spelling.
+pub(crate) fn canonical_name(spelling: &str) -> Arc<str> {
+    if spelling.is_ascii() {
+        return spelling.into();
+    }
+    let straighten = |c| if matches!(c, '’' | '′') { '\'' } else { c };
+    spelling.nfc().map(straighten).collect::<String>().into()
 }
 
 /// A token that may be there.

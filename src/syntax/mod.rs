@@ -20,6 +20,7 @@ mod words;
 
 pub(crate) use decode::{decode, encode_like};
 pub(crate) use format::{WIDTH, format};
+pub(crate) use input::canonical_name;
 pub(crate) use layout::note_nested_cases;
 pub(crate) use shade::{Shade, shades};
 pub(crate) use source::{FileId, Source, Span};

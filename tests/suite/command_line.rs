@@ -191,3 +191,28 @@ fn replay_shows_the_theorem_that_is_named() {
     assert!(said.contains("theorem sum_split") && said.contains("sample holds at"), "{said}");
     assert!(piped(text, &["replay", "-", "three"]).exits(2).stderr.contains("`three`"));
 }
+
+#[test]
+fn a_name_on_the_command_line_means_what_it_would_in_the_file() {
+    let own = "def harmonic(n: Nat): Int := 7 * n  def \u{e9}(n: Nat): Int := n";
+    let scratch =
+        Scratch::with(&[("own.xcert", own), ("a.xcert", "import \"own.xcert\" import sums")]);
+    let said = |command, name| scratch.excert(&[command, "a.xcert", name]).exits(0).stdout;
+    assert!(said("replay", "harmonic").starts_with("def harmonic(n: Nat): Int\n"));
+    assert!(said("replay", "sums.harmonic").contains("def harmonic(n: Nat): Real"));
+    assert!(said("replay", "e\u{301}").starts_with("def \u{e9}("));
+    assert!(said("solve", "harmonic").contains("= 7 * n"));
+    assert!(said("solve", "own.e\u{301}").contains("theorem \u{e9}_closed_form"));
+    let slip = scratch.excert(&["replay", "a.xcert", "sum_spilt"]).exits(2).stderr;
+    assert!(slip.contains("did you mean `sum_split`?"), "{slip}");
+}
+
+#[test]
+fn export_explains_a_failure_as_check_does() {
+    let text =
+        "import sums theorem t(n: Nat) shows factorial(n + 1) = (n + 1) * factorial(n) by todo";
+    let scratch = Scratch::with(&[("a.xcert", text)]);
+    let said = scratch.excert(&["export", "a.xcert", "-o", "a.xproof"]).exits(1).stdout;
+    assert!(said.contains("help: `by factorial`"), "{said}");
+    assert_eq!(said, scratch.excert(&["check", "a.xcert"]).stdout);
+}

@@ -1,7 +1,8 @@
 //! Source text as it was written, with its keywords marked and its calls linked.
 
 use super::escape;
-use super::links::{Links, Target};
+use super::links::Links;
+use crate::elaborate::Declaration;
 use crate::elaborate::tree::{Expr, ExprKind, PRELUDE};
 use crate::syntax::{Shade, Span, shades};
 use std::collections::BTreeMap;
@@ -13,9 +14,9 @@ pub(super) fn listing(links: &mut Links, span: Span, exprs: Vec<&Expr>) -> Strin
     while let Some(expr) = pending.pop() {
         pending.extend(expr.children());
         let (target, name) = match expr.kind {
-            ExprKind::Call(id, _) => (Target::Def(id), &program.defs[id.0].header.name),
+            ExprKind::Call(id, _) => (Declaration::Def(id), &program.defs[id.0].header.name),
             ExprKind::Construct(id, index, _) => {
-                (Target::Data(id), &program.datas[id.0].constructors[index].name)
+                (Declaration::Data(id), &program.datas[id.0].constructors[index].name)
             }
             _ => continue,
         };

@@ -1,10 +1,10 @@
 //! The section of a page that shows one declaration.
 
 use super::code::{listing, prose};
-use super::links::Target;
 use super::math::Math;
 use super::proof::{ProofWriter, instances, premises, sample};
 use super::{Page, badge, escape, plot};
+use crate::elaborate::Declaration;
 use crate::elaborate::tree::{DefId, Header, Justification, TheoremId};
 use crate::prove::Status;
 use crate::report::words::counted;
@@ -23,14 +23,14 @@ pub(super) fn extent(header: &Header) -> Span {
 }
 
 impl Page<'_> {
-    pub(super) fn declaration(&mut self, target: Target, detail: Detail) -> String {
+    pub(super) fn declaration(&mut self, target: Declaration, detail: Detail) -> String {
         let program = &self.run.program;
         let (header, anchor) = (target.header(program), self.links.anchor(target));
         let (status, mut body) = (self.status(target), prose(&header.doc));
         body += &match target {
-            Target::Data(_) => listing(&mut self.links, extent(header), Vec::new()),
-            Target::Def(id) => self.definition(id, detail),
-            Target::Theorem(id) => self.theorem(id, detail),
+            Declaration::Data(_) => listing(&mut self.links, extent(header), Vec::new()),
+            Declaration::Def(id) => self.definition(id, detail),
+            Declaration::Theorem(id) => self.theorem(id, detail),
         };
         body += &self.faults.within(extent(header));
         let kind = match program.text(header.keyword) {
@@ -52,10 +52,9 @@ impl Page<'_> {
     }
 
     /// Only a theorem or a lemma has one.
-    pub(super) fn status(&self, target: Target) -> Option<Status> {
-        let Target::Theorem(id) = target else { return None };
-        let justification = &self.run.program.theorems[id.0].justification;
-        (!matches!(justification, Justification::Axiom)).then(|| self.run.status(id))
+    pub(super) fn status(&self, target: Declaration) -> Option<Status> {
+        let Declaration::Theorem(id) = target else { return None };
+        (!self.run.program.is_axiom(id)).then(|| self.run.status(id))
     }
 
     fn definition(&mut self, id: DefId, detail: Detail) -> String {
@@ -107,7 +106,7 @@ impl Page<'_> {
     }
 
     fn verdict(&mut self, id: TheoremId, detail: Detail) -> String {
-        let mut text = match self.status(Target::Theorem(id)) {
+        let mut text = match self.status(Declaration::Theorem(id)) {
             None => "This is taken without proof.",
             Some(Status::Certified) if detail == Detail::Statement => return String::new(),
             Some(Status::Certified) => "The kernel checked every step.",
@@ -118,7 +117,8 @@ impl Page<'_> {
         .to_owned();
         let axioms = self.run.outcome.theorems.get(&id).into_iter().flat_map(|found| &found.axioms);
         let axioms = axioms.filter(|&&axiom| axiom != id);
-        let axioms: Vec<_> = axioms.map(|&axiom| self.links.link(Target::Theorem(axiom))).collect();
+        let axioms: Vec<_> =
+            axioms.map(|&axiom| self.links.link(Declaration::Theorem(axiom))).collect();
         if !axioms.is_empty() {
             let noun = if axioms.len() == 1 { "axiom" } else { "axioms" };
             text += &format!(" It rests on the {noun} <code>{}</code>.", axioms.join(", "));

@@ -2,27 +2,10 @@
 
 use super::escape;
 use super::notation::Notation;
-use crate::elaborate::tree::{DataId, DefId, Header, Program, TheoremId};
+use crate::elaborate::Declaration;
+use crate::elaborate::tree::{DefId, Program};
 use crate::syntax::FileId;
 use std::collections::BTreeMap;
-
-/// A declaration that a page can show.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Target {
-    Data(DataId),
-    Def(DefId),
-    Theorem(TheoremId),
-}
-
-impl Target {
-    pub fn header(self, program: &Program) -> &Header {
-        match self {
-            Self::Data(id) => &program.datas[id.0].header,
-            Self::Def(id) => &program.defs[id.0].header,
-            Self::Theorem(id) => &program.theorems[id.0].header,
-        }
-    }
-}
 
 pub(super) struct Links<'p> {
     pub program: &'p Program,
@@ -31,8 +14,8 @@ pub(super) struct Links<'p> {
     /// The notation in use, with the definition that it stands for.
     pub notation: BTreeMap<Notation, Option<DefId>>,
     /// In the order of their first mention.
-    pub mentioned: Vec<Target>,
-    anchors: BTreeMap<Target, String>,
+    pub mentioned: Vec<Declaration>,
+    anchors: BTreeMap<Declaration, String>,
     uses: BTreeMap<String, usize>,
 }
 
@@ -49,7 +32,7 @@ impl<'p> Links<'p> {
         escape(name) + &if *uses == 1 { String::new() } else { format!("-{uses}") }
     }
 
-    pub fn anchor(&mut self, target: Target) -> String {
+    pub fn anchor(&mut self, target: Declaration) -> String {
         if !self.anchors.contains_key(&target) {
             let anchor = self.fresh_anchor(&target.header(self.program).name);
             self.anchors.insert(target, anchor);
@@ -59,12 +42,12 @@ impl<'p> Links<'p> {
     }
 
     /// Escaped, and qualified if another declaration has the same name.
-    pub fn name(&self, target: Target) -> String {
+    pub fn name(&self, target: Declaration) -> String {
         let header = target.header(self.program);
         escape(&self.program.shown_name(self.root, header.keyword.file, &header.name))
     }
 
-    pub fn link(&mut self, target: Target) -> String {
+    pub fn link(&mut self, target: Declaration) -> String {
         format!("<a href=\"#{}\">{}</a>", self.anchor(target), self.name(target))
     }
 }

@@ -1,8 +1,9 @@
 //! Expressions of the typed tree as formulas.
 
 use super::formula::{Formula, Level, STACKED_WIDTH};
-use super::links::{Links, Target};
+use super::links::Links;
 use super::notation::Notation;
+use crate::elaborate::Declaration;
 use crate::elaborate::tree::{
     BinaryOp, CONCAT, CONS, DataId, DefId, Expr, ExprKind, LIST, Local, LocalId, PRELUDE, Pattern,
     Type, UnaryOp,
@@ -145,7 +146,7 @@ impl<'a, 'p> Math<'a, 'p> {
             Type::Int => ("∈", Formula::name("ℤ")),
             Type::Real => ("∈", Formula::name("ℝ")),
             Type::Data(data, _) if *data != LIST => {
-                (":", Formula::linked(&shown, &self.links.anchor(Target::Data(*data))))
+                (":", Formula::linked(&shown, &self.links.anchor(Declaration::Data(*data))))
             }
             _ => (":", Formula::words(&shown.replace("->", "→"))),
         };
@@ -280,10 +281,10 @@ impl<'a, 'p> Math<'a, 'p> {
     }
 
     fn def_name(&mut self, id: DefId) -> Formula {
-        self.global(Target::Def(id), &self.links.program.defs[id.0].header.name)
+        self.global(Declaration::Def(id), &self.links.program.defs[id.0].header.name)
     }
 
-    fn global(&mut self, target: Target, name: &str) -> Formula {
+    fn global(&mut self, target: Declaration, name: &str) -> Formula {
         let (program, home) = (self.links.program, target.header(self.links.program).keyword.file);
         let mut shown = program.shown_name(self.links.root, home, name);
         if self.scope.contains(&shown) {
@@ -302,7 +303,7 @@ impl<'a, 'p> Math<'a, 'p> {
             (LIST, _) => Formula::commas(fields).fenced('[', ']'),
             _ => {
                 let name = &self.links.program.datas[data.0].constructors[index].name;
-                let name = self.global(Target::Data(data), name);
+                let name = self.global(Declaration::Data(data), name);
                 if fields.is_empty() { name } else { name.applied_to(fields) }
             }
         }

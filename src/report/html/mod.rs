@@ -14,12 +14,11 @@ mod proof;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use links::Target;
-
 use super::words::{printable_lines, word};
 use super::{Report, text};
 use crate::check::Run;
-use crate::elaborate::tree::{Item, TheoremId};
+use crate::elaborate::Declaration;
+use crate::elaborate::tree::TheoremId;
 use crate::evaluate::Sweep;
 use crate::prove::Status;
 use crate::syntax::Span;
@@ -56,13 +55,13 @@ fn badge(status: Status) -> String {
 pub(crate) fn page(
     run: &Run,
     report: &Report,
-    only: Option<Target>,
+    only: Option<Declaration>,
     sweeps: &BTreeMap<TheoremId, Sweep>,
 ) -> String {
     let (program, root) = (&run.program, run.roots[0]);
     let (links, faults) = (Links::new(program, root), Faults::new(&report.diagnostics));
     let mut page = Page { run, sweeps, links, faults, contents: Vec::new() };
-    let shown = only.map_or_else(|| page.declarations(), |target| vec![target]);
+    let shown = only.map_or_else(|| program.declarations(root), |target| vec![target]);
     // These come first, so that they get their own names as anchors.
     shown.iter().for_each(|&target| drop(page.links.anchor(target)));
     let (title, (opening, main)) = match only {
@@ -91,22 +90,8 @@ pub(crate) fn page(
 }
 
 impl Page<'_> {
-    /// In the order of the text.
-    fn declarations(&self) -> Vec<Target> {
-        let (program, mut all) = (&self.run.program, Vec::new());
-        for item in &program.module_at(self.links.root).items {
-            match item {
-                Item::Data(id) => all.push(Target::Data(*id)),
-                Item::Defs(group) => all.extend(group.iter().copied().map(Target::Def)),
-                Item::Theorems(group) => all.extend(group.iter().copied().map(Target::Theorem)),
-            }
-        }
-        all.sort_by_key(|target| target.header(program).keyword);
-        all
-    }
-
     /// The comment that opens the file, and the rest.
-    fn whole_file(&mut self, declarations: &[Target]) -> (String, String) {
+    fn whole_file(&mut self, declarations: &[Declaration]) -> (String, String) {
         let (program, file) = (&self.run.program, self.links.root);
         let text = &program.source(file).text;
         let is_comment = |line: &&str| line.trim_start().starts_with("--");
@@ -173,11 +158,13 @@ impl Page<'_> {
         for index in shown.. {
             let behind_notation: BTreeSet<_> =
                 self.links.notation.values().flatten().copied().collect();
-            behind_notation.into_iter().for_each(|id| drop(self.links.anchor(Target::Def(id))));
+            behind_notation
+                .into_iter()
+                .for_each(|id| drop(self.links.anchor(Declaration::Def(id))));
             let Some(&target) = self.links.mentioned.get(index) else { break };
             let keyword = target.header(program).keyword;
             let module = program.order.iter().position(|&file| file == keyword.file);
-            let place = (!matches!(target, Target::Theorem(_)), module, keyword, target);
+            let place = (!matches!(target, Declaration::Theorem(_)), module, keyword, target);
             sections.insert(place, self.declaration(target, Detail::Statement));
         }
         let part = |heading: &str, definitions: bool| {
@@ -195,7 +182,7 @@ impl Page<'_> {
         for (notation, def) in self.links.notation.clone() {
             let (example, meaning) = notation.legend();
             let source =
-                def.map(|id| format!(" (<code>{}</code>)", self.links.link(Target::Def(id))));
+                def.map(|id| format!(" (<code>{}</code>)", self.links.link(Declaration::Def(id))));
             let (example, source) = (example.html(), source.unwrap_or_default());
             rows += &format!("<dt>{example}</dt><dd>{}{source}</dd>\n", escape(meaning));
         }

@@ -4,8 +4,8 @@ use super::code::{prose, undashed};
 use super::escape;
 use super::faults::Faults;
 use super::formula::{Formula, Level};
-use super::links::Target;
 use super::math::{Math, relation_sign};
+use crate::elaborate::Declaration;
 use crate::elaborate::tree::{
     Block, Case, Closing, Expr, Guard, Have, Hint, HintKind, Link, LocalId, Proof, Step, Theorem,
 };
@@ -105,8 +105,8 @@ impl<'a, 'p> ProofWriter<'a, 'p> {
             HintKind::Algebra => return "algebra".to_owned(),
             HintKind::Auto => return "<code>auto</code>".to_owned(),
             HintKind::Todo => return "<code>todo</code>".to_owned(),
-            HintKind::Def(id, _) => self.math.links.link(Target::Def(id)),
-            HintKind::Theorem(id, _) => self.math.links.link(Target::Theorem(id)),
+            HintKind::Def(id, _) => self.math.links.link(Declaration::Def(id)),
+            HintKind::Theorem(id, _) => self.math.links.link(Declaration::Theorem(id)),
             HintKind::Have(id, _) => {
                 let name = escape(&self.theorem.locals[id.0].name);
                 let link = |anchor| format!("<a href=\"#{anchor}\">{name}</a>");

@@ -16,7 +16,7 @@ fn every_shipped_file_makes_a_page_with_all_its_declarations_and_no_dead_link() 
             Run::with_prover(read_program(inputs), &options, |_| (Outcome::default(), ()));
         assert!(run.roots.len() > 20);
         for root in run.roots.clone() {
-            run.roots = vec![root];
+            run.elaborated.roots = vec![root];
             let page = page(&run, &run.report(), None, &BTreeMap::new());
             let values =
                 |name| page.split(name).skip(1).map(|rest| rest.split('"').next().unwrap());
