@@ -111,6 +111,6 @@ fn in_scope(index: &Index, offset: usize) -> Vec<Candidate> {
             }
         });
     let hints = HINTS.iter().map(|(hint, meaning)| Candidate::new(hint, Icon::Keyword, meaning));
-    let keywords = KEYWORDS.split(' ').map(|keyword| Candidate::new(keyword, Icon::Keyword, ""));
+    let keywords = KEYWORDS.iter().map(|keyword| Candidate::new(keyword, Icon::Keyword, ""));
     locals.chain(hints).chain(symbols).chain(keywords).collect()
 }

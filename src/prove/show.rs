@@ -4,6 +4,9 @@ use super::logic::Logic;
 use super::theory::Theory;
 use crate::elaborate::tree::{CONCAT, CONS, LIST, Name};
 use crate::syntax::FileId;
+use crate::syntax::level::{
+    self, AND, ATOM, COMPARE, IFF, IMPLIES, NEGATE, NOT, OPEN, OR, POWER, PRODUCT, SUM,
+};
 use excert_kernel::{Head, Op, Rational, Term, Type};
 use rustc_hash::FxHashMap;
 
@@ -36,24 +39,6 @@ impl Names {
         self.binders.extend(variables.iter().take(32usize.saturating_sub(self.binders.len())));
     }
 }
-
-/// The levels of the grammar, loosest first.
-mod level {
-    pub const OPEN: u8 = 1;
-    pub const IFF: u8 = 2;
-    pub const IMPLIES: u8 = 3;
-    pub const OR: u8 = 4;
-    pub const AND: u8 = 5;
-    pub const NOT: u8 = 6;
-    pub const COMPARE: u8 = 7;
-    pub const LIST: u8 = 8;
-    pub const SUM: u8 = 9;
-    pub const PRODUCT: u8 = 10;
-    pub const NEGATE: u8 = 11;
-    pub const POWER: u8 = 12;
-    pub const ATOM: u8 = 13;
-}
-use level::{AND, ATOM, COMPARE, IFF, IMPLIES, NEGATE, NOT, OPEN, OR, POWER, PRODUCT, SUM};
 
 type Text = (String, u8);
 

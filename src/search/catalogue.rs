@@ -63,7 +63,7 @@ impl<'p> Catalogue<'p> {
             let decls = tree.items.into_iter().flat_map(|item| item.members);
             for (decl, comment) in decls.zip(comments) {
                 catalogue.add_values(&decl);
-                let statement = statement(program, &decl);
+                let statement = statement(text, &decl);
                 let theorem = theorems.get(&decl.keyword).copied();
                 catalogue.entries.push(Entry { decl, comment, statement, theorem });
             }
@@ -146,20 +146,13 @@ impl<'p> Catalogue<'p> {
     }
 }
 
-fn statement(program: &Program, decl: &Decl) -> String {
-    let end = match &decl.kind {
-        DeclKind::Def(def) => def.body.span.end,
-        DeclKind::Theorem(theorem) => {
-            // A metric belongs to the proof.
-            let mut clauses = theorem.clauses.iter();
-            let last = clauses.rfind(|clause| !matches!(clause.kind, ClauseKind::Decreases));
-            last.map_or(decl.span, |clause| clause.span).end
-        }
-        _ => decl.span.end,
+fn statement(text: &str, decl: &Decl) -> String {
+    let clauses = match &decl.kind {
+        DeclKind::Theorem(theorem) => &theorem.clauses[..],
+        _ => &[],
     };
-    let before = &program.source(decl.keyword.file).text[..decl.keyword.start as usize];
-    let margin = &before[before.trim_end_matches([' ', '\t']).len()..];
-    let lines = program.text(Span { end, ..decl.keyword }).lines();
-    let lines = lines.map(|line| line.strip_prefix(margin).unwrap_or(line).trim_end());
-    lines.collect::<Vec<_>>().join("\n")
+    // A metric belongs to the proof.
+    let last = clauses.iter().rfind(|clause| !matches!(clause.kind, ClauseKind::Decreases));
+    let end = last.map_or(decl.statement_end(), |clause| clause.span.end as usize);
+    decl.lines(text, end).collect::<Vec<_>>().join("\n")
 }

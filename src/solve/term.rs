@@ -3,6 +3,7 @@
 use super::names::Vocabulary;
 use super::{Q, whole};
 use crate::elaborate::tree::DefId;
+use crate::syntax::level::{ATOM, NEGATE, POWER, PRODUCT, SUM};
 use num_traits::{One, Signed, ToPrimitive, Zero};
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -76,16 +77,6 @@ impl Affine {
         }
         Term::signed_sum(parts)
     }
-}
-
-/// How tightly an expression's text holds together.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Binding {
-    Sum,
-    Product,
-    Negation,
-    Power,
-    Atom,
 }
 
 impl Term {
@@ -210,31 +201,25 @@ impl Term {
     }
 
     pub fn text(&self, words: &Vocabulary) -> String {
-        self.text_within(Binding::Sum, words)
+        self.text_within(SUM, words)
     }
 
-    fn text_within(&self, place: Binding, words: &Vocabulary) -> String {
+    fn text_within(&self, place: u8, words: &Vocabulary) -> String {
         let (binding, text) = match self {
-            Self::Number(value) if !value.denom().is_one() => (Binding::Product, value.to_string()),
-            Self::Number(value) if value.is_negative() => (Binding::Negation, value.to_string()),
-            Self::Number(value) => (Binding::Atom, value.to_string()),
-            Self::Variable(level) => (Binding::Atom, words.variable(*level).to_owned()),
-            Self::Negate(inner) => {
-                (Binding::Negation, format!("-{}", inner.text_within(Binding::Power, words)))
-            }
-            Self::Call(def, at) => (Binding::Atom, words.call(*def, &at.text(words))),
-            Self::Sum(sum) => (Binding::Atom, sum.text(words)),
+            Self::Number(value) if !value.denom().is_one() => (PRODUCT, value.to_string()),
+            Self::Number(value) if value.is_negative() => (NEGATE, value.to_string()),
+            Self::Number(value) => (ATOM, value.to_string()),
+            Self::Variable(level) => (ATOM, words.variable(*level).to_owned()),
+            Self::Negate(inner) => (NEGATE, format!("-{}", inner.text_within(POWER, words))),
+            Self::Call(def, at) => (ATOM, words.call(*def, &at.text(words))),
+            Self::Sum(sum) => (ATOM, sum.text(words)),
             Self::Binary(operator, left, right) => {
                 let (own, sign, sides) = match operator {
-                    Operator::Add => (Binding::Sum, " + ", [Binding::Sum, Binding::Product]),
-                    Operator::Subtract => (Binding::Sum, " - ", [Binding::Sum, Binding::Product]),
-                    Operator::Multiply => {
-                        (Binding::Product, " * ", [Binding::Product, Binding::Power])
-                    }
-                    Operator::Divide => {
-                        (Binding::Product, " / ", [Binding::Product, Binding::Power])
-                    }
-                    Operator::Power => (Binding::Power, "^", [Binding::Atom, Binding::Atom]),
+                    Operator::Add => (SUM, " + ", [SUM, PRODUCT]),
+                    Operator::Subtract => (SUM, " - ", [SUM, PRODUCT]),
+                    Operator::Multiply => (PRODUCT, " * ", [PRODUCT, POWER]),
+                    Operator::Divide => (PRODUCT, " / ", [PRODUCT, POWER]),
+                    Operator::Power => (POWER, "^", [ATOM, ATOM]),
                 };
                 let left = left.text_within(sides[0], words);
                 (own, left + sign + &right.text_within(sides[1], words))

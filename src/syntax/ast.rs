@@ -115,6 +115,26 @@ impl Decl {
         }
     }
 
+    /// Where its proof begins, or else its end.
+    pub fn statement_end(&self) -> usize {
+        let span = match &self.kind {
+            DeclKind::Def(def) => def.body.span,
+            DeclKind::Theorem(theorem) => {
+                theorem.clauses.last().map_or(self.span, |last| last.span)
+            }
+            _ => self.span,
+        };
+        span.end as usize
+    }
+
+    /// Its lines in the file's text up to `end`, moved left by the indent of its keyword.
+    pub fn lines<'t>(&self, text: &'t str, end: usize) -> impl Iterator<Item = &'t str> {
+        let start = self.keyword.start as usize;
+        let indent = &text[text[..start].trim_end_matches([' ', '\t']).len()..start];
+        let lines = text.get(start..end).unwrap_or_default().lines();
+        lines.map(move |line| line.strip_prefix(indent).unwrap_or(line).trim_end())
+    }
+
     pub fn constructors(&self) -> impl Iterator<Item = &Ident> {
         let (whole, broken): (&[Constructor], &[Ident]) = match &self.kind {
             DeclKind::Data(data) => (&data.constructors, &[]),

@@ -7,6 +7,7 @@ use super::input::{
     Fault, Parsed, Tokens, after_binders, arguments, binder, bracketed, commas, expect, fail, path,
     relation, token, too_deep,
 };
+use super::level::{AND, COMPARE, IFF, IMPLIES, LIST, NEGATE, NOT, OPEN, OR, POWER, PRODUCT, SUM};
 use super::lexer::Kind;
 use super::{Span, habits, slips};
 use crate::diagnostic::{Code, Problem};
@@ -19,33 +20,27 @@ use nom::sequence::{delimited, preceded, separated_pair, terminated};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
-const LOOSEST: u8 = 1;
-const NOT: u8 = 6;
-const COMPARISON: u8 = 7;
-const TERM: u8 = 8;
-const NEGATION: u8 = 11;
-
 /// An operator's level, and the loosest level that its right operand may have.
 pub(super) fn levels(operator: Operator) -> (u8, u8) {
     match operator {
-        Operator::Iff => (2, 3),
-        Operator::Implies => (3, 3),
-        Operator::Or => (4, 5),
-        Operator::And => (5, NOT),
-        Operator::Cons | Operator::Concat => (TERM, TERM),
-        Operator::Add | Operator::Subtract => (9, 10),
-        Operator::Multiply | Operator::Divide | Operator::Div | Operator::Mod => (10, NEGATION),
-        Operator::Power => (12, NEGATION),
+        Operator::Iff => (IFF, IMPLIES),
+        Operator::Implies => (IMPLIES, IMPLIES),
+        Operator::Or => (OR, AND),
+        Operator::And => (AND, NOT),
+        Operator::Cons | Operator::Concat => (LIST, LIST),
+        Operator::Add | Operator::Subtract => (SUM, PRODUCT),
+        Operator::Multiply | Operator::Divide | Operator::Div | Operator::Mod => (PRODUCT, NEGATE),
+        Operator::Power => (POWER, NEGATE),
     }
 }
 
 pub(super) fn expr(input: Tokens) -> Parsed<Expr> {
-    at_level(input, LOOSEST)
+    at_level(input, OPEN)
 }
 
 /// An expression with no relation or connective outside brackets.
 pub(super) fn term(input: Tokens) -> Parsed<Expr> {
-    at_level(input, TERM)
+    at_level(input, LIST)
 }
 
 fn at_level(start: Tokens, loosest: u8) -> Parsed<Expr> {
@@ -58,7 +53,7 @@ fn at_level(start: Tokens, loosest: u8) -> Parsed<Expr> {
                     (rest, right) = at_level(rest.next(), levels(operator).1)?;
                     ExprKind::Binary(operator, left.into(), right.into())
                 }
-                Kind::Relation(_) if COMPARISON >= loosest => {
+                Kind::Relation(_) if COMPARE >= loosest => {
                     let links;
                     (rest, links) = many1((relation, term)).parse(rest)?;
                     ExprKind::Compare(left.into(), links)
@@ -99,7 +94,7 @@ fn operand(start: Tokens, loosest: u8) -> Parsed<Expr> {
             at_level(after, loosest.max(NOT)).map(|(r, e)| (r, ExprKind::Not(e.into())))?
         }
         Kind::Operator(Operator::Subtract) => {
-            at_level(after, NEGATION).map(|(r, e)| (r, ExprKind::Negate(e.into())))?
+            at_level(after, NEGATE).map(|(r, e)| (r, ExprKind::Negate(e.into())))?
         }
         Kind::If => {
             let then = preceded(expect(Kind::Then, "`then`"), expr);

@@ -166,45 +166,56 @@ fn word(text: &str) -> Lexeme<'_> {
     recognize((first, take_while(continues))).map(keyword).parse(text)
 }
 
-fn keyword(word: &str) -> Kind {
-    match word {
-        "_" => Kind::Underscore,
-        "true" => Kind::Bool(true),
-        "false" => Kind::Bool(false),
-        "div" => Kind::Operator(Operator::Div),
-        "mod" => Kind::Operator(Operator::Mod),
-        "import" => Kind::Import,
-        "type" => Kind::Type,
-        "data" => Kind::Data,
-        "def" => Kind::Def,
-        "theorem" => Kind::Theorem,
-        "lemma" => Kind::Lemma,
-        "axiom" => Kind::Axiom,
-        "mutual" => Kind::Mutual,
-        "end" => Kind::End,
-        "requires" => Kind::Requires,
-        "ensures" => Kind::Ensures,
-        "shows" => Kind::Shows,
-        "decreases" => Kind::Decreases,
-        "by" => Kind::By,
-        "proof" => Kind::Proof,
-        "qed" => Kind::Qed,
-        "case" => Kind::Case,
-        "otherwise" => Kind::Otherwise,
-        "is" => Kind::Is,
-        "have" => Kind::Have,
-        "calc" => Kind::Calc,
-        "let" => Kind::Let,
-        "in" => Kind::In,
-        "if" => Kind::If,
-        "then" => Kind::Then,
-        "else" => Kind::Else,
-        "forall" => Kind::Forall,
-        "match" => Kind::Match,
-        "with" => Kind::With,
-        "not" => Kind::Not,
-        _ => Kind::Name,
-    }
+/// One table gives the list, and a `match` that is quicker than a search of it.
+macro_rules! keywords {
+    ($($word:literal => $kind:expr,)*) => {
+        pub(crate) const KEYWORDS: &[&str] = &[$($word),*];
+
+        fn keyword(word: &str) -> Kind {
+            match word {
+                $($word => $kind,)*
+                "_" => Kind::Underscore,
+                _ => Kind::Name,
+            }
+        }
+    };
+}
+
+keywords! {
+    "true" => Kind::Bool(true),
+    "false" => Kind::Bool(false),
+    "div" => Kind::Operator(Operator::Div),
+    "mod" => Kind::Operator(Operator::Mod),
+    "import" => Kind::Import,
+    "type" => Kind::Type,
+    "data" => Kind::Data,
+    "def" => Kind::Def,
+    "theorem" => Kind::Theorem,
+    "lemma" => Kind::Lemma,
+    "axiom" => Kind::Axiom,
+    "mutual" => Kind::Mutual,
+    "end" => Kind::End,
+    "requires" => Kind::Requires,
+    "ensures" => Kind::Ensures,
+    "shows" => Kind::Shows,
+    "decreases" => Kind::Decreases,
+    "by" => Kind::By,
+    "proof" => Kind::Proof,
+    "qed" => Kind::Qed,
+    "case" => Kind::Case,
+    "otherwise" => Kind::Otherwise,
+    "is" => Kind::Is,
+    "have" => Kind::Have,
+    "calc" => Kind::Calc,
+    "let" => Kind::Let,
+    "in" => Kind::In,
+    "if" => Kind::If,
+    "then" => Kind::Then,
+    "else" => Kind::Else,
+    "forall" => Kind::Forall,
+    "match" => Kind::Match,
+    "with" => Kind::With,
+    "not" => Kind::Not,
 }
 
 fn number(text: &str) -> Lexeme<'_> {

@@ -1,6 +1,6 @@
 //! The names that declarations bind, and how far each reaches.
 
-use super::symbols::{Kind, Symbol, statement_end};
+use super::symbols::{Kind, Symbol};
 use crate::elaborate::tree::{Name, Program};
 use crate::lsp::text::Extent;
 use crate::syntax::ast::{
@@ -133,7 +133,7 @@ impl Walk<'_> {
                     Support::Axiom => {}
                     Support::Proof(proof) => self.proof(proof),
                     Support::Broken => {
-                        self.found.unparsed.push(Extent { start: statement_end(decl), end });
+                        self.found.unparsed.push(Extent { start: decl.statement_end(), end });
                     }
                 }
             }

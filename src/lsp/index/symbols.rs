@@ -127,26 +127,9 @@ pub(super) fn mark_hidden(symbols: &mut [Symbol], hides: impl Fn(usize, usize) -
     }
 }
 
-/// Where a declaration's proof begins, or else its end.
-pub(super) fn statement_end(decl: &Decl) -> usize {
-    let span = match &decl.kind {
-        DeclKind::Def(def) => def.body.span,
-        DeclKind::Theorem(theorem) => theorem.clauses.last().map_or(decl.span, |last| last.span),
-        _ => decl.span,
-    };
-    span.end as usize
-}
-
 fn statement(text: &str, decl: &Decl) -> String {
-    let start = decl.span.start as usize;
-    let written = text.get(start..statement_end(decl)).unwrap_or_default();
-    let indent = &text[text[..start].trim_end_matches([' ', '\t']).len()..start];
-    let clipped: String = written.chars().take(MOST_CHARACTERS).collect();
-    let mut lines: Vec<_> =
-        clipped.lines().map(|line| line.strip_prefix(indent).unwrap_or(line)).collect();
-    if lines.len() > MOST_LINES || clipped.len() < written.len() {
-        lines.truncate(MOST_LINES);
-        lines.push("…");
-    }
-    lines.join("\n")
+    let mut lines = decl.lines(text, decl.statement_end());
+    let first = lines.by_ref().take(MOST_LINES).collect::<Vec<_>>().join("\n");
+    let clipped: String = first.chars().take(MOST_CHARACTERS).collect();
+    if lines.next().is_some() || clipped.len() < first.len() { clipped + "\n…" } else { clipped }
 }

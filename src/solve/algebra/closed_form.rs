@@ -1,12 +1,10 @@
 //! Finds the solution of a linear recurrence that has given values, when it is a `Form`.
 
-use std::collections::BTreeSet;
-
-use num_traits::{One, Zero};
-
 use super::linear::relations;
 use super::rational_solutions::{MAX_DEGREE, Operator};
 use super::{Form, Fraction, Kind, Polynomial, Q, Tidy};
+use num_traits::{One, Zero};
+use std::collections::BTreeSet;
 
 const MAX_ORDER: usize = 16;
 /// For the degrees of all coefficients together.

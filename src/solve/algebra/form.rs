@@ -1,13 +1,11 @@
 //! The class of answers: sums of rational functions times `c^n`, and powers of `factorial(n)`
 //! and `harmonic(n)`. Different kinds are linearly independent, so equal sequences have equal forms.
 
-use std::collections::BTreeMap;
-use std::ops::{Add, Mul, Neg, Sub};
-
+use super::{Fraction, Polynomial, Q, integer};
 use num_bigint::BigInt;
 use num_traits::{One, Pow, Zero};
-
-use super::{Fraction, Polynomial, Q, integer};
+use std::collections::BTreeMap;
+use std::ops::{Add, Mul, Neg, Sub};
 
 /// `base^n * factorial(n)^factorial * harmonic(n)^harmonic`, where `base` is not zero.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

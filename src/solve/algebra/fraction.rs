@@ -1,10 +1,8 @@
 //! Rational functions in one variable.
 
-use std::ops::{Add, Mul, Neg, Sub};
-
-use num_traits::{One, Zero};
-
 use super::{Polynomial, Q};
+use num_traits::{One, Zero};
+use std::ops::{Add, Mul, Neg, Sub};
 
 /// In lowest terms, with a monic denominator.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

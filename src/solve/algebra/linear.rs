@@ -1,10 +1,8 @@
 //! Exact linear algebra.
 
-use std::collections::BTreeMap;
-
-use num_traits::{One, Zero};
-
 use super::{Polynomial, Q};
+use num_traits::{One, Zero};
+use std::collections::BTreeMap;
 
 /// A basis of the weights under which the vectors, held as polynomials, add up to zero.
 /// Each relation ends with weight 1, at a vector that depends on those before it.

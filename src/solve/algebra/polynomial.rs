@@ -1,12 +1,10 @@
 //! Polynomials in one variable over the rationals.
 
-use std::ops::{Add, Mul, Neg, Sub};
-
-use num_bigint::BigInt;
-use num_traits::{One, Signed, Zero};
-
 use super::Q;
 use super::integers::{gcd, lcm, polynomial_gcd, pseudo_division, without_common_factor};
+use num_bigint::BigInt;
+use num_traits::{One, Signed, Zero};
+use std::ops::{Add, Mul, Neg, Sub};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Polynomial {

@@ -1,12 +1,10 @@
 //! The rational functions that solve a linear recurrence, by Abramov's method: bound the
 //! denominator, bound the degree, and solve for the numerator's coefficients.
 
-use std::collections::BTreeSet;
-
-use num_traits::{One, ToPrimitive};
-
 use super::linear::relations;
 use super::{Fraction, Polynomial, Q, integer};
+use num_traits::{One, ToPrimitive};
+use std::collections::BTreeSet;
 
 /// The highest degree tried for a denominator, and the most by which a numerator exceeds it.
 pub(super) const MAX_DEGREE: usize = 48;

@@ -1,12 +1,11 @@
 //! Rational roots, found modulo a small prime and lifted by Newton's method, so that no number
 //! has to be factored.
 
+use super::integers::residues;
+use super::{Polynomial, Q};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
-
-use super::integers::residues;
-use super::{Polynomial, Q};
 
 impl Polynomial {
     /// Each root with its multiplicity, in increasing order. Zero is given none.

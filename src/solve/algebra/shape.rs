@@ -1,9 +1,8 @@
 //! One way of writing a form, and its text.
 
-use num_traits::{One, Signed, Zero};
-
 use super::roots::factors;
 use super::{Fraction, Polynomial, Q, integer};
+use num_traits::{One, Signed, Zero};
 
 /// What the variable and the two functions are called in a text.
 #[derive(Clone, Debug)]

@@ -1,14 +1,12 @@
 //! Chooses the shortest among a few ways of writing a form.
 
-use std::cmp::Reverse;
-use std::collections::BTreeSet;
-
-use num_traits::{One, Pow, Signed};
-
 use super::form::{factorial_ratio, harmonic_difference};
 use super::polynomial::common_measure;
 use super::shape::{Factor, Names, Product, Sum};
 use super::{Form, Fraction, Kind, Polynomial, Q};
+use num_traits::{One, Pow, Signed};
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 /// The most that is added to or taken from an exponent or an argument.
 const MAX_OFFSET: i64 = 64;

@@ -1,9 +1,8 @@
 //! Seeded random forms, with recurrences built for them and a reader for their texts.
 
+use super::*;
 use fastrand::Rng;
 use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
-
-use super::*;
 
 const CASES: usize = 60;
 
