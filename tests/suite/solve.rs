@@ -56,9 +56,8 @@ fn after_first_values(random: &mut Rng, count: usize, rest: &str) -> String {
     definition(&(first.collect::<String>() + rest))
 }
 
-/// `EXCERT_SOLVE_CASES` asks for more cases of each kind.
 fn solves_random(make: impl Fn(&mut Rng) -> String) {
-    let count = std::env::var("EXCERT_SOLVE_CASES").map_or(8, |count| count.parse().unwrap());
+    let count = 8 * std::env::var("EXCERT_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
     let files: Vec<_> = (0..count).map(|seed| make(&mut Rng::with_seed(seed))).collect();
     for_each(&files, |file| drop(solved(file)));
 }
@@ -190,4 +189,25 @@ fn neither_a_failing_theorem_nor_a_missing_import_is_in_the_way() {
     assert!(added.contains("shows t(n) = 2^n - 1\n"), "{added}");
     let report = piped(&format!("{file}{added}"), &["check", "--json", "-"]).exits(1).report();
     assert_certified(&report, &added);
+}
+
+#[test]
+fn an_answer_is_appended_in_the_files_encoding_and_line_endings() {
+    let text = "def t\u{e9}(n: Nat): Int := if n = 0 then 0 else t\u{e9}(n - 1) + n\r\n";
+    let whole =
+        text.to_owned() + &piped(text, &["solve", "-", "t\u{e9}"]).stdout.replace('\n', "\r\n");
+    let encodings: [fn(&str) -> Vec<u8>; 3] = [
+        |text| text.into(),
+        |text| text.chars().map(|character| u8::try_from(character).unwrap()).collect(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ];
+    for_each(&encodings, |encode| {
+        let scratch = Scratch::with(&[]);
+        let path = scratch.path("a.xcert");
+        std::fs::write(&path, encode(text)).unwrap();
+        let end = std::fs::File::options().append(true).open(&path).unwrap();
+        run(command(&scratch.path(""), &["solve", "a.xcert", "t\u{e9}"]).stdout(end), "").exits(0);
+        assert_eq!(std::fs::read(path).unwrap(), encode(&whole));
+        assert!(scratch.excert(&["check", "a.xcert"]).exits(0).stdout.contains("1 of 1"));
+    });
 }
