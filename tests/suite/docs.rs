@@ -1,4 +1,4 @@
-//! Runs the examples of the README and of `docs/`. `docs/architecture.md` gives the rules.
+//! Runs the examples of the README and of `docs/`. `docs/testing.md` gives the rules.
 
 use crate::harness::*;
 use std::path::Path;

@@ -99,7 +99,7 @@ fn damaged_files_leave_a_well_typed_program() {
         seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
         (seed >> 33) as usize % bound
     };
-    let rounds = std::env::var("EXCERT_FUZZ_ROUNDS").map_or(300, |n| n.parse().unwrap());
+    let rounds = crate::testing::rounds(300);
     let mut refused = 0;
     for _ in 0..rounds {
         let text = shipped::FILES[below(shipped::FILES.len())].text;
