@@ -178,6 +178,11 @@ pub(crate) struct Expr {
 }
 
 impl Expr {
+    /// As it was written, without the widening to `Real` round it.
+    pub fn unwidened(&self) -> &Self {
+        if let ExprKind::Unary(UnaryOp::ToReal, inner) = &self.kind { inner } else { self }
+    }
+
     /// The direct subexpressions, in the order in which they are written.
     pub fn children(&self) -> Vec<&Expr> {
         use ExprKind::*;

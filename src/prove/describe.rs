@@ -197,7 +197,6 @@ impl Script<'_> {
             Failure::Open(open) => {
                 problem.notes.extend(self.describe_open(open, hints, goal.formula))
             }
-
             Failure::Kernel(error) => problem.notes.push(format!(
                 "the kernel refused the proof that was found ({error}); this is a bug in excert"
             )),

@@ -3,7 +3,7 @@
 use super::arithmetic::algebra;
 use super::script::Script;
 use crate::diagnostic::Problem;
-use crate::elaborate::tree::{BinaryOp, Expr, ExprKind, UnaryOp};
+use crate::elaborate::tree::{BinaryOp, Expr, ExprKind};
 use excert_kernel::{Error, Op, Result, Term, Type};
 
 /// How many subterms may be normalised in looking for the place.
@@ -64,7 +64,7 @@ impl Comparison<'_, '_> {
     }
 
     fn narrow<'e>(&mut self, left: &'e Expr, right: &'e Expr) -> Result<Difference<'e>> {
-        let (left, right) = (unwidened(left), unwidened(right));
+        let (left, right) = (left.unwidened(), right.unwidened());
         let whole = Difference { left: vec![left], right: vec![right] };
         for (joins, inverts) in
             [(BinaryOp::Add, BinaryOp::Subtract), (BinaryOp::Multiply, BinaryOp::Divide)]
@@ -176,22 +176,18 @@ pub(super) fn sides(claim: &Expr) -> Option<(&Expr, &Expr)> {
     }
 }
 
-fn unwidened(expr: &Expr) -> &Expr {
-    if let ExprKind::Unary(UnaryOp::ToReal, inner) = &expr.kind { inner } else { expr }
-}
-
 fn operands<'e>(
     expr: &'e Expr,
     operators: (BinaryOp, BinaryOp),
     inverted: bool,
     found: &mut Vec<Operand<'e>>,
 ) {
-    match &unwidened(expr).kind {
+    match &expr.unwidened().kind {
         ExprKind::Binary(op, first, second) if *op == operators.0 || *op == operators.1 => {
             operands(first, operators, inverted, found);
             operands(second, operators, inverted != (*op == operators.1), found);
         }
-        _ => found.push((inverted, unwidened(expr))),
+        _ => found.push((inverted, expr.unwidened())),
     }
 }
 

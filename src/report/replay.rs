@@ -8,7 +8,7 @@ use crate::syntax::Span;
 use std::fmt::Write;
 
 /// A step with more instances than this only lists them.
-const MOST_SPELT_OUT: usize = 24;
+pub(super) const MOST_SPELT_OUT: usize = 24;
 
 /// One declaration of a replay.
 pub(crate) struct Entry<'r> {

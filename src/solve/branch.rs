@@ -4,7 +4,7 @@ use super::algebra::Polynomial;
 use super::names::{LEVELS, Vocabulary};
 use super::signs::{LATEST_START, sign_settles};
 use super::term::{Level, Operator, PARAMETER, Sum, Term};
-use super::{Refusal, Solved, whole};
+use super::{Refusal, Solved, integer};
 use crate::elaborate::tree::{BinaryOp, DefId, Expr, ExprKind, LocalId, Pattern, UnaryOp};
 use num_traits::Zero;
 use std::cmp::Ordering;
@@ -305,7 +305,7 @@ fn polynomial(term: &Term) -> Option<Polynomial> {
     let found = match term {
         Term::Number(value) => Polynomial::constant(value.clone()),
         Term::Variable(PARAMETER) => Polynomial::variable(),
-        Term::Negate(inner) => &Polynomial::constant(whole(-1)) * &polynomial(inner)?,
+        Term::Negate(inner) => &Polynomial::constant(integer(-1)) * &polynomial(inner)?,
         Term::Binary(Operator::Add, a, b) => &polynomial(a)? + &polynomial(b)?,
         Term::Binary(Operator::Subtract, a, b) => &polynomial(a)? - &polynomial(b)?,
         Term::Binary(Operator::Multiply, a, b) => &polynomial(a)? * &polynomial(b)?,

@@ -6,7 +6,7 @@ use super::linear::{Linear, Unknown, number};
 use super::reading::{Evidence, Reading};
 use super::script::{Reason, Step, Theorem};
 use super::term::PARAMETER;
-use super::{Refusal, Solved, whole};
+use super::{Refusal, Solved, integer};
 use std::cmp::Reverse;
 
 const MOST_ELIMINATIONS: usize = 8;
@@ -201,7 +201,7 @@ impl Equation {
         let mut coefficients = Vec::new();
         for (unknown, coefficient) in &self.zero.multiples {
             let Unknown::Value(Reverse(shift)) = *unknown else { return None };
-            let zero = Polynomial::constant(whole(0));
+            let zero = Polynomial::constant(integer(0));
             coefficients.resize(shift.unsigned_abs() as usize, zero);
             coefficients.push(coefficient.as_fraction()?.numerator().clone());
         }

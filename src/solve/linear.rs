@@ -1,7 +1,7 @@
 //! Linear combinations of a sequence's values and of running sums, near the parameter.
 
 use super::algebra::{Form, Fraction, Polynomial};
-use super::{Q, whole};
+use super::{Q, integer};
 use num_integer::Integer;
 use num_traits::{One, Signed};
 use std::cmp::Reverse;
@@ -34,7 +34,7 @@ pub(super) struct Linear {
 }
 
 pub(super) fn number(value: i64) -> Form {
-    Form::constant(whole(value))
+    Form::constant(integer(value))
 }
 
 impl From<Form> for Linear {

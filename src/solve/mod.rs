@@ -25,7 +25,7 @@ use crate::elaborate::{Declaration, Elaborated};
 use crate::evaluate::{Evaluated, evaluate};
 use crate::report::Diagnostic;
 use crate::syntax::Span;
-use algebra::{Q, Tidy};
+use algebra::{Q, Tidy, integer};
 use certify::Host;
 use names::Vocabulary;
 use std::collections::{BTreeMap, BTreeSet};
@@ -69,10 +69,6 @@ impl Refusal {
         let rest = if shown.len() < text.len() { " ..." } else { "" };
         Self::OutsideTheClass(format!("`{shown}{rest}` {why}"))
     }
-}
-
-fn whole(value: i64) -> Q {
-    Q::from_integer(value.into())
 }
 
 /// A closed form, and the theorem that states it.

@@ -5,7 +5,7 @@ use super::linear::{Linear, Unknown, number};
 use super::script::{Reason, Step};
 use super::signs::{LATEST_START, sign_settles};
 use super::term::{Operator, PARAMETER, Sum, Term};
-use super::{Refusal, Solved, Solver, fold, nested, whole};
+use super::{Refusal, Solved, Solver, fold, integer, nested};
 use crate::elaborate::tree::DefId;
 use num_traits::{Pow, Zero};
 use std::cmp::Reverse;
@@ -276,7 +276,7 @@ impl Reading<'_, '_> {
 
 /// The sum of a form's values from `low` up to the parameter.
 fn partial_sums(last: &Form, low: i64) -> Option<Form> {
-    let coefficients = [1, -1].map(|value| Polynomial::constant(whole(value))).to_vec();
+    let coefficients = [1, -1].map(|value| Polynomial::constant(integer(value))).to_vec();
     let recurrence = Recurrence { coefficients, right: last.clone(), from: low.max(0) + 1 };
     let answer = closed_form(&recurrence, &mut |n| (low..=n).map(|k| last.at(k)).sum())?;
     Some(answer.form.form().clone())

@@ -1,7 +1,7 @@
 //! Takes a sum's term apart into products of a function of the parameter and one of the index.
 
 use super::term::{Level, Operator, PARAMETER, Sum, Term};
-use super::{Q, whole};
+use super::{Q, integer};
 use num_traits::{One, Signed, Zero};
 
 const MOST_PRODUCTS: usize = 200;
@@ -149,7 +149,7 @@ fn partial_fractions(product: Product, index: Level) -> Vec<Product> {
         |(at, weight): (usize, i64)| (false, Term::int(weight).times(product.below[at].clone()));
     let common = Term::signed_sum(weights.map(weighted)).with(index, &Term::int(0));
     let halves = weights.into_iter().flat_map(|(at, weight)| {
-        let mut half = product.times(&Product::number(whole(weight)));
+        let mut half = product.times(&Product::number(integer(weight)));
         half.below[at] = common.clone();
         half.below.sort();
         partial_fractions(half, index)
@@ -194,7 +194,7 @@ fn multiply(left: &[Product], right: &[Product]) -> Option<Vec<Product>> {
 /// Multiplies the term out, except for the sums and powers that are to be kept whole.
 fn expand(term: &Term, index: Level, keep: &dyn Fn(&Term) -> bool) -> Option<Vec<Product>> {
     let parts = |term: &Term| expand(term, index, keep);
-    let negated = |term: &Term| multiply(&[Product::number(whole(-1))], &parts(term)?);
+    let negated = |term: &Term| multiply(&[Product::number(integer(-1))], &parts(term)?);
     let whole_term = || Some(vec![Product::of(term.clone())]);
     match term {
         Term::Number(value) => Some(vec![Product::number(value.clone())]),

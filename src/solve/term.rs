@@ -1,7 +1,7 @@
 //! Arithmetic expressions in the shape that the user gave them, without `let`, `if` or helpers.
 
 use super::names::Vocabulary;
-use super::{Q, whole};
+use super::{Q, integer};
 use crate::elaborate::tree::DefId;
 use crate::syntax::level::{ATOM, NEGATE, POWER, PRODUCT, SUM};
 use num_traits::{One, Signed, ToPrimitive, Zero};
@@ -81,7 +81,7 @@ impl Affine {
 
 impl Term {
     pub fn int(value: i64) -> Self {
-        Self::Number(whole(value))
+        Self::Number(integer(value))
     }
 
     /// The parameter plus a number.

@@ -179,6 +179,12 @@ fn every_status_and_every_diagnostic_is_shown() {
 }
 
 /// The cells of each row of the table under a page's first plot.
+#[test]
+fn parts_that_share_a_label_are_listed_together() {
+    let page = page_of("theorem t(a, b, c, d: Real) shows a + b + c = a + d by algebra", 1);
+    assert!(page.contains("<li><code>b</code>, <code>c</code>: only on the left</li>"), "{page}");
+}
+
 fn plotted(page: &str) -> Vec<Vec<&str>> {
     let rows = between(between(page, "<table>", "</table>")[0], "<tr>", "</tr>");
     rows[1..].iter().map(|row| between(row, "<td>", "</td>")).collect()

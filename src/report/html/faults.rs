@@ -37,10 +37,12 @@ fn block(diagnostic: &Diagnostic) -> String {
         diagnostic;
     let (before, rest) = excerpt.text.split_at(excerpt.marked.start);
     let (marked, after) = rest.split_at(excerpt.marked.len());
-    let labels = excerpt
-        .labels
-        .iter()
-        .map(|(part, label)| format!("`{}`: {label}", &excerpt.text[part.clone()]));
+    // An empty label continues the one before it.
+    let labels = excerpt.labels.chunk_by(|_, (_, next)| next.is_empty()).map(|alike| {
+        let parts =
+            alike.iter().rev().map(|(part, _)| format!("`{}`", &excerpt.text[part.clone()]));
+        format!("{}: {}", parts.collect::<Vec<_>>().join(", "), alike[0].1)
+    });
     let notes: String = labels
         .chain(notes.iter().cloned())
         .map(|note| format!("<li>{}</li>", inline(&note)))

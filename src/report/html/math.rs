@@ -33,15 +33,8 @@ pub(super) fn relation_sign(op: BinaryOp) -> Option<&'static str> {
     })
 }
 
-fn unwidened(expr: &Expr) -> &Expr {
-    match &expr.kind {
-        ExprKind::Unary(UnaryOp::ToReal, inner) => inner,
-        _ => expr,
-    }
-}
-
 fn is_number(expr: &Expr, value: i64) -> bool {
-    matches!(&unwidened(expr).kind, ExprKind::Number(number) if number.to_i64() == Some(value))
+    matches!(&expr.unwidened().kind, ExprKind::Number(number) if number.to_i64() == Some(value))
 }
 
 fn number(value: &Rational) -> Formula {
@@ -249,7 +242,7 @@ impl<'a, 'p> Math<'a, 'p> {
         let mut branches = Vec::new();
         while let ExprKind::If(condition, value, otherwise) = &rest.kind {
             branches.push((self.expr(value), self.expr(condition).within(Level::Implication)));
-            rest = unwidened(otherwise);
+            rest = otherwise.unwidened();
         }
         let last = self.expr(rest);
         let row = |(index, (value, condition)): (usize, (Formula, Formula))| {
@@ -268,8 +261,8 @@ impl<'a, 'p> Math<'a, 'p> {
 
     fn lambda(&mut self, params: &[LocalId], body: &Expr) -> Formula {
         // A definition passed by name is a lambda in the tree.
-        let passes = |(arg, param): (&Expr, &LocalId)| matches!(unwidened(arg).kind, ExprKind::Local(id) if id == *param);
-        if let ExprKind::Call(id, args) = &unwidened(body).kind
+        let passes = |(arg, param): (&Expr, &LocalId)| matches!(arg.unwidened().kind, ExprKind::Local(id) if id == *param);
+        if let ExprKind::Call(id, args) = &body.unwidened().kind
             && args.len() == params.len()
             && args.iter().zip(params).all(passes)
         {
@@ -393,7 +386,7 @@ impl<'a, 'p> Math<'a, 'p> {
             BinaryOp::And => ("∧", Level::And, [Level::And; 2]),
             Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual => {
                 let sign = relation_sign(op).unwrap_or_default();
-                match unwidened(b).kind {
+                match b.unwidened().kind {
                     ExprKind::If(..) if right.level == Open => (sign, Open, [List, Open]),
                     _ => (sign, Comparison, [List; 2]),
                 }
@@ -429,8 +422,8 @@ impl<'a, 'p> Math<'a, 'p> {
 
 fn product(a: &Expr, left: Formula, b: &Expr, right: Formula) -> Formula {
     let left = if left.ends_in_sum { left.bracketed() } else { left.within(Level::Product) };
-    let is_letter = matches!(unwidened(b).kind, ExprKind::Local(_)) && right.width == 1;
-    let is_whole = matches!(&unwidened(a).kind, ExprKind::Number(value) if value.is_integer());
+    let is_letter = matches!(b.unwidened().kind, ExprKind::Local(_)) && right.width == 1;
+    let is_whole = matches!(&a.unwidened().kind, ExprKind::Number(value) if value.is_integer());
     // Any other factor before a bracket would read as a function.
     if is_whole && (is_letter || right.level < Level::Product) {
         let invisible_times = Formula::sign("&#x2062;");

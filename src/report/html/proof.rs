@@ -11,12 +11,10 @@ use crate::elaborate::tree::{
 };
 use crate::evaluate::{Tested, TheoremTest};
 use crate::prove::StepRecord;
+use crate::report::replay::MOST_SPELT_OUT;
 use crate::report::words::counted;
 use crate::syntax::{Shade, Span, shades};
 use std::collections::{BTreeMap, VecDeque};
-
-/// A step with more instances than this only lists them.
-const MOST_SPELT_OUT: usize = 24;
 
 pub(super) struct ProofWriter<'a, 'p> {
     math: Math<'a, 'p>,

@@ -23,6 +23,6 @@ pub(crate) use tidy::Tidy;
 
 pub(crate) type Q = num_rational::BigRational;
 
-fn integer(value: i64) -> Q {
+pub(super) fn integer(value: i64) -> Q {
     Q::from_integer(value.into())
 }
