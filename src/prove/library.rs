@@ -154,6 +154,17 @@ impl Operator {
     }
 }
 
+/// The last to be defined of the calls that every match of a pattern holds, so likely the rarest.
+fn newest_call(logic: &Logic, pattern: Term) -> Option<u32> {
+    let pattern = logic.bare(pattern);
+    let own = match logic.op(pattern) {
+        Op::Defined(constant) => Some(constant),
+        Op::Log2 => None,
+        _ => return None,
+    };
+    logic.arguments(pattern).iter().filter_map(|&part| newest_call(logic, part)).chain(own).max()
+}
+
 /// Entries, each with the module that it comes from.
 type Filed<T> = Vec<(FileId, T)>;
 
@@ -180,6 +191,8 @@ pub(crate) struct Library {
     definitions: FxHashMap<u32, Definition>,
     /// By the operation at the top of one of their patterns.
     laws: FxHashMap<Op, Filed<Rc<Schema>>>,
+    /// Places in `laws`, by that operation and a definition without which the law cannot match.
+    waiting_for: FxHashMap<(Op, Option<u32>), Vec<usize>>,
     /// The definitions that a law looks for inside another call.
     combinators: FxHashMap<Op, Filed<()>>,
     operators: FxHashMap<(Op, Role), Filed<Rc<Operator>>>,
@@ -201,7 +214,12 @@ impl Library {
         let patterns = || schema.triggers.iter().flatten().map(|&pattern| logic.bare(pattern));
         let heads: rustc_hash::FxHashSet<_> = patterns().map(|pattern| logic.op(pattern)).collect();
         for head in heads {
-            self.laws.entry(head).or_default().push((module, schema.clone()));
+            let laws = self.laws.entry(head).or_default();
+            for trigger in &schema.triggers {
+                let needed = trigger.iter().filter_map(|&call| newest_call(logic, call)).max();
+                self.waiting_for.entry((head, needed)).or_default().push(laws.len());
+            }
+            laws.push((module, schema.clone()));
         }
         for pattern in patterns().filter(|_| schema.usage == Use::Law) {
             for &argument in logic.arguments(pattern).iter() {
@@ -220,6 +238,18 @@ impl Library {
 
     pub fn laws(&self, scope: Scope<'_>, head: Op) -> impl Iterator<Item = &Rc<Schema>> {
         scope.pick(self.laws.get(&head))
+    }
+
+    /// Those of [`Self::laws`], in order, that could match where only these definitions are called.
+    /// So a step does not pay for the laws of every other program.
+    pub fn laws_among(&self, scope: Scope<'_>, head: Op, called: &[u32]) -> Vec<&Rc<Schema>> {
+        let Some(laws) = self.laws.get(&head) else { return Vec::new() };
+        let keys = called.iter().copied().map(Some).chain([None]);
+        let places = keys.filter_map(|key| self.waiting_for.get(&(head, key))).flatten();
+        let mut places: Vec<_> = places.filter(|&&place| scope.sees(laws[place].0)).collect();
+        places.sort_unstable();
+        places.dedup();
+        places.into_iter().map(|&place| &laws[place].1).collect()
     }
 
     pub fn is_combinator(&self, scope: Scope<'_>, op: Op) -> bool {

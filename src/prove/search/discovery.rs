@@ -98,6 +98,14 @@ impl Branch<'_> {
         }
     }
 
+    fn called_definitions(&self) -> Vec<u32> {
+        let constant = |id| if let Op::Defined(it) = self.graph[id].op { Some(it) } else { None };
+        let mut called: Vec<_> = self.graph.ids().filter_map(constant).collect();
+        called.sort_unstable();
+        called.dedup();
+        called
+    }
+
     /// Matches every lemma against the nodes that have changed since it last looked.
     pub fn find_instances(&mut self) -> Flow<()> {
         let is_call = |&id: &Id| {
@@ -111,9 +119,11 @@ impl Branch<'_> {
         self.task.fuel.burn(1 + self.graph.ids().len() / 16)?;
         let mut schemas = self.instances.schemas.clone();
         let (since, mut heads) = (self.instances.laws_seen, FxHashSet::default());
+        let called = self.called_definitions();
         for node in calls.iter().map(|&id| &self.graph[id]).filter(|node| node.touched >= since) {
             if heads.insert(node.op) {
-                for law in self.task.laws(node.op) {
+                for law in self.task.library.laws_among(self.task.scope_of_laws(), node.op, &called)
+                {
                     let repeated = schemas.iter().any(|(schema, _)| Rc::ptr_eq(schema, law));
                     schemas.extend((!repeated).then(|| (law.clone(), since)));
                 }

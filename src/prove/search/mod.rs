@@ -256,8 +256,12 @@ impl<'a> Task<'a> {
 
     /// The laws that apply: with `auto` all that are in scope, and otherwise the prelude's.
     fn laws(&self, head: Op) -> impl Iterator<Item = &'a Rc<Schema>> {
+        self.library.laws(self.scope_of_laws(), head)
+    }
+
+    fn scope_of_laws(&self) -> Scope<'a> {
         let prelude = Scope { module: crate::elaborate::tree::PRELUDE, imports: &[] };
-        self.library.laws(if self.hints.auto { self.scope } else { prelude }, head)
+        if self.hints.auto { self.scope } else { prelude }
     }
 
     fn operator(&self, op: Op, role: Role) -> Option<Rc<Operator>> {
