@@ -82,14 +82,14 @@ impl Declarer<'_> {
     fn claim(&mut self, space: Space, name: &Ident) -> bool {
         let Elaborated { program, scopes, problems, .. } = self.done;
         let (file, word) = (self.place.file, &name.text);
-        let entries = scopes.entries(space, word);
+        let entries = scopes.visible(program, file, space, word);
         if let Some(earlier) = entries.iter().find(|entry| entry.span.file == file) {
             let line = program.source(file).line(earlier.span.start);
             let message = format!("`{word}` is already declared on line {line}");
             problems.push(Problem::new(Code::Name, name.span, message));
             return false;
         }
-        if let Some(hidden) = entries.iter().rfind(|entry| program.sees(file, entry.span.file)) {
+        if let Some(hidden) = entries.last() {
             let home = &program.modules[hidden.span.file.0 as usize].name;
             let message = match hidden.span.file {
                 PRELUDE => format!("`{word}` hides the built-in `{word}`"),

@@ -3,7 +3,7 @@
 use super::checker::Place;
 use super::names::Scopes;
 use super::shipped::{self, Shipped};
-use super::tree::{Module, PRELUDE};
+use super::tree::{Module, Name, PRELUDE};
 use super::{Elaborated, Input, declare, suggest};
 use crate::diagnostic::{Code, Problem};
 use crate::limits::{MAX_FAULTS_PER_FILE, MAX_FILE_BYTES, MAX_NESTING};
@@ -246,6 +246,10 @@ impl<'a> Loader<'a> {
         let module = |file: FileId| &program.modules[file.0 as usize];
         let users = module(file).imports.iter().filter(|&&user| !module(user).shipped);
         for &user in users.filter(|_| direct.len() > 1) {
+            let is_shipped = |name: &Name| scopes.rivals(name, user).any(|it| module(it).shipped);
+            if !module(user).declared.iter().any(is_shipped) {
+                continue;
+            }
             let bringers = || direct.iter().filter(|(import, _)| program.sees(*import, user));
             let Some(&(_, span)) = bringers().next() else { continue };
             let is_news = |&home: &FileId| {

@@ -69,6 +69,8 @@ pub(super) struct Alias {
 #[derive(Default)]
 pub(super) struct Scopes {
     entries: [FxHashMap<Name, Vec<Entry>>; 2],
+    /// Where a file's entry stands among those of its name.
+    places: [FxHashMap<(FileId, Name), usize>; 2],
     pub aliases: Vec<Alias>,
     /// By [`DefId`]. Those past the program's own belong to the group being declared.
     pub defs: Vec<Signature>,
@@ -104,22 +106,49 @@ impl Scopes {
             matches!(name, "Nat" | "List") || BUILT_IN.iter().any(|built_in| built_in.1 == name)
         };
         self.entries.iter_mut().for_each(|space| space.retain(|name, _| public(name)));
+        self.places.iter_mut().for_each(|space| space.retain(|(_, name), _| public(name)));
         self.entries.iter().flat_map(|space| space.keys().cloned()).collect()
     }
 
     pub fn add(&mut self, space: Space, name: Name, entry: Entry) {
-        self.entries[space as usize].entry(name).or_default().push(entry);
+        let entries = self.entries[space as usize].entry(name.clone()).or_default();
+        self.places[space as usize].insert((entry.span.file, name), entries.len());
+        entries.push(entry);
     }
 
     /// Changes what the name declared at `span` stands for, if that declaration got the name.
     pub fn redefine(&mut self, space: Space, name: &str, span: Span, meaning: Meaning) {
         let entries = self.entries[space as usize].get_mut(name).into_iter().flatten();
-        entries.filter(|entry| entry.span == span).for_each(|entry| entry.meaning = meaning);
+        if let Some(entry) = entries.rev().find(|entry| entry.span == span) {
+            entry.meaning = meaning;
+        }
     }
 
     /// The declarations of a name, in any module.
     pub fn entries(&self, space: Space, name: &str) -> &[Entry] {
         self.entries[space as usize].get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// Those of them that are in scope. A folder of many files may declare a name in each.
+    pub fn visible(
+        &self,
+        program: &Program,
+        scope: FileId,
+        space: Space,
+        name: &Name,
+    ) -> Vec<Entry> {
+        let (entries, imports) = (self.entries(space, name), &program.module_at(scope).imports);
+        if entries.len() <= imports.len() {
+            return entries
+                .iter()
+                .filter(|it| program.sees(scope, it.span.file))
+                .copied()
+                .collect();
+        }
+        let place = |&home: &FileId| self.places[space as usize].get(&(home, name.clone()));
+        let mut places: Vec<_> = imports.iter().chain([&scope]).filter_map(place).collect();
+        places.sort_unstable();
+        places.into_iter().map(|&place| entries[place]).collect()
     }
 
     pub fn all(&self, space: Space) -> impl Iterator<Item = (&Name, &Entry)> {
@@ -144,10 +173,9 @@ impl Scopes {
         path: &Path,
     ) -> Result<Meaning, Vec<FileId>> {
         let module = |file: FileId| &program.modules[file.0 as usize];
-        let visible = self.entries(space, &path.name.text).iter().filter(|entry| {
-            let home = entry.span.file;
-            program.sees(scope, home)
-                && path.module.as_ref().is_none_or(|name| name.text == module(home).name)
+        let visible = self.visible(program, scope, space, &path.name.text);
+        let visible = visible.iter().filter(|entry| {
+            path.module.as_ref().is_none_or(|name| name.text == module(entry.span.file).name)
         });
         if let Some(own) = visible.clone().find(|entry| entry.span.file == scope) {
             return Ok(own.meaning);
