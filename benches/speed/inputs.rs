@@ -18,7 +18,7 @@ by auto
 pub enum Shape {
     /// Each theorem cites the one before it and a law of the library.
     Citing,
-    /// Each theorem is about a program of its own, is marked `@auto`, and is found by the next.
+    /// Each theorem is about a program of its own, and is marked `@auto`.
     Marked,
     /// Each link of one `calc` needs arithmetic, and every other one a hypothesis.
     Calc,
@@ -30,7 +30,7 @@ impl Shape {
     pub fn text(self, size: usize) -> String {
         let (head, part, tail): (&str, fn(usize) -> String, String) = match self {
             Self::Citing => (CITING, citing, String::new()),
-            Self::Marked => (MARKED, marked, String::new()),
+            Self::Marked => (&format!("import monad\n{}", marked(1)), marked, String::new()),
             Self::Calc => (&calc_head(size), link, "qed\n".to_owned()),
             Self::Definitions => (DEFINITIONS, definition, about_stage(size)),
         };
@@ -40,48 +40,44 @@ impl Shape {
 }
 
 const CITING: &str = "\
-import monad
+import lists
 
-theorem bound1(d: ProperDist<Int>, c: Real)
-  requires expectCost(d) <= c
-  shows expectCost(tick(1, d)) <= c + 1
-by cost_tick, proper
+theorem bound1(l, m: List<Int>)
+  requires length(l) <= length(m)
+  shows length(l ++ m) + length(l) <= 3 * length(m)
+by length_append
 ";
 
 fn citing(k: usize) -> String {
-    let before = k - 1;
+    let (before, next, total) = (k - 1, k + 1, k + 2);
     format!(
         "
-theorem bound{k}(d: ProperDist<Int>, c: Real)
-  requires expectCost(d) <= c
-  shows expectCost(tick({k}, d)) <= c + {k}
+theorem bound{k}(l, m: List<Int>)
+  requires length(l) <= length(m)
+  shows length(l ++ m) + {k} * length(l) <= {total} * length(m)
 proof
-  calc expectCost(tick({k}, d))
-     = expectCost(tick({before}, d)) + 1   by cost_tick, proper
-    <= c + {k}   by bound{before}(d, c)
+  calc length(l ++ m) + {k} * length(l)
+    <= {next} * length(m) + length(l)   by bound{before}(l, m)
+     = {k} * length(m) + length(l ++ m)   by length_append
 qed
 "
     )
 }
 
-const MARKED: &str = "\
-import monad
-
-def retry1(n: Nat): ProperDist<Int> := tick(n, dunit(0))
-
-theorem retry1_cost(n: Nat) @auto
-  shows expectCost(retry1(n)) = n
-by auto
-";
-
+/// The programs call each other in tens. In one long chain, a sample of each would run all those
+/// before it, and the work asked for would itself be quadratic.
 fn marked(k: usize) -> String {
-    let before = k - 1;
+    let (before, depth) = (k - 1, (k - 1) % 10);
+    let body = match depth {
+        0 => format!("tick(n, dunit({k}))"),
+        _ => format!("coin(1/2, retry{before}(n), tick(n + {}, dunit({k})))", depth + 1),
+    };
     format!(
         "
-def retry{k}(n: Nat): ProperDist<Int> := coin(1/2, retry{before}(n), tick(n + {k}, dunit({k})))
+def retry{k}(n: Nat): ProperDist<Int> := {body}
 
 theorem retry{k}_cost(n: Nat) @auto
-  shows expectCost(retry{k}(n)) = n + {before}
+  shows expectCost(retry{k}(n)) = n + {depth}
 by auto
 "
     )
