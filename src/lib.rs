@@ -3,6 +3,43 @@
 //! A certificate is a program in a cost-aware probability monad, a claim, and a proof in steps.
 //! [`check`] puts each step through a small trusted kernel, tests each claim on exact samples, and
 //! returns a [`Report`]. [`monad`] is the same monad for Rust programs.
+//!
+//! # Checking a certificate
+//!
+//! The shipped lemmas and case studies are built in, so an import needs no file.
+//!
+//! ```
+//! use excert::{Input, Options, Status, check};
+//!
+//! let text = "
+//!     import monad
+//!
+//!     def toss: ProperDist<Bool> := coin(1/2, tick(3, dunit(true)), dunit(false))
+//!
+//!     theorem toss_cost shows expectCost(toss) = 3/2 by auto
+//! ";
+//! let report = check([Input::text("toss.xcert", text)], &Options::default());
+//!
+//! assert!(report.ok, "{report}");
+//! assert_eq!(report.theorems[0].name, "toss_cost");
+//! assert_eq!(report.theorems[0].status, Status::Certified);
+//! ```
+//!
+//! # Running the monad
+//!
+//! The same program in Rust, on exact numbers:
+//!
+//! ```
+//! use excert::monad::{BigRational, Dist};
+//!
+//! let number = |top: i64, bottom: i64| BigRational::new(top.into(), bottom.into());
+//! let heads = Dist::unit(true).tick(&number(3, 1))?;
+//! let toss = Dist::coin(&number(1, 2), heads, Dist::unit(false))?;
+//!
+//! assert_eq!(toss.expect_cost(), number(3, 2));
+//! assert_eq!(toss.prob_of(&true), number(1, 2));
+//! # Ok::<(), excert::monad::Error>(())
+//! ```
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 

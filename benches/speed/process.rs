@@ -24,7 +24,7 @@ pub fn measure(command: &mut Command) -> Outcome<(Figures, String)> {
 }
 
 /// Waits for a child, which must succeed.
-pub fn peak_megabytes(child: Child) -> Outcome<f64> {
+pub fn peak_megabytes(mut child: Child) -> Outcome<f64> {
     let ending = child.wait4()?;
     if !ending.status.success() {
         return Err(format!("the program ended with {}", ending.status).into());
