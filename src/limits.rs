@@ -39,3 +39,5 @@ pub(crate) const MAX_PROOF_PARTS: usize = 100_000_000;
 pub(crate) const MAX_PROOF_GROUP: usize = 1000;
 /// Bytes in all the statements and definitions that `verify` prints.
 pub(crate) const MAX_LISTING_BYTES: usize = 16 << 20;
+/// Bytes of stack on each thread. Every stage recurses over trees, and the limits are set to fit this.
+pub(crate) const THREAD_STACK_BYTES: usize = 256 << 20;

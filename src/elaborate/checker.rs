@@ -131,7 +131,7 @@ impl<'a> Checker<'a> {
     }
 
     fn ambiguous(&self, path: &Path, first: FileId, second: FileId) -> Problem {
-        let [first, second] = [first, second].map(|file| &self.program.modules[file.0 as usize]);
+        let [first, second] = [first, second].map(|file| self.program.module_at(file));
         let word = &path.name.text;
         let message = format!(
             "`{word}` is declared in both `{}` and `{}`",

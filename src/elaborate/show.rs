@@ -5,7 +5,7 @@ use crate::syntax::{FileId, Source, Span};
 
 impl Program {
     pub fn source(&self, file: FileId) -> &Source {
-        &self.modules[file.0 as usize].source
+        &self.module_at(file).source
     }
 
     pub fn text(&self, span: Span) -> &str {
@@ -14,7 +14,7 @@ impl Program {
 
     /// `name`, or `module.name` when a module in `scope` other than its `home` declares it too.
     pub fn shown_name(&self, scope: FileId, home: FileId, name: &str) -> String {
-        let module = |file: FileId| &self.modules[file.0 as usize];
+        let module = |file: FileId| self.module_at(file);
         let in_scope = module(scope).imports.iter().copied().chain([scope]);
         let mut rivals = in_scope
             .filter(|&file| file != home && module(file).declared.contains(name))

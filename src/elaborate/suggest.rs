@@ -167,7 +167,7 @@ impl Checker<'_> {
     fn candidates(&self, path: &Path, role: Role) -> impl Iterator<Item = &str> {
         let globals = self.scopes.all(role.space()).filter(move |(_, entry)| {
             let home = entry.span.file;
-            let module = &self.program.modules[home.0 as usize];
+            let module = self.program.module_at(home);
             self.program.sees(self.place.file, home)
                 && role.admits(entry.meaning)
                 && path.module.as_ref().is_none_or(|name| name.text == module.name)
@@ -183,7 +183,7 @@ impl Checker<'_> {
     }
 
     fn modules_in_scope(&self) -> impl Iterator<Item = &str> {
-        let module = |file: &FileId| &self.program.modules[file.0 as usize];
+        let module = |file: &FileId| self.program.module_at(*file);
         let files = module(&self.place.file).imports.iter().chain([&self.place.file]);
         files.map(move |file| &*module(file).name)
     }
@@ -242,7 +242,7 @@ pub(super) fn unreadable(target: &Ident, name: &str, error: &io::Error) -> Probl
 impl super::tree::Program {
     /// The edit that makes a file import a shipped module.
     pub fn adding_import(&self, file: FileId, module: &str) -> Fix {
-        let start = self.modules[file.0 as usize].imports_start;
+        let start = self.module_at(file).imports_start;
         Fix { span: Span { file, start, end: start }, replacement: format!("import {module}\n") }
     }
 }

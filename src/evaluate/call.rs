@@ -107,9 +107,8 @@ impl Machine<'_> {
     #[cold]
     #[inline(never)]
     fn blame(&self, mut stop: Box<Stop>, callee: DefId, call: &Span) -> Box<Stop> {
-        let elsewhere = |span: Span| {
-            span.file != call.file && self.program.modules[span.file.0 as usize].shipped
-        };
+        let elsewhere =
+            |span: Span| span.file != call.file && self.program.module_at(span.file).shipped;
         if stop.span.is_some_and(elsewhere) {
             stop.span = None;
             stop.inside = Some(self.program.defs[callee.0].header.name.to_string());

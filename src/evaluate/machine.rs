@@ -21,7 +21,7 @@ pub(super) const NODE_STEPS: u64 = 14;
 const STACK_SLOTS: usize = 1 << 23;
 /// The bytes of the thread's stack that evaluation may take. An optimised build reaches the counted
 /// limit on depth first; this keeps one without optimisation from overflowing.
-pub(super) const STACK_BYTES: usize = 240 << 20;
+pub(super) const STACK_BYTES: usize = crate::limits::THREAD_STACK_BYTES - (16 << 20);
 
 pub(super) struct Machine<'p> {
     pub program: &'p Program,

@@ -252,7 +252,7 @@ fn constants(program: &Program, theorem: &Theorem) -> Vec<Rational> {
             }
             ExprKind::Call(id, _) if searched.len() < DEFINITIONS_SEARCHED => {
                 let def = &program.defs[id.0];
-                let shipped = program.modules[def.header.keyword.file.0 as usize].shipped;
+                let shipped = program.module_at(def.header.keyword.file).shipped;
                 if !shipped && !searched.contains(id) {
                     searched.push(*id);
                     pending.push(&def.body);
