@@ -63,7 +63,7 @@ pub(super) struct Knowledge {
 const RECENT_RESULTS: usize = 24;
 
 impl Knowledge {
-    /// The selections to try in turn: the likely facts, and then all.
+    /// The selections to try in turn: the likely facts, some more if there are very many, and then all.
     pub fn selections(&self) -> impl Iterator<Item = Vec<Known>> {
         let known = |prominent: bool| move |&theorem: &Theorem| Known { theorem, prominent };
         let (old, recent) =
@@ -72,9 +72,18 @@ impl Knowledge {
         let (middle, last) = later.split_at(later.len().saturating_sub(RECENT_RESULTS));
         let likely = move || first.iter().chain(last).chain(recent).map(known(true));
         let rest = move || middle.iter().chain(old).chain(&self.links);
+        let count = middle.len() + old.len() + self.links.len();
+        // What a long proof keeps coming back to was shown at its start, or by a link just before.
+        let ends = move || {
+            let (early, late) = self.links.split_at(self.links.len().min(RECENT_RESULTS));
+            let late = &late[late.len().saturating_sub(RECENT_RESULTS)..];
+            let ends = old.iter().take(RECENT_RESULTS).chain(early).chain(late);
+            likely().chain(ends.map(known(false))).collect()
+        };
         let all = move || likely().chain(rest().map(known(false))).collect();
-        let more = rest().next().is_some();
-        std::iter::once(likely().collect()).chain(std::iter::once_with(all).take(usize::from(more)))
+        std::iter::once(likely().collect())
+            .chain(std::iter::once_with(ends).take(usize::from(count > 6 * RECENT_RESULTS)))
+            .chain(std::iter::once_with(all).take(usize::from(count > 0)))
     }
 
     fn mark(&self) -> [usize; 4] {
