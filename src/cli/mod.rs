@@ -13,6 +13,7 @@ mod progress;
 mod replay;
 mod search;
 mod solve;
+mod store;
 mod verify;
 mod watch;
 
@@ -53,6 +54,8 @@ enum Command {
     Fmt(fmt::Arguments),
     Export(export::Arguments),
     Verify(verify::Arguments),
+    #[command(hide = true)]
+    Store(store::Arguments),
     Completions(completions::Arguments),
     Lsp(lsp::Arguments),
 }
@@ -97,6 +100,7 @@ pub fn command_line() -> ExitCode {
         Command::Solve(arguments) => on_deep_stack(|| arguments.run()),
         Command::Fmt(arguments) => on_deep_stack(|| arguments.run()),
         Command::Export(arguments) => on_deep_stack(|| arguments.run()),
+        Command::Store(arguments) => on_deep_stack(|| arguments.run()),
         Command::Verify(arguments) => on_deep_stack(|| arguments.run()),
         Command::Lsp(arguments) => on_deep_stack(|| arguments.run()),
     };

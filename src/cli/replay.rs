@@ -44,9 +44,14 @@ impl Arguments {
         let destination =
             self.output.as_deref().map(|path| Destination::new(path, &self.file, "a page"));
         let destination = destination.transpose()?;
-        let elaborated = read_program(vec![read_file(&self.file)?]);
+        let mut elaborated = read_program(vec![read_file(&self.file)?]);
         let root = elaborated.roots[0];
         let chosen = self.chosen(&elaborated)?;
+        // A stored proof keeps no record of its steps.
+        for declaration in &chosen {
+            let home = declaration.header(&elaborated.program).keyword.file;
+            elaborated.program.modules[home.0 as usize].is_named = true;
+        }
         let mut run = progress::shown(|| {
             Run::new(elaborated, &self.flags.options(), prove::Options { record: true })
         });

@@ -34,6 +34,7 @@ pub(super) fn load(inputs: &[Input], unsaved: &[Input]) -> Elaborated {
         let file = loader.input(input);
         if seen.insert(file) {
             loader.done.program.modules[file.0 as usize].source.name.clone_from(&input.name);
+            loader.done.program.modules[file.0 as usize].is_named = true;
             loader.done.roots.push(file);
         }
     }
@@ -77,6 +78,7 @@ pub(super) fn empty_module(stem: &str, source_name: String, text: String) -> Mod
         name: stem.nfc().collect::<String>().into(),
         source: Source::new(source_name, text),
         shipped: false,
+        is_named: false,
         imports: Vec::new(),
         imports_start: 0,
         written_imports: Vec::new(),

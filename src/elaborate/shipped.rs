@@ -22,3 +22,10 @@ impl Shipped {
 pub(super) fn find(name: &str) -> Option<&'static Shipped> {
     FILES.iter().find(|file| file.name() == name)
 }
+
+/// Changes with the text of any shipped file.
+pub(crate) fn checksum() -> u32 {
+    let mut checksum = crc32fast::Hasher::new();
+    FILES.iter().chain([&PRELUDE]).for_each(|file| checksum.update(file.text.as_bytes()));
+    checksum.finalize()
+}

@@ -49,6 +49,8 @@ pub(crate) struct Module {
     pub source: Source,
     /// Whether it is one of the files built into the program.
     pub shipped: bool,
+    /// Whether the user named it. Its proofs are then found afresh, even if it is shipped.
+    pub is_named: bool,
     /// Every module in scope other than itself, the prelude and indirect imports included.
     pub imports: Vec<FileId>,
     /// Where its first import is, or could be.

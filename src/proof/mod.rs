@@ -2,6 +2,7 @@
 //!
 //! Nothing here uses the parser, the elaborator or the search. `docs/trust.md` gives the format.
 
+mod archive;
 mod compare;
 mod envelope;
 mod format;
@@ -9,12 +10,14 @@ mod listing;
 mod names;
 mod print;
 mod read;
+mod tables;
 mod write;
 
+pub(crate) use archive::{Archive, Contents, Piece, Slot, StoredModule};
 pub(crate) use compare::differences;
 pub(crate) use format::{DataLabel, Label};
 pub(crate) use listing::Listing;
-pub(crate) use write::write;
+pub(crate) use write::{write, write_archive};
 
 use excert_kernel::{Head, Kernel, Term, Theorem, Type};
 use std::fmt;

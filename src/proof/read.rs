@@ -1,12 +1,12 @@
 //! Hands an object's entries to a new kernel, one by one.
 
-use super::format::{self, Back, DataLabel, Entry, Label, PLAIN_OPS, Shape, Step};
+use super::format::{Back, DataLabel, Entry, Label, Step};
 use super::names::check_name;
+use super::tables::Tables;
 use super::{Data, Definition, Development, Fault, Result, require, type_variables, within};
 use crate::limits::{MAX_PROOF_GROUP, MAX_PROOF_PARTS, MAX_TYPE_SIZE};
-use excert_kernel::{Claim, Deduction, Function, Head, Op, Rule, Term, Theorem, Type};
-use num_bigint::BigInt;
-use num_rational::BigRational;
+use excert_kernel::{Rule, Term, Type};
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) fn replay(mut entries: &[u8]) -> Result<Development> {
@@ -25,9 +25,7 @@ pub(super) fn replay(mut entries: &[u8]) -> Result<Development> {
 #[derive(Default)]
 struct Reader {
     development: Development,
-    types: Table<Type>,
-    terms: Table<Term>,
-    inferences: Table<Theorem>,
+    tables: Tables,
     type_sizes: FxHashMap<Type, usize>,
     tuple_lengths: FxHashSet<u16>,
     axioms: FxHashSet<Term>,
@@ -35,37 +33,16 @@ struct Reader {
     parts: usize,
 }
 
-struct Table<T>(Vec<T>);
-
-impl<T> Default for Table<T> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
-
-impl<T: Copy> Table<T> {
-    fn get(&self, back: Back) -> Result<T> {
-        let found = self.0.iter().nth_back(back as usize).copied();
-        found.ok_or_else(|| Fault("it refers to an entry that is not there".into()))
-    }
-
-    fn all(&self, backs: &[Back]) -> Result<Vec<T>> {
-        backs.iter().map(|&back| self.get(back)).collect()
-    }
-}
-
 impl Reader {
     fn entry(&mut self, entry: Entry) -> Result<()> {
         let kernel = &self.development.kernel;
         match entry {
             Entry::Type(head, arguments) => {
-                let arguments = self.types.all(&arguments)?;
-                let ty = kernel.make_type(kernel_head(head), &arguments)?;
-                self.type_sizes.insert(ty, 1 + self.size_of(&arguments));
-                self.types.0.push(ty);
+                let size = 1 + self.size_of(&self.tables.types.all(&arguments)?);
+                self.type_sizes.insert(self.tables.add_type(kernel, head, &arguments)?, size);
             }
             Entry::Data(label, parameters, constructors) => {
-                let constructors = constructors.iter().map(|fields| self.types.all(fields));
+                let constructors = constructors.iter().map(|fields| self.tables.types.all(fields));
                 let constructors = constructors.collect::<Result<Vec<_>>>()?;
                 check_data_label(&label, &constructors)?;
                 self.declare(Data { label: Some(label), parameters, constructors })?;
@@ -77,14 +54,11 @@ impl Reader {
                 let constructors = vec![type_variables(kernel, length)?];
                 self.declare(Data { label: None, parameters: length, constructors })?;
             }
-            Entry::Term(shape, arguments) => {
-                let term = self.term(shape, &self.terms.all(&arguments)?)?;
-                self.terms.0.push(term);
-            }
+            Entry::Term(shape, arguments) => self.tables.add_term(kernel, shape, &arguments)?,
             Entry::Inference(step, premises) => self.infer(step, &premises)?,
             Entry::Theorem(label, inference) => {
                 check_label(&label)?;
-                let theorem = self.inferences.get(inference)?;
+                let theorem = self.tables.inferences.get(inference)?;
                 let hypotheses = kernel.hypotheses(theorem)?;
                 require(hypotheses.is_empty(), "a stated theorem has a hypothesis")?;
                 let free = kernel.free_variables(kernel.conclusion(theorem)?);
@@ -114,33 +88,8 @@ impl Reader {
         Ok(())
     }
 
-    fn term(&self, shape: Shape, arguments: &[Term]) -> Result<Term> {
-        let kernel = &self.development.kernel;
-        let typed = |op, ty| Ok(kernel.make(op, arguments, self.types.get(ty)?)?);
-        let plain = |op| Ok(kernel.build(op, arguments)?);
-        match shape {
-            Shape::Plain(place) => match PLAIN_OPS.get(usize::from(place)) {
-                Some(&op) => plain(op),
-                None => Err(Fault("there is no such operation".into())),
-            },
-            Shape::Variable(index, ty) => typed(Op::Variable(index), ty),
-            Shape::Bound(index, ty) => typed(Op::Bound(index), ty),
-            Shape::Lambda(ty) => typed(Op::Lambda, ty),
-            Shape::Defined(constant, ty) => typed(Op::Defined(constant), ty),
-            Shape::Construct(constructor, ty) => typed(Op::Construct(constructor), ty),
-            Shape::Is(constructor) => plain(Op::Is(constructor)),
-            Shape::Field(constructor, field) => plain(Op::Field(constructor, field)),
-            Shape::Number(top, bottom, ty) => {
-                require(arguments.is_empty(), "a number has arguments")?;
-                let [top, bottom] = [top, bottom].map(|bytes| BigInt::from_signed_bytes_le(&bytes));
-                // The kernel refuses a fraction that is too long or not in lowest terms.
-                Ok(kernel.number(BigRational::new_raw(top, bottom).into(), self.types.get(ty)?)?)
-            }
-        }
-    }
-
     fn infer(&mut self, step: Step, premises: &[Back]) -> Result<()> {
-        let rule = self.rule(&step, self.inferences.all(premises)?)?;
+        let rule = self.tables.rule(&step, premises)?;
         require(rule.premises().len() == premises.len(), "a rule has too many premises")?;
         // Each member of a group gets a hypothesis about every other.
         let members = match &rule {
@@ -171,80 +120,8 @@ impl Reader {
             _ => {}
         }
         let stored = kernel.hypotheses(theorem)?.len() + kernel.axioms(theorem)?.len();
-        self.inferences.0.push(theorem);
+        self.tables.inferences.push(theorem);
         self.spend(stored)
-    }
-
-    fn rule(&self, step: &Step, premises: Vec<Theorem>) -> Result<Rule> {
-        let (terms, first) = (&self.terms, premises.first().copied());
-        let only = || first.ok_or_else(|| Fault("a rule lacks its premise".into()));
-        Ok(match step {
-            Step::Assume(formula) => Rule::Assume(terms.get(*formula)?),
-            Step::Discharge(formula) => Rule::Discharge(terms.get(*formula)?, only()?),
-            Step::Generalise(variables) => Rule::Generalise(terms.all(variables)?, only()?),
-            Step::Instantiate(types, values) => {
-                let types = each(types, |&(index, ty)| Ok((index, self.types.get(ty)?)))?;
-                Rule::Instantiate(only()?, types, terms.all(values)?)
-            }
-            Step::Compute(goal) => Rule::Compute(first, terms.get(*goal)?),
-            Step::Propagate(goal) => Rule::Propagate(premises, terms.get(*goal)?),
-            Step::Chain(goal) => Rule::Chain(premises, terms.get(*goal)?),
-            Step::Congruence(goal) => Rule::Congruence(premises, terms.get(*goal)?),
-            Step::Arithmetic(goal, steps) => {
-                Rule::Arithmetic(premises, terms.get(*goal)?, each(steps, |s| self.deduction(s))?)
-            }
-            Step::Meaning(term) => Rule::Meaning(terms.get(*term)?),
-            Step::Induct(claims) => Rule::Induct(each(claims, |c| self.claim(c))?, premises),
-            Step::Define(group) => Rule::Define(each(group, |f| self.function(f))?, premises),
-            Step::Axiom(_, formula) => Rule::Axiom(terms.get(*formula)?),
-        })
-    }
-
-    fn deduction(&self, step: &format::Deduction) -> Result<Deduction> {
-        Ok(match *step {
-            format::Deduction::Number(term) => Deduction::Number(self.terms.get(term)?),
-            format::Deduction::Sum(ref parts) => {
-                Deduction::Sum(each(parts, |&(weight, at)| Ok((self.terms.get(weight)?, at)))?)
-            }
-            format::Deduction::Product(first, second) => Deduction::Product(first, second),
-            format::Deduction::Sharpen(first, second) => Deduction::Sharpen(first, second),
-            format::Deduction::Round(place) => Deduction::Round(place),
-        })
-    }
-
-    fn claim(&self, claim: &format::Claim) -> Result<Claim> {
-        Ok(Claim {
-            parameters: self.terms.all(&claim.parameters)?,
-            metric: self.terms.all(&claim.metric)?,
-            formula: self.terms.get(claim.formula)?,
-        })
-    }
-
-    fn function(&self, function: &format::Function) -> Result<Function> {
-        Ok(Function {
-            itself: self.terms.get(function.itself)?,
-            other: self.terms.get(function.other)?,
-            parameters: self.terms.all(&function.parameters)?,
-            metric: self.terms.all(&function.metric)?,
-            requires: self.terms.get(function.requires)?,
-            ensures: self.terms.get(function.ensures)?,
-            body: self.terms.get(function.body)?,
-        })
-    }
-}
-
-fn each<A, B>(items: &[A], convert: impl Fn(&A) -> Result<B>) -> Result<Vec<B>> {
-    items.iter().map(convert).collect()
-}
-
-fn kernel_head(head: format::Head) -> Head {
-    match head {
-        format::Head::Bool => Head::Bool,
-        format::Head::Int => Head::Int,
-        format::Head::Real => Head::Real,
-        format::Head::Variable(index) => Head::Variable(index),
-        format::Head::Function => Head::Function,
-        format::Head::Data(index) => Head::Data(index),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Writes the inferences under a file's theorems and definitions, and no others.
 
+use super::archive::{Contents, Heading, Piece, Slot};
 use super::format::{self, Back, Entry, Label, PLAIN_OPS, Shape, Step};
 use super::{Development, Fault, Result, envelope};
 use excert_kernel::{Deduction, Head, Kernel, Op, Rule, Term, Theorem, Type};
@@ -21,6 +22,31 @@ pub(crate) fn write(development: &Development) -> Result<Vec<u8>> {
         writer.emit(&Entry::Theorem(label.clone(), writer.inferences.back(*theorem)))?;
     }
     envelope::seal(&writer.body)
+}
+
+/// The bytes of an archive. `slots` has each theorem that a later piece may start from.
+pub(crate) fn write_archive(
+    development: &Development,
+    contents: Contents<'_>,
+    pieces: &[Option<Piece>],
+    slots: &FxHashMap<Theorem, Slot>,
+) -> Result<Vec<u8>> {
+    let mut written = Vec::new();
+    for (slot, piece) in (0..).zip(pieces) {
+        let mut writer = Writer::new(development);
+        (0..contents.datas).for_each(|index| writer.datas.add(index));
+        (0..contents.constants).for_each(|constant| writer.constants.add(constant));
+        let earlier = |theorem| slots.get(&theorem).copied().filter(|&other| other < slot);
+        written.push(piece.as_ref().map_or(Ok(Vec::new()), |piece| writer.piece(piece, earlier))?);
+    }
+    encode(
+        &Contents { pieces: written.iter().map(Vec::as_slice).collect(), ..contents },
+        Vec::new(),
+    )
+}
+
+fn encode(value: &impl serde::Serialize, before: Vec<u8>) -> Result<Vec<u8>> {
+    postcard::to_extend(value, before).map_err(|error| Fault(error.to_string()))
 }
 
 fn needed(development: &Development) -> Result<BTreeSet<Theorem>> {
@@ -138,9 +164,31 @@ impl<'d> Writer<'d> {
         }
     }
 
+    fn piece(
+        mut self,
+        piece: &Piece,
+        earlier: impl Fn(Theorem) -> Option<Slot>,
+    ) -> Result<Vec<u8>> {
+        let (mut needed, mut pending) = (BTreeSet::new(), piece.theorems.clone());
+        while let Some(theorem) = pending.pop() {
+            if needed.insert(theorem) && earlier(theorem).is_none() {
+                pending.extend(self.kernel.rule(theorem)?.premises());
+            }
+        }
+        let (given, own): (Vec<_>, Vec<_>) = needed.iter().partition(|&&x| earlier(x).is_some());
+        given.iter().for_each(|&theorem| self.inferences.add(theorem));
+        own.into_iter().try_for_each(|theorem| self.add_inference(theorem))?;
+        piece.terms.iter().flatten().try_for_each(|&term| self.add_term(term))?;
+        let heading = Heading {
+            premises: given.into_iter().filter_map(earlier).collect(),
+            theorems: self.inferences.backs(&piece.theorems),
+            terms: piece.terms.iter().map(|terms| self.terms.backs(terms)).collect(),
+        };
+        Ok([encode(&heading, Vec::new())?, self.body].concat())
+    }
+
     fn emit(&mut self, entry: &Entry) -> Result<()> {
-        let body = postcard::to_extend(entry, std::mem::take(&mut self.body));
-        self.body = body.map_err(|error| Fault(error.to_string()))?;
+        self.body = encode(entry, std::mem::take(&mut self.body))?;
         Ok(())
     }
 

@@ -3,22 +3,25 @@
 use super::lemma::Lemma;
 use super::library::Definition;
 use super::obligations::Draft;
+use super::stored::{DAMAGED, Stored};
 use super::symbols::MISSING;
 use super::theory::Theory;
 use super::translate::measure;
 use super::{Options, Outcome, Status};
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::tree::DefId;
+use crate::proof::Piece;
 use excert_kernel::{Function, Op, Result, Rule, Term, Theorem, Type};
 
 pub(super) fn define_group(
     theory: &mut Theory<'_>,
     group: &[DefId],
+    stored: Option<&Stored>,
     options: Options,
     outcome: &mut Outcome,
 ) -> Result<()> {
     let first = theory.logic.next_constant()?;
-    let (functions, specifications, status) = justify(theory, group, options, outcome)?;
+    let (functions, specifications, status) = justify(theory, group, stored, options, outcome)?;
     theory.groups.push((group.to_vec(), specifications));
     let logic = &theory.logic;
     let status = status.max(theory.status_of(specifications)?);
@@ -88,6 +91,7 @@ fn parts_calling(
 fn justify(
     theory: &Theory<'_>,
     group: &[DefId],
+    stored: Option<&Stored>,
     options: Options,
     outcome: &mut Outcome,
 ) -> Result<(Vec<Function>, Theorem, Status)> {
@@ -106,6 +110,12 @@ fn justify(
     });
     let (mut drafts, mut functions): (Vec<_>, Vec<_>) =
         drafts.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    if let Some(Stored { archive, slot }) = stored {
+        let Piece { theorems, terms } = archive.replay(logic, *slot).map_err(|_| DAMAGED)?;
+        functions.iter_mut().zip(terms).for_each(|(function, metric)| function.metric = metric);
+        let specifications = logic.infer(Rule::Define(functions.clone(), theorems))?;
+        return Ok((functions, specifications, Status::Certified));
+    }
     for (draft, function) in drafts.iter_mut().zip(&functions) {
         for (&(id, _), other) in stand_ins.iter().zip(&functions) {
             [other.itself, other.other].into_iter().for_each(|x| {

@@ -72,7 +72,7 @@ impl Script<'_> {
             known.extend(logic.conjuncts(logic.claim(fact)).iter().map(|&x| printer.show(x)));
         }
         for &fact in self.knowledge.results.iter().rev().take(MOST_KNOWN).rev() {
-            let have = self.haves.values().find(|lemma| lemma.theorem == fact);
+            let have = self.haves.values().find(|lemma| lemma.proved() == Some(fact));
             let name = have.and_then(|lemma| lemma.name.as_ref()).map(|name| format!("{name}: "));
             known.push(name.unwrap_or_default() + &printer.show(logic.claim(fact)));
         }

@@ -1,6 +1,7 @@
 //! A file's kernel with the names of what it holds, to be exported or compared with an export.
 
 use super::symbols::MISSING;
+use super::theorems::Statement;
 use super::theory::Theory;
 use super::translate::Translator;
 use super::{Options, Outcome, Status, prove_all};
@@ -67,10 +68,7 @@ fn state_definitions(theory: &mut Theory<'_>, group: &[DefId]) -> Result<()> {
 fn state_theorem(theory: &mut Theory<'_>, id: TheoremId) -> Result<()> {
     let (logic, source) = (&theory.logic, &theory.program.theorems[id.0]);
     let mut translator = Translator::new(theory, source.header.keyword.file, &source.locals);
-    let parameters = translator.introduce(&source.params)?;
-    let (requires, shows) =
-        (translator.clauses(&source.requires)?, translator.term(&source.shows)?);
-    let statement = logic.forall(&parameters, logic.implies(requires, shows)?)?;
+    let statement = Statement::new(&mut translator, logic, source)?.formula(logic)?;
     theory.proofs.push((id, theory.gap(statement, Status::Open)?));
     Ok(())
 }

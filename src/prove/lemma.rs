@@ -1,8 +1,10 @@
 //! Theorems prepared for matching, and the patterns that call for their instances.
 
 use super::logic::Logic;
+use super::stored::{DAMAGED, Stored};
 use crate::elaborate::tree::Name;
 use excert_kernel::{Head, Op, Result, Rule, Term, Theorem, Type};
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 /// Pattern variables and pattern type variables are numbered from here, apart from a goal's own.
@@ -20,12 +22,19 @@ pub(crate) fn pattern_slot(op: Op) -> Option<usize> {
 pub(crate) struct Lemma {
     /// `None` for a fact that the user did not name.
     pub name: Option<Name>,
-    pub theorem: Theorem,
+    /// What the theorem concludes, which also tells lemmas apart.
+    pub formula: Term,
+    proof: Proof,
     pub variables: Vec<Term>,
     /// Each type variable that can be instantiated, with the one that stands for it in patterns.
     pub types: Vec<(u32, Type)>,
     /// The theorem without its outer quantifiers, over `variables`.
     pub statement: Term,
+}
+
+pub(super) enum Proof {
+    Known(Theorem),
+    Stored(Stored, OnceCell<Theorem>),
 }
 
 /// Values for some of a lemma's variables and type variables.
@@ -84,7 +93,18 @@ impl Lemma {
         arity: usize,
         general: bool,
     ) -> Result<Rc<Self>> {
-        let mut statement = logic.claim(theorem);
+        Self::stating(logic, name, (logic.claim(theorem), Proof::Known(theorem)), arity, general)
+    }
+
+    /// The same, for a formula whose proof may be yet to be replayed.
+    pub(super) fn stating(
+        logic: &Logic,
+        name: Option<Name>,
+        (formula, proof): (Term, Proof),
+        arity: usize,
+        general: bool,
+    ) -> Result<Rc<Self>> {
+        let mut statement = formula;
         let mut generic = Vec::new();
         if general {
             let parts = logic.subterms(statement, |_| true).into_iter();
@@ -102,7 +122,28 @@ impl Lemma {
             statement = logic.apply(logic.argument(statement, 0), &[variable])?;
             variables.push(variable);
         }
-        Ok(Rc::new(Self { name, theorem, variables, types, statement }))
+        Ok(Rc::new(Self { name, formula, proof, variables, types, statement }))
+    }
+
+    /// The theorem, unless it is stored and has not been needed.
+    pub fn proved(&self) -> Option<Theorem> {
+        match &self.proof {
+            Proof::Known(theorem) => Some(*theorem),
+            Proof::Stored(_, replayed) => replayed.get().copied(),
+        }
+    }
+
+    /// The theorem. A stored proof goes through the kernel now, and must prove just this formula.
+    pub fn theorem(&self, logic: &Logic) -> Result<Theorem> {
+        if let (Proof::Stored(Stored { archive, slot }, replayed), None) =
+            (&self.proof, self.proved())
+        {
+            let theorem = archive.theorem(logic, *slot).map_err(|_| DAMAGED)?;
+            if logic.claim(theorem) == self.formula && logic.hypotheses(theorem)?.is_empty() {
+                replayed.get_or_init(|| theorem);
+            }
+        }
+        self.proved().ok_or(DAMAGED)
     }
 
     pub fn unbound(&self) -> Bindings {
@@ -160,7 +201,11 @@ impl Lemma {
             (variable, bound.map_or(Type::INT, |&(_, ty)| ty))
         };
         let values = bindings.values.iter().flatten().copied().collect();
-        logic.infer(Rule::Instantiate(self.theorem, self.types.iter().map(image).collect(), values))
+        logic.infer(Rule::Instantiate(
+            self.theorem(logic)?,
+            self.types.iter().map(image).collect(),
+            values,
+        ))
     }
 
     /// The calls in the statement that mention a variable, those with the fewest variables first.

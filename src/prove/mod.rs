@@ -20,6 +20,7 @@ mod script;
 mod search;
 mod show;
 mod step;
+mod stored;
 mod symbols;
 mod theorems;
 mod theory;
@@ -28,6 +29,7 @@ mod unused;
 
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::tree::{Header, Item, Program};
+use crate::proof::Archive;
 use crate::syntax::{FileId, Span};
 use advice::{Advice, Inquiry};
 pub(crate) use development::{prove_and_keep, state};
@@ -35,6 +37,9 @@ use excert_kernel::Error;
 pub use outcome::Status;
 pub(crate) use outcome::{Finding, InstanceRecord, Options, Outcome, StepRecord, Verdict};
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+use stored::Cursor;
+pub(crate) use stored::store;
 use theory::Theory;
 
 /// Proves every definition and theorem of the program. A theorem with no verdict has failed.
@@ -53,38 +58,50 @@ pub(crate) fn advise(
     order.sort_by_key(|&file| abroad && !program.module_at(file).shipped);
     let mut theory = Theory::new(program);
     theory.inquiry = Some(Inquiry { places, abroad, found: Default::default() });
-    develop(&mut theory, &order, Options::default());
+    let archive = stored::open(&theory);
+    prove_from(&mut theory, archive, &order, Options::default());
     theory.inquiry.map(|inquiry| inquiry.found.into_inner()).unwrap_or_default()
 }
 
 fn prove_all(program: &Program, options: Options) -> (Theory<'_>, Outcome) {
     let mut theory = Theory::new(program);
-    let outcome = develop(&mut theory, &program.order, options);
+    let archive = stored::open(&theory);
+    let outcome = prove_from(&mut theory, archive, &program.order, options);
     (theory, outcome)
 }
 
-fn develop(theory: &mut Theory<'_>, order: &[FileId], options: Options) -> Outcome {
+fn prove_from(
+    theory: &mut Theory<'_>,
+    archive: Option<Rc<Archive>>,
+    order: &[FileId],
+    options: Options,
+) -> Outcome {
     let (program, mut outcome) = (theory.program, Outcome::default());
-    for item in order.iter().flat_map(|&module| &program.module_at(module).items) {
-        let _under_way = theory.inquiry.is_none().then(|| crate::progress::proving(program, item));
-        theory.logic.restart_variables();
-        let (result, header) = match item {
-            Item::Data(id) => (
-                theory.symbols.declare_data(&theory.logic, program, *id),
-                Some(&program.datas[id.0].header),
-            ),
-            Item::Defs(group) => (
-                definitions::define_group(theory, group, options, &mut outcome),
-                group.first().map(|id| &program.defs[id.0].header),
-            ),
-            Item::Theorems(group) => (
-                theorems::prove_group(theory, group, options, &mut outcome),
-                group.first().map(|id| &program.theorems[id.0].header),
-            ),
-        };
-        outcome
-            .findings
-            .extend(result.err().zip(header).and_then(|(error, header)| refusal(error, header)));
+    for &file in order {
+        let mut cursor = archive.as_ref().and_then(|archive| Cursor::new(archive, program, file));
+        for item in &program.module_at(file).items {
+            let shown = theory.inquiry.is_none();
+            let _under_way = shown.then(|| crate::progress::proving(program, item));
+            theory.logic.restart_variables();
+            let stored = cursor.as_ref().and_then(Cursor::proofs);
+            let (result, header) = match item {
+                Item::Data(id) => (
+                    theory.symbols.declare_data(&theory.logic, program, *id),
+                    Some(&program.datas[id.0].header),
+                ),
+                Item::Defs(group) => (
+                    definitions::define_group(theory, group, stored, options, &mut outcome),
+                    group.first().map(|id| &program.defs[id.0].header),
+                ),
+                Item::Theorems(group) => (
+                    theorems::prove_group(theory, group, stored, options, &mut outcome),
+                    group.first().map(|id| &program.theorems[id.0].header),
+                ),
+            };
+            let refused = result.err().zip(header);
+            outcome.findings.extend(refused.and_then(|(error, header)| refusal(error, header)));
+            cursor.iter_mut().for_each(|cursor| cursor.pass(theory, item));
+        }
     }
     outcome
 }

@@ -88,6 +88,15 @@ impl Symbols {
         self.data_ids.get(&index).copied()
     }
 
+    pub fn data_index(&self, id: DataId) -> Option<u32> {
+        self.datas.get(&id).copied()
+    }
+
+    /// Gives the first numbers to these type variables. Call it before any has a number.
+    pub fn name_type_variables(&self, names: &[&str]) {
+        self.type_variables.replace(names.iter().map(|&name| name.into()).collect());
+    }
+
     pub fn type_variable_name(&self, index: u32) -> Option<Name> {
         self.type_variables.borrow().get(index as usize).cloned()
     }
@@ -132,7 +141,7 @@ impl Symbols {
         }
     }
 
-    fn tuple(&self, logic: &Logic, length: usize) -> Result<u32> {
+    pub fn tuple(&self, logic: &Logic, length: usize) -> Result<u32> {
         if let Some(&known) = self.tuples.borrow().get(&length) {
             return Ok(known);
         }

@@ -1,16 +1,22 @@
 //! Proves a theorem, or a group of them by induction together.
 
-use super::lemma::Lemma;
+use super::lemma::{Lemma, Proof};
+use super::logic::Logic;
 use super::script::{Goal, Hypothesis, Script, Wording};
+use super::stored::Stored;
 use super::theory::Theory;
+use super::translate::Translator;
 use super::{Finding, Options, Outcome, Status, StepRecord, Verdict, marks, refusal};
 use crate::diagnostic::{Code, Problem};
-use crate::elaborate::tree::{Justification, TheoremId};
+use crate::elaborate::tree::{self, Justification, TheoremId};
+use crate::syntax::FileId;
 use excert_kernel::{Claim, Result, Rule, Term, Theorem};
+use std::cell::OnceCell;
 
-/// A theorem of the group, once the kernel has it.
+/// A theorem of the group, with its proof.
 struct Proved {
-    theorem: Theorem,
+    formula: Term,
+    proof: Proof,
     parameters: Vec<Term>,
     /// The patterns of each mark.
     patterns: Vec<Vec<Term>>,
@@ -21,22 +27,26 @@ struct Proved {
 pub(super) fn prove_group(
     theory: &mut Theory<'_>,
     group: &[TheoremId],
+    stored: Option<&Stored>,
     options: Options,
     outcome: &mut Outcome,
 ) -> Result<()> {
     let program = theory.program;
-    for (&id, proved) in
-        group.iter().zip(prove_together(theory, group, options, &mut outcome.findings)?)
-    {
+    let has_proof =
+        |id: &TheoremId| matches!(program.theorems[id.0].justification, Justification::Proof(_));
+    let members = match stored.filter(|_| group.iter().all(has_proof)) {
+        Some(first) => state_together(theory, group, first)?,
+        None => prove_together(theory, group, options, &mut outcome.findings)?,
+    };
+    for (&id, proved) in group.iter().zip(members) {
         let (logic, source) = (&theory.logic, &program.theorems[id.0]);
-        let name = Some(source.header.name.clone());
-        let lemma = Lemma::new(logic, name, proved.theorem, source.params.len(), true)?;
-        let status = proved.status.max(theory.status_of(proved.theorem)?);
+        let (name, arity) = (Some(source.header.name.clone()), source.params.len());
+        let lemma = Lemma::stating(logic, name, (proved.formula, proved.proof), arity, true)?;
         let mut report =
             |problem: Problem| outcome.findings.push(Finding { problem, theorem: None });
         if let Justification::Axiom = source.justification {
-            theory.axioms.entry(logic.claim(proved.theorem)).or_default().push(id);
-            if !theory.is_log2_law(logic.claim(proved.theorem))? {
+            theory.axioms.entry(lemma.formula).or_default().push(id);
+            if !theory.is_log2_law(lemma.formula)? {
                 let message = format!("`{}` is assumed, not proved", source.header.name);
                 report(Problem::new(Code::Axiom, source.header.keyword, message)
                     .note("a certified theorem rests on nothing but the three laws of `log2`; `--allow-axioms` accepts others"));
@@ -49,23 +59,75 @@ pub(super) fn prove_group(
             marks::file(logic, &mut theory.library, &lemma, mark, patterns.collect::<Result<_>>()?)
                 .unwrap_or_else(&mut report);
         }
-        // An axiom may be stated twice: name the first one in scope.
-        let module = source.header.keyword.file;
-        let in_scope = |axiom: &&TheoremId| {
-            let home = program.theorems[axiom.0].header.keyword.file;
-            home == module || theory.scope(module).imports.contains(&home)
-        };
-        let stated = logic
-            .axioms(proved.theorem)?
-            .into_iter()
-            .filter_map(|axiom| theory.axioms.get(&axiom)?.iter().find(in_scope));
-        let mut axioms: Vec<_> = stated.copied().collect();
-        axioms.sort_unstable();
-        outcome.theorems.insert(id, Verdict { status, axioms, steps: proved.records });
-        theory.proofs.push((id, proved.theorem));
+        // A stored proof gets no verdict before it is replayed. What uses it has its axioms from the kernel.
+        let theorem = if options.record { Some(lemma.theorem(logic)?) } else { lemma.proved() };
+        let mut status = proved.status;
+        if let Some(theorem) = theorem {
+            status = status.max(theory.status_of(theorem)?);
+            let axioms = named_axioms(theory, theorem, source.header.keyword.file)?;
+            outcome.theorems.insert(id, Verdict { status, axioms, steps: proved.records });
+            theory.proofs.push((id, theorem));
+        }
         theory.theorems.insert(id, (lemma, status));
     }
     Ok(())
+}
+
+/// An axiom may be stated twice: this names the first one in scope.
+fn named_axioms(theory: &Theory<'_>, theorem: Theorem, module: FileId) -> Result<Vec<TheoremId>> {
+    let home = |axiom: &TheoremId| theory.program.theorems[axiom.0].header.keyword.file;
+    let named = |axiom: Term| {
+        theory.axioms.get(&axiom)?.iter().copied().find(|id| theory.scope(module).sees(home(id)))
+    };
+    let mut axioms: Vec<_> = theory.logic.axioms(theorem)?.into_iter().filter_map(named).collect();
+    axioms.sort_unstable();
+    Ok(axioms)
+}
+
+/// A statement in the kernel's terms.
+pub(super) struct Statement {
+    pub parameters: Vec<Term>,
+    pub requires: Term,
+    pub shows: Term,
+    metric: Vec<Term>,
+    patterns: Vec<Vec<Term>>,
+}
+
+impl Statement {
+    pub fn new(
+        translator: &mut Translator<'_>,
+        logic: &Logic,
+        source: &tree::Theorem,
+    ) -> Result<Self> {
+        let parameters = translator.introduce(&source.params)?;
+        let requires = logic.and(&translator.terms(&source.requires)?)?;
+        let (shows, metric) =
+            (translator.term(&source.shows)?, translator.metric(&source.decreases)?);
+        let patterns = source.marks.iter().map(|mark| translator.terms(&mark.patterns));
+        Ok(Self { parameters, requires, shows, metric, patterns: patterns.collect::<Result<_>>()? })
+    }
+
+    pub fn formula(&self, logic: &Logic) -> Result<Term> {
+        logic.forall(&self.parameters, logic.implies(self.requires, self.shows)?)
+    }
+}
+
+/// The statements from their source, with proofs that wait in the archive.
+fn state_together(theory: &Theory<'_>, group: &[TheoremId], first: &Stored) -> Result<Vec<Proved>> {
+    let members = group.iter().zip(first.slot..).map(|(id, slot)| {
+        let source = &theory.program.theorems[id.0];
+        let mut translator = Translator::new(theory, source.header.keyword.file, &source.locals);
+        let statement = Statement::new(&mut translator, &theory.logic, source)?;
+        Ok(Proved {
+            formula: statement.formula(&theory.logic)?,
+            proof: Proof::Stored(Stored { slot, ..first.clone() }, OnceCell::new()),
+            parameters: statement.parameters,
+            patterns: statement.patterns,
+            status: translator.status,
+            records: Vec::new(),
+        })
+    });
+    members.collect()
 }
 
 fn prove_together(
@@ -79,16 +141,8 @@ fn prove_together(
     let (mut scripts, mut claims, mut parts) = (Vec::new(), Vec::new(), Vec::new());
     for (&id, source) in group.iter().zip(&sources) {
         let mut script = Script::new(theory, source.header.keyword.file, &source.locals, options);
-        let translator = &mut script.translator;
-        let parameters = translator.introduce(&source.params)?;
-        let (requires, shows) =
-            (logic.and(&translator.terms(&source.requires)?)?, translator.term(&source.shows)?);
-        let metric = translator.metric(&source.decreases)?;
-        let patterns = source
-            .marks
-            .iter()
-            .map(|mark| translator.terms(&mark.patterns))
-            .collect::<Result<Vec<_>>>()?;
+        let Statement { parameters, requires, shows, metric, patterns } =
+            Statement::new(&mut script.translator, logic, source)?;
         let claim = Claim { parameters, metric, formula: logic.implies(requires, shows)? };
         script.subject = Some((id, claim.clone()));
         claims.push(claim);
@@ -142,7 +196,8 @@ fn prove_together(
     let proved = members.map(|(place, ((script, claim), (.., patterns)))| {
         let theorem = logic.propagate(&[all], logic.argument(logic.claim(all), place))?;
         Ok(Proved {
-            theorem,
+            formula: logic.claim(theorem),
+            proof: Proof::Known(theorem),
             parameters: claim.parameters,
             patterns,
             status,

@@ -12,7 +12,8 @@ impl Script<'_> {
     pub fn uses(&self, success: &Success, hint: &Hint) -> bool {
         let Ok(Some(lemma)) = self.lemma_of(&hint.kind) else { return true };
         success.instances.iter().any(|instance| std::rc::Rc::ptr_eq(&instance.lemma, &lemma))
-            || matches!(hint.kind, HintKind::Have(..)) && success.facts.contains(&lemma.theorem)
+            || matches!(hint.kind, HintKind::Have(..))
+                && lemma.proved().is_some_and(|fact| success.facts.contains(&fact))
     }
 
     /// A hint that the proof does not use may still have led the search to one that it does, so the

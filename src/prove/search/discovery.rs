@@ -49,7 +49,7 @@ impl Branch<'_> {
         let (eager, others) = triggers.into_iter().partition(|trigger| {
             !guarded || in_guard(trigger) || trigger.iter().all(|&call| logic.op(call) == Op::Apply)
         });
-        self.instances.origins.insert(theorem, id);
+        self.instances.origins.insert(lemma.formula, id);
         // A quotient or a power can be made to match almost anything.
         let loose = |call: &Term| {
             matches!(logic.op(*call), Op::Divide | Op::Power | Op::Quotient | Op::Remainder)

@@ -70,7 +70,7 @@ pub(super) struct Node {
     pub duplicate: bool,
     has_twin: bool,
     /// The quantified fact whose instances alone have mentioned it, if there is one.
-    pub maker: Option<Theorem>,
+    pub maker: Option<Term>,
     /// What a law or a definition rewrites it to, if the two turn out equal.
     pub replacement: Option<Id>,
 }
@@ -100,7 +100,7 @@ pub(super) struct Graph {
     /// The nodes visited since this was last taken.
     pub work: usize,
     /// The quantified fact that the terms being added come from.
-    pub maker: Option<Theorem>,
+    pub maker: Option<Term>,
 }
 
 impl std::ops::Index<Id> for Graph {

@@ -80,8 +80,8 @@ impl Branch<'_> {
         matches!(&literals[..], [low, high] if high - low < 30.into())
     }
 
-    pub fn is_hypothesis(&self, theorem: Theorem) -> bool {
-        self.task.hints.schemas.iter().any(|schema| schema.lemma.theorem == theorem)
+    pub fn is_hypothesis(&self, formula: Term) -> bool {
+        self.task.hints.schemas.iter().any(|schema| schema.lemma.formula == formula)
     }
 
     /// Whether the term mentions an integer that the induction is on.

@@ -1,0 +1,23 @@
+//! `excert store`, for those who change the shipped files. It is no part of the command line's contract.
+
+use super::destination::Destination;
+use super::{Ending, Trouble};
+use crate::elaborate::elaborate;
+use crate::prove;
+use std::path::{Path, PathBuf};
+
+/// Prove the files that are built in, and write the archive of their proofs
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    archive: PathBuf,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<Ending, Trouble> {
+        let destination = Destination::new(&self.archive, Path::new(""), "an archive")?;
+        let mut library = elaborate(Vec::new());
+        library.load_library();
+        let bytes = prove::store(&library.program).map_err(|error| Trouble(error.to_string()))?;
+        destination.write(&bytes).map(|()| Ending::Accepted)
+    }
+}

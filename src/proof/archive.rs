@@ -1,0 +1,141 @@
+//! The shipped library's proofs, stored one by one so that a run replays only those that it uses.
+//!
+//! Nothing in an archive is believed: each piece goes through the kernel, and the caller compares
+//! what comes out with the source. The format is private to one build, unlike a proof object's.
+
+use super::format::{Back, Entry, Head, Shape};
+use super::tables::Tables;
+use super::{Fault, Result};
+use excert_kernel::{Kernel, Term, Theorem};
+use serde::{Deserialize, Serialize};
+use std::cell::Cell;
+
+/// A stored proof, or a theorem that stored proofs may start from.
+pub(crate) type Slot = u32;
+
+/// What is stored. Constants and data types have the numbers that they had when it was made.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Contents<'a> {
+    /// Of the text that the proofs are for.
+    pub checksum: u32,
+    #[serde(borrow)]
+    pub modules: Vec<StoredModule<'a>>,
+    /// In the order of their numbers.
+    pub type_variables: Vec<&'a str>,
+    /// The number of each tuple type, and its length.
+    pub tuples: Vec<(u32, u16)>,
+    pub datas: u32,
+    pub constants: u32,
+    /// By slot. Empty where the run makes the theorem itself.
+    pub pieces: Vec<&'a [u8]>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StoredModule<'a> {
+    pub name: &'a str,
+    pub first_slot: Slot,
+    pub first_constant: u32,
+    pub datas: Vec<u32>,
+}
+
+/// What stands before a piece's entries. Its results count back from their end.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Heading {
+    /// Earlier slots, which are the first inferences of the piece.
+    pub premises: Vec<Slot>,
+    pub theorems: Vec<Back>,
+    pub terms: Vec<Vec<Back>>,
+}
+
+/// What a piece yields: one theorem, or for a group of definitions each one's obligation and metric.
+pub(crate) struct Piece {
+    pub theorems: Vec<Theorem>,
+    pub terms: Vec<Vec<Term>>,
+}
+
+/// The contents, with what each of their numbers stands for in one kernel.
+pub(crate) struct Archive {
+    pub contents: Contents<'static>,
+    pub datas: Bindings<u32>,
+    pub constants: Bindings<u32>,
+    pub slots: Bindings<Theorem>,
+}
+
+pub(crate) struct Bindings<T>(Vec<Cell<Option<T>>>);
+
+impl<T: Copy> Bindings<T> {
+    fn new(length: usize) -> Self {
+        Self(vec![Cell::new(None); length])
+    }
+
+    pub fn bind(&self, stored: u32, actual: T) {
+        self.0.get(stored as usize).inspect(|cell| cell.set(Some(actual)));
+    }
+
+    fn get(&self, stored: u32) -> Result<T> {
+        let bound = self.0.get(stored as usize).and_then(Cell::get);
+        bound.ok_or_else(|| Fault("a stored proof mentions something that is not there".into()))
+    }
+}
+
+fn malformed(_: postcard::Error) -> Fault {
+    Fault("a stored proof does not follow its format".into())
+}
+
+impl Archive {
+    /// The archive, if it was made for the text that has this checksum.
+    pub fn open(bytes: &'static [u8], checksum: u32) -> Option<Self> {
+        let contents: Contents = postcard::from_bytes(bytes).ok()?;
+        (contents.checksum == checksum).then(|| Self {
+            datas: Bindings::new(contents.datas as usize),
+            constants: Bindings::new(contents.constants as usize),
+            slots: Bindings::new(contents.pieces.len()),
+            contents,
+        })
+    }
+
+    /// The theorem of a slot, which is replayed the first time that it is asked for.
+    pub fn theorem(&self, kernel: &Kernel, slot: Slot) -> Result<Theorem> {
+        if let Ok(known) = self.slots.get(slot) {
+            return Ok(known);
+        }
+        self.replay(kernel, slot)?.theorems.first().inspect(|&&new| self.slots.bind(slot, new));
+        self.slots.get(slot)
+    }
+
+    pub fn replay(&self, kernel: &Kernel, slot: Slot) -> Result<Piece> {
+        let bytes = self.contents.pieces.get(slot as usize).copied().unwrap_or_default();
+        let (heading, mut rest): (Heading, _) =
+            postcard::take_from_bytes(bytes).map_err(malformed)?;
+        let mut tables = Tables::default();
+        for &premise in &heading.premises {
+            super::require(premise < slot, "a stored proof cites a later one")?;
+            tables.inferences.push(self.theorem(kernel, premise)?);
+        }
+        while !rest.is_empty() {
+            let entry;
+            (entry, rest) = postcard::take_from_bytes(rest).map_err(malformed)?;
+            match entry {
+                Entry::Type(mut head, arguments) => {
+                    if let Head::Data(index) = &mut head {
+                        *index = self.datas.get(*index)?;
+                    }
+                    tables.add_type(kernel, head, &arguments)?;
+                }
+                Entry::Term(mut shape, arguments) => {
+                    if let Shape::Defined(constant, _) = &mut shape {
+                        *constant = self.constants.get(*constant)?;
+                    }
+                    tables.add_term(kernel, shape, &arguments)?;
+                }
+                Entry::Inference(step, premises) => {
+                    tables.inferences.push(kernel.infer(tables.rule(&step, &premises)?)?);
+                }
+                _ => return Err(Fault("a stored proof declares something".into())),
+            }
+        }
+        let terms = heading.terms.iter().map(|backs| tables.terms.all(backs));
+        let terms = terms.collect::<Result<_>>()?;
+        Ok(Piece { theorems: tables.inferences.all(&heading.theorems)?, terms })
+    }
+}

@@ -1,0 +1,217 @@
+//! Takes an imported shipped file's proofs from the archive in `lemmas/proofs.bin`, and makes that.
+//!
+//! A file's slots follow its text: for a group of definitions, the group and then each member's
+//! equation and `ensures`; for each theorem, one.
+
+use super::symbols::MISSING;
+use super::theory::Theory;
+use super::{Options, Status, prove_from};
+use crate::elaborate::shipped;
+use crate::elaborate::tree::{Item, Justification, Program};
+use crate::proof::{self, Archive, Contents, Development, Piece, Slot, StoredModule};
+use crate::syntax::FileId;
+use excert_kernel::{Error, Op, Result, Rule, Theorem};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+const ARCHIVE: &[u8] = include_bytes!("../../lemmas/proofs.bin");
+
+pub(super) const DAMAGED: Error = Error::Refused("a stored proof of the library does not fit it");
+
+/// A proof in the archive, which has not been replayed until it is needed.
+#[derive(Clone)]
+pub(crate) struct Stored {
+    pub archive: Rc<Archive>,
+    pub slot: Slot,
+}
+
+/// The archive, unless the shipped files have changed since it was made.
+pub(super) fn open(theory: &Theory<'_>) -> Option<Rc<Archive>> {
+    let archive = Archive::open(ARCHIVE, shipped::checksum())?;
+    theory.symbols.name_type_variables(&archive.contents.type_variables);
+    for &(stored, length) in &archive.contents.tuples {
+        archive.datas.bind(stored, theory.symbols.tuple(&theory.logic, length.into()).ok()?);
+    }
+    Some(Rc::new(archive))
+}
+
+/// Walks a shipped file's part of the archive in step with its items.
+pub(super) struct Cursor {
+    next: Stored,
+    constant: u32,
+    datas: std::vec::IntoIter<u32>,
+    /// A file that the user named is proved from its source, though others' proofs may rest on it.
+    replays: bool,
+}
+
+impl Cursor {
+    pub fn new(archive: &Rc<Archive>, program: &Program, file: FileId) -> Option<Self> {
+        let module = program.module_at(file);
+        let mut modules = archive.contents.modules.iter();
+        let stored = modules.find(|stored| module.shipped && stored.name == &*module.name)?;
+        Some(Self {
+            next: Stored { archive: archive.clone(), slot: stored.first_slot },
+            constant: stored.first_constant,
+            datas: stored.datas.clone().into_iter(),
+            replays: !module.is_named,
+        })
+    }
+
+    /// Where the next item's proofs begin, if they are to be replayed.
+    pub fn proofs(&self) -> Option<&Stored> {
+        self.replays.then_some(&self.next)
+    }
+
+    /// Tells the archive what an item has become in this kernel, and moves past it.
+    pub fn pass(&mut self, theory: &Theory<'_>, item: &Item) {
+        let archive = &self.next.archive;
+        match item {
+            Item::Data(id) => {
+                let numbers = self.datas.next().zip(theory.symbols.data_index(*id));
+                numbers.inspect(|&(stored, actual)| archive.datas.bind(stored, actual));
+            }
+            Item::Defs(group) => {
+                for (&id, stored) in group.iter().zip(self.constant..) {
+                    let constant = theory.symbols.constant(id).ok();
+                    constant.inspect(|&actual| archive.constants.bind(stored, actual));
+                }
+                self.constant += group.len() as u32;
+            }
+            Item::Theorems(_) => {}
+        }
+        for theorem in slots_of(theory, item) {
+            theorem.inspect(|&theorem| archive.slots.bind(self.next.slot, theorem));
+            self.next.slot += 1;
+        }
+    }
+}
+
+/// The theorem in each of an item's slots, where the kernel has one already.
+fn slots_of(theory: &Theory<'_>, item: &Item) -> Vec<Option<Theorem>> {
+    match item {
+        Item::Data(_) => Vec::new(),
+        Item::Defs(group) => {
+            let members = group.iter().flat_map(|&id| {
+                let constant = theory.symbols.constant(id).ok();
+                let known = constant.and_then(|c| theory.library.definition(Op::Defined(c)));
+                let ensures = known.and_then(|known| known.ensures.as_ref()?.proved());
+                [known.and_then(|known| known.equation.proved()), ensures]
+            });
+            std::iter::once(None).chain(members).collect()
+        }
+        Item::Theorems(group) => {
+            group.iter().map(|id| theory.theorems.get(id)?.0.proved()).collect()
+        }
+    }
+}
+
+/// Proves a program that holds every shipped file, and gives the bytes of its archive.
+pub(crate) fn store(program: &Program) -> Result<Vec<u8>> {
+    let mut theory = Theory::new(program);
+    let outcome = prove_from(&mut theory, None, &program.order, Options::default());
+    if outcome.theorems.values().any(|verdict| verdict.status != Status::Certified) {
+        return Err(Error::Refused("a shipped theorem is not certified"));
+    }
+    let mut contents = Contents { checksum: shipped::checksum(), ..Contents::default() };
+    let (mut pieces, mut slots) = (Vec::new(), FxHashMap::default());
+    let mut groups = theory.groups.iter();
+    for module in program.order.iter().map(|&file| program.module_at(file)) {
+        let (first_slot, first_constant) = (pieces.len() as Slot, contents.constants);
+        let mut datas = Vec::new();
+        for item in &module.items {
+            let theorems = slots_of(&theory, item);
+            let mut own: Vec<Option<Piece>> = theorems.iter().map(|_| None).collect();
+            match item {
+                Item::Data(id) => datas.extend(theory.symbols.data_index(*id)),
+                Item::Defs(group) => {
+                    let made = theory.logic.rule(groups.next().ok_or(MISSING)?.1)?;
+                    let Rule::Define(functions, theorems) = made else { return Err(MISSING) };
+                    let terms = functions.into_iter().map(|function| function.metric).collect();
+                    own[0] = Some(Piece { theorems, terms });
+                    contents.constants += group.len() as u32;
+                }
+                Item::Theorems(group) => {
+                    for ((id, piece), theorem) in group.iter().zip(&mut own).zip(&theorems) {
+                        let source = &program.theorems[id.0].justification;
+                        let proved = theorem.filter(|_| matches!(source, Justification::Proof(_)));
+                        *piece = proved.map(|one| Piece { theorems: vec![one], terms: Vec::new() });
+                    }
+                }
+            }
+            for (piece, theorem) in own.into_iter().zip(theorems) {
+                slots.extend(theorem.map(|theorem| (theorem, pieces.len() as Slot)));
+                pieces.push(piece);
+            }
+        }
+        let name = &module.name;
+        contents.modules.push(StoredModule { name, first_slot, first_constant, datas });
+    }
+    let Theory { logic, symbols, .. } = theory;
+    let names: Vec<_> = (0..).map_while(|index| symbols.type_variable_name(index)).collect();
+    contents.type_variables = names.iter().map(|name| &**name).collect();
+    for (id, parameters, _) in symbols.into_declared() {
+        contents.tuples.extend(id.is_none().then_some((contents.datas, parameters)));
+        contents.datas += 1;
+    }
+    let development = Development { kernel: logic.into_kernel(), ..Development::default() };
+    proof::write_archive(&development, contents, &pieces, &slots).map_err(|_| DAMAGED)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::check::on_deep_stack;
+    use crate::elaborate::{Input, elaborate};
+    use crate::prove::prove_all;
+
+    const STALE: &str = "run `cargo run -- store lemmas/proofs.bin`";
+
+    #[test]
+    fn every_stored_proof_proves_what_its_source_states() {
+        on_deep_stack(|| {
+            let mut library = elaborate(Vec::new());
+            library.load_library();
+            assert!(open(&Theory::new(&library.program)).is_some(), "{STALE}");
+            let outcome = prove_all(&library.program, Options { record: true }).1;
+            assert!(outcome.findings.is_empty(), "{STALE}: {:?}", outcome.findings);
+            assert_eq!(outcome.theorems.len(), library.program.theorems.len());
+            assert!(outcome.theorems.values().all(|verdict| verdict.status == Status::Certified));
+            assert!(outcome.theorems.values().all(|verdict| verdict.steps.is_empty()));
+        });
+    }
+
+    #[test]
+    fn a_run_replays_what_it_uses_and_no_more() {
+        on_deep_stack(|| {
+            let text =
+                "import sums theorem t(f: Int -> Real) shows finSum(2, 1, f) = 0 by sum_empty";
+            let input = Input { name: "a.xcert".into(), path: None, bytes: text.into() };
+            let program = elaborate(vec![input]).program;
+            let (theory, _) = prove_all(&program, Options::default());
+            let is_replayed = |name: &str| {
+                let mut lemmas = theory.theorems.values().map(|(lemma, _)| lemma);
+                lemmas.find(|lemma| lemma.name.as_deref() == Some(name)).unwrap().proved().is_some()
+            };
+            assert!(is_replayed("sum_empty") && !is_replayed("sum_swap"));
+        });
+    }
+
+    #[test]
+    fn a_proof_in_the_wrong_slot_is_refused() {
+        on_deep_stack(|| {
+            let text =
+                "import sums theorem t(f: Int -> Real) shows finSum(2, 1, f) = 0 by sum_empty";
+            let input = Input { name: "a.xcert".into(), path: None, bytes: text.into() };
+            let program = elaborate(vec![input]).program;
+            let mut theory = Theory::new(&program);
+            let mut archive = open(&theory).unwrap();
+            let contents = &mut Rc::get_mut(&mut archive).unwrap().contents;
+            let first = contents.modules.iter().find(|m| m.name == "sums").unwrap().first_slot;
+            // Three definitions come before `sum_empty`, which gets the proof of a law of `++`.
+            contents.pieces[first as usize + 9] = contents.pieces[3];
+            let outcome =
+                prove_from(&mut theory, Some(archive), &program.order, Options::default());
+            assert_eq!(outcome.theorems.last_key_value().unwrap().1.status, Status::Failed);
+        });
+    }
+}
