@@ -1,8 +1,9 @@
 //! What the targets in `fuzz/` run. A panic is a finding.
 
-use crate::check::{Options, Run, on_deep_stack};
+use crate::check::{Options, Run};
 use crate::elaborate::{Elaborated, Input, elaborate};
 use crate::syntax::{self, FileId};
+use crate::threads::on_deep_stack;
 use crate::{proof, prove, report};
 
 /// Decodes, parses and elaborates the bytes, and prints their faults. Nothing is proved.

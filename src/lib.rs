@@ -64,6 +64,7 @@ mod solve;
 mod syntax;
 #[cfg(test)]
 mod testing;
+mod threads;
 
 pub use check::{Input, Options, ReadError, check};
 #[doc(hidden)]

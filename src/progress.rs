@@ -65,7 +65,8 @@ pub(crate) fn proving(program: &Program, item: &Item) -> Option<UnderWay> {
         Item::Defs(group) => &program.defs[group.first()?.0].header,
         Item::Theorems(group) => &program.theorems[group.first()?.0].header,
     };
-    let total = program.modules.iter().map(|module| module.items.len()).sum();
+    let searched = program.modules.iter().filter(|module| module.is_searched());
+    let total = searched.map(|module| module.items.len()).sum();
     Some(start(Stage::Proving, program, header, total))
 }
 

@@ -27,12 +27,23 @@ impl Rational {
     pub const ONE: Self = Self(Small(1, 1));
 
     /// `top / bottom`, for a positive `bottom`.
+    #[inline]
     fn reduced(top: i128, bottom: i128) -> Self {
         let (Ok(a), Ok(b)) = (i64::try_from(top), i64::try_from(bottom)) else {
-            return BigRational::new(top.into(), bottom.into()).into();
+            return Self::reduced_big(top, bottom);
         };
         let common = if b == 1 { 1 } else { a.gcd(&b) };
         Self(if common == 1 { Small(a, b) } else { Small(a / common, b / common) })
+    }
+
+    #[cold]
+    fn reduced_big(top: i128, bottom: i128) -> Self {
+        BigRational::new(top.into(), bottom.into()).into()
+    }
+
+    #[cold]
+    fn by_big(&self, other: &Self, operator: fn(BigRational, BigRational) -> BigRational) -> Self {
+        operator(self.to_big(), other.to_big()).into()
     }
 
     /// The same number as `num-rational` has it.
@@ -49,6 +60,7 @@ impl Rational {
     }
 
     /// How the number compares with 0.
+    #[inline]
     pub fn sign(&self) -> Ordering {
         match &self.0 {
             Small(a, _) => a.cmp(&0),
@@ -133,11 +145,12 @@ macro_rules! operator {
     ($name:ident, $method:ident, |$a:ident, $b:ident, $c:ident, $d:ident| $top:expr) => {
         impl ops::$name for &Rational {
             type Output = Rational;
+            #[inline]
             fn $method(self, other: Self) -> Rational {
-                let (Small(a, b), Small(c, d)) = (&self.0, &other.0) else {
-                    return ops::$name::$method(self.to_big(), other.to_big()).into();
+                let (&Small(a, b), &Small(c, d)) = (&self.0, &other.0) else {
+                    return self.by_big(other, ops::$name::$method);
                 };
-                let [$a, $b, $c, $d] = [*a, *b, *c, *d].map(i128::from);
+                let ($a, $b, $c, $d) = (i128::from(a), i128::from(b), i128::from(c), i128::from(d));
                 Rational::reduced($top, $b * $d)
             }
         }
@@ -155,6 +168,7 @@ impl ops::Neg for &Rational {
 }
 
 impl Ord for Rational {
+    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         let (Small(a, b), Small(c, d)) = (&self.0, &other.0) else {
             let (a, b) = (self.to_big(), other.to_big());

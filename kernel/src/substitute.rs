@@ -16,8 +16,8 @@ struct Transformation<'a> {
 impl Transformation<'_> {
     fn run(&mut self, term: Term, depth: u32) -> Result<Term> {
         let kernel = self.kernel;
-        if let Some(image) = (self.replace)(term, depth)?.or(self.done.get(&(term, depth)).copied())
-        {
+        let known = || self.done.get(&(term, depth)).copied();
+        if let Some(image) = (self.replace)(term, depth)?.or_else(known) {
             return Ok(image);
         }
         let (op, arguments) = (kernel.op(term), kernel.arguments(term));
@@ -68,8 +68,11 @@ impl Kernel {
 
     /// Moves a term under `binders` more binders.
     fn lift(&self, term: Term, binders: u32) -> Result<Term> {
+        if binders == 0 || self.is_closed(term) {
+            return Ok(term);
+        }
         self.transform(term, &[], &|part, depth| match self.op(part) {
-            _ if binders == 0 || self.read(part, |node| node.loose <= depth) => Ok(Some(part)),
+            _ if self.read(part, |node| node.loose <= depth) => Ok(Some(part)),
             Op::Bound(index) => {
                 self.store(Op::Bound(index + binders), &[], self.type_of(part)).map(Some)
             }

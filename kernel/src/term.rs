@@ -132,6 +132,7 @@ impl Terms {
     }
 
     /// Another kernel's handle reads as `true`, and `check_term` keeps it from being stored.
+    #[inline]
     fn node(&self, term: Term) -> &Node {
         self.nodes.get(term.0 as usize).unwrap_or(&self.nodes[0])
     }
@@ -177,6 +178,7 @@ impl Kernel {
         require((term.0 as usize) < self.terms.borrow().nodes.len(), "a term is not this kernel's")
     }
 
+    #[inline]
     pub(crate) fn read<T>(&self, term: Term, part: impl FnOnce(&Node) -> T) -> T {
         part(self.terms.borrow().node(term))
     }
@@ -203,31 +205,37 @@ impl Kernel {
     }
 
     /// The value of a literal.
+    #[inline]
     pub fn value(&self, term: Term) -> Option<Rational> {
         if let Op::Number(index) = self.op(term) { self.literal(index) } else { None }
     }
 
     /// What the term is made with.
+    #[inline]
     pub fn op(&self, term: Term) -> Op {
         self.read(term, |node| node.op)
     }
 
     /// The term's arguments. That of a `Lambda` is its body.
+    #[inline]
     pub fn arguments(&self, term: Term) -> Rc<[Term]> {
         self.read(term, |node| node.arguments.clone())
     }
 
     /// The term's type.
+    #[inline]
     pub fn type_of(&self, term: Term) -> Type {
         self.read(term, |node| node.ty)
     }
 
     /// Whether each bound variable in the term has its binder there too.
+    #[inline]
     pub fn is_closed(&self, term: Term) -> bool {
         self.read(term, |node| node.loose == 0)
     }
 
     /// A key that orders terms by their structure, whichever was made first.
+    #[inline]
     pub fn sort_key(&self, term: Term) -> u64 {
         self.read(term, |node| node.key)
     }
@@ -255,6 +263,7 @@ impl Kernel {
     pub fn occurs(&self, part: Term, term: Term) -> bool {
         let (mask, depth) = self.read(part, |node| (node.variables, node.depth));
         let may_hold = |node: &Node| node.variables & mask == mask && node.depth >= depth;
-        self.subterms(term, |term| self.read(term, may_hold)).contains(&part)
+        let enter = |term: Term| self.read(term, may_hold);
+        part == term || enter(term) && self.subterms(term, enter).contains(&part)
     }
 }

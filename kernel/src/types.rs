@@ -62,6 +62,7 @@ impl Types {
     }
 
     /// Another kernel's handle reads as `BOOL`, and `check_type` keeps it from being stored.
+    #[inline]
     fn node(&self, ty: Type) -> &Node {
         self.nodes.get(ty.0 as usize).unwrap_or(&self.nodes[0])
     }
@@ -106,6 +107,7 @@ impl Kernel {
         (head == Head::Function).then(|| (arguments[0], arguments[1]))
     }
 
+    #[inline]
     pub(crate) fn is_generic(&self, ty: Type) -> bool {
         self.types.borrow().node(ty).generic
     }

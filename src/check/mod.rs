@@ -4,16 +4,17 @@ mod advice;
 mod input;
 mod merge;
 mod run;
-mod threads;
+
 
 pub(crate) use input::certificates_under;
 pub use input::{Input, ReadError};
 pub(crate) use run::Run;
-pub(crate) use threads::{deep_thread, on_deep_stack};
+
 
 use crate::elaborate::{Elaborated, elaborate};
 use crate::evaluate::Settings;
 use crate::prove;
+use crate::threads::on_deep_stack;
 use crate::report::Report;
 
 /// How to [`check`]. Start from the default, which is what `excert check` does with no flag.

@@ -1,9 +1,10 @@
 //! The stages of a run: proving, sampling and advice. Call all of this on a deep stack.
 
-use super::{Options, advice, threads};
+use super::{Options, advice};
+use crate::threads::share_out;
 use crate::elaborate::Elaborated;
 use crate::elaborate::tree::{Program, TheoremId};
-use crate::evaluate::{Sampler, TheoremTest};
+use crate::evaluate::{Sampler, Settings, TheoremTest};
 use crate::prove::{self, Outcome};
 use std::collections::BTreeMap;
 use std::ops::Deref;
@@ -47,7 +48,7 @@ impl Run {
         let ((outcome, more), tests) = match options.sampling() {
             None => (prover(program), BTreeMap::new()),
             Some(settings) => {
-                threads::sample_beside(program, &sampled(&elaborated), settings, || prover(program))
+                sample_beside(&elaborated, settings, || prover(program))
             }
         };
         (Self { elaborated, outcome, tests, options: options.clone() }, more)
@@ -70,6 +71,25 @@ impl Run {
         self.options = options.clone();
         wanted().then(|| self.advised())
     }
+}
+
+/// Runs `prove` on this thread while others test the theorems, and then helps them.
+fn sample_beside<T>(
+    elaborated: &Elaborated,
+    settings: Settings,
+    prove: impl FnOnce() -> T,
+) -> (T, BTreeMap<TheoremId, TheoremTest>) {
+    let (program, theorems) = (&elaborated.program, sampled(elaborated));
+    let total = theorems.len();
+    let new_sampler = || {
+        let mut sampler = Sampler::new(program, settings);
+        move |&theorem: &TheoremId| {
+            let _under_way = crate::progress::sampling(program, theorem, total);
+            (theorem, sampler.test(theorem))
+        }
+    };
+    let (proved, tests) = share_out(Some(prove), &theorems, new_sampler);
+    (proved.expect("what is given first is run"), tests.into_iter().collect())
 }
 
 fn sampled(Elaborated { program, roots, .. }: &Elaborated) -> Vec<TheoremId> {

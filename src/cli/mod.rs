@@ -17,9 +17,10 @@ mod store;
 mod verify;
 mod watch;
 
-use crate::check::{Input, ReadError, on_deep_stack};
+use crate::check::{Input, ReadError};
 use crate::report::words::{is_unprintable, printable_lines};
 use crate::report::{Severity, text};
+use crate::threads::on_deep_stack;
 use clap::{Parser, Subcommand};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;

@@ -2,12 +2,13 @@
 //! how an editor saves them, or whether they exist yet.
 
 use super::{Ending, Trouble, is_standard_input, output, progress};
-use crate::check::{Input, Options, Run, certificates_under, on_deep_stack, read_program};
+use crate::check::{Input, Options, Run, certificates_under, read_program};
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::Elaborated;
 use crate::prove;
 use crate::report::{self, Report, text};
 use crate::syntax::Span;
+use crate::threads::on_deep_stack;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::{Path, PathBuf};

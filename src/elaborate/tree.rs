@@ -364,3 +364,10 @@ pub(crate) enum HintKind {
     Theorem(TheoremId, Vec<Option<Expr>>),
     Have(LocalId, Vec<Option<Expr>>),
 }
+
+impl Module {
+    /// Whether its proofs are searched for, rather than taken from the archive.
+    pub fn is_searched(&self) -> bool {
+        self.is_named || !self.shipped
+    }
+}

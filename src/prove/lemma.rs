@@ -4,6 +4,7 @@ use super::logic::Logic;
 use super::stored::{DAMAGED, Stored};
 use crate::elaborate::tree::Name;
 use excert_kernel::{Head, Op, Result, Rule, Term, Theorem, Type};
+use smallvec::{SmallVec, smallvec};
 use std::cell::OnceCell;
 use std::rc::Rc;
 
@@ -38,10 +39,16 @@ pub(super) enum Proof {
 }
 
 /// Values for some of a lemma's variables and type variables.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default, Hash)]
 pub(crate) struct Bindings {
-    pub values: Vec<Option<Term>>,
+    pub values: SmallVec<[Option<Term>; 8]>,
     pub types: Vec<(u32, Type)>,
+}
+
+impl Clone for Bindings {
+    fn clone(&self) -> Self {
+        Self { values: SmallVec::from_slice(&self.values), types: self.types.clone() }
+    }
 }
 
 impl Bindings {
@@ -64,8 +71,14 @@ impl Bindings {
     pub fn apply(&self, logic: &Logic, pattern: Term) -> Result<Term> {
         let image =
             |variable: Term| Some((variable, self.values[pattern_slot(logic.op(variable))?]?));
-        let images: Vec<_> = logic.free_variables(pattern).into_iter().filter_map(image).collect();
-        logic.substitute(pattern, &self.types, &images)
+        if let Some((_, value)) = image(pattern) {
+            return Ok(value);
+        }
+        logic.remembered((pattern, self), || {
+            let images: Vec<_> =
+                logic.free_variables(pattern).into_iter().filter_map(image).collect();
+            logic.substitute(pattern, &self.types, &images)
+        })
     }
 }
 
@@ -147,7 +160,7 @@ impl Lemma {
     }
 
     pub fn unbound(&self) -> Bindings {
-        Bindings { values: vec![None; self.variables.len()], types: Vec::new() }
+        Bindings { values: smallvec![None; self.variables.len()], types: Vec::new() }
     }
 
     /// Bindings for the first variables, if the values fit them.

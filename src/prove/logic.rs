@@ -1,13 +1,17 @@
 //! Shorthands for making terms, and rules derived from the kernel's.
 
 use excert_kernel::{Head, Kernel, Op, Rational, Result, Rule, Term, Theorem, Type};
-use std::cell::Cell;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::cell::{Cell, RefCell};
+use std::hash::{BuildHasher, Hash};
 
 /// The kernel, with a supply of variables.
 #[derive(Default)]
 pub(crate) struct Logic {
     kernel: Kernel,
     variables_made: Cell<u32>,
+    /// What [`Self::remembered`] has worked out in this declaration.
+    memory: RefCell<FxHashMap<u64, Term>>,
 }
 
 impl std::ops::Deref for Logic {
@@ -30,6 +34,18 @@ impl Logic {
     /// came before it.
     pub fn restart_variables(&self) {
         self.variables_made.set(0);
+        self.memory.take();
+    }
+
+    /// A term that depends only on the key. Two keys with one hash could at worst lose a proof.
+    pub fn remembered(&self, key: impl Hash, work: impl FnOnce() -> Result<Term>) -> Result<Term> {
+        let key = FxBuildHasher.hash_one(key);
+        if let Some(&known) = self.memory.borrow().get(&key) {
+            return Ok(known);
+        }
+        let term = work()?;
+        self.memory.borrow_mut().insert(key, term);
+        Ok(term)
     }
 
     pub fn argument(&self, term: Term, place: usize) -> Term {

@@ -8,6 +8,7 @@ mod describe;
 mod development;
 mod difference;
 mod fuel;
+mod jobs;
 mod lemma;
 mod library;
 mod logic;
@@ -28,12 +29,14 @@ mod translate;
 mod unused;
 
 use crate::diagnostic::{Code, Problem};
-use crate::elaborate::tree::{Header, Item, Program};
+use crate::elaborate::tree::{Header, Item, Program, TheoremId};
 use crate::proof::Archive;
-use crate::syntax::{FileId, Span};
+use crate::syntax::Span;
+use crate::threads::share_out;
 use advice::{Advice, Inquiry};
 pub(crate) use development::{prove_and_keep, state};
 use excert_kernel::Error;
+use jobs::Job;
 pub use outcome::Status;
 pub(crate) use outcome::{Finding, InstanceRecord, Options, Outcome, StepRecord, Verdict};
 use std::collections::{BTreeMap, BTreeSet};
@@ -44,7 +47,19 @@ use theory::Theory;
 
 /// Proves every definition and theorem of the program. A theorem with no verdict has failed.
 pub(crate) fn prove(program: &Program, options: Options) -> Outcome {
-    prove_all(program, options).1
+    let jobs = Job::split(program);
+    let new_prover = || |job: &Job| prove_job(program, job, options).1;
+    let outcomes = share_out(None::<fn()>, &jobs, new_prover).1;
+    let mut whole = Outcome::default();
+    for (job, mut outcome) in jobs.iter().zip(outcomes) {
+        // Several jobs may import one file, and only its own has the record of its steps.
+        let is_own = |id: &TheoremId| job.owns(program.theorems[id.0].header.keyword.file);
+        outcome.theorems.retain(|id, _| is_own(id) || !whole.theorems.contains_key(id));
+        whole.theorems.extend(outcome.theorems);
+        whole.defs.extend(outcome.defs);
+        whole.findings.extend(outcome.findings);
+    }
+    whole
 }
 
 /// What would close the steps at these places: something in scope, or `abroad` in a shipped file
@@ -56,34 +71,40 @@ pub(crate) fn advise(
 ) -> BTreeMap<Span, Advice> {
     let mut order = program.order.clone();
     order.sort_by_key(|&file| abroad && !program.module_at(file).shipped);
-    let mut theory = Theory::new(program);
+    let own: BTreeSet<_> = places.iter().map(|place| place.file).collect();
+    let (job, mut theory) = (Job { own: own.into_iter().collect(), order }, Theory::new(program));
     theory.inquiry = Some(Inquiry { places, abroad, found: Default::default() });
     let archive = stored::open(&theory);
-    prove_from(&mut theory, archive, &order, Options::default());
+    prove_from(&mut theory, archive, &job, Options::default());
     theory.inquiry.map(|inquiry| inquiry.found.into_inner()).unwrap_or_default()
 }
 
 fn prove_all(program: &Program, options: Options) -> (Theory<'_>, Outcome) {
+    prove_job(program, &Job::whole(program), options)
+}
+
+fn prove_job<'p>(program: &'p Program, job: &Job, options: Options) -> (Theory<'p>, Outcome) {
     let mut theory = Theory::new(program);
     let archive = stored::open(&theory);
-    let outcome = prove_from(&mut theory, archive, &program.order, options);
+    let outcome = prove_from(&mut theory, archive, job, options);
     (theory, outcome)
 }
 
 fn prove_from(
     theory: &mut Theory<'_>,
     archive: Option<Rc<Archive>>,
-    order: &[FileId],
+    job: &Job,
     options: Options,
 ) -> Outcome {
     let (program, mut outcome) = (theory.program, Outcome::default());
-    for &file in order {
+    for &file in &job.order {
         let mut cursor = archive.as_ref().and_then(|archive| Cursor::new(archive, program, file));
         for item in &program.module_at(file).items {
-            let shown = theory.inquiry.is_none();
+            let shown = theory.inquiry.is_none() && job.owns(file);
             let _under_way = shown.then(|| crate::progress::proving(program, item));
             theory.logic.restart_variables();
-            let stored = cursor.as_ref().and_then(Cursor::proofs);
+            // A file that the user named is proved from its source, though stored proofs may rest on it.
+            let stored = cursor.as_ref().map(Cursor::proofs).filter(|_| !job.owns(file));
             let (result, header) = match item {
                 Item::Data(id) => (
                     theory.symbols.declare_data(&theory.logic, program, *id),

@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 /// How far a theorem is proved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Status {
     /// The kernel accepted every inference, from at most the three laws of `log2`.
     Certified,

@@ -3,6 +3,7 @@
 //! A file's slots follow its text: for a group of definitions, the group and then each member's
 //! equation and `ensures`; for each theorem, one.
 
+use super::jobs::Job;
 use super::symbols::MISSING;
 use super::theory::Theory;
 use super::{Options, Status, prove_from};
@@ -40,8 +41,6 @@ pub(super) struct Cursor {
     next: Stored,
     constant: u32,
     datas: std::vec::IntoIter<u32>,
-    /// A file that the user named is proved from its source, though others' proofs may rest on it.
-    replays: bool,
 }
 
 impl Cursor {
@@ -53,13 +52,12 @@ impl Cursor {
             next: Stored { archive: archive.clone(), slot: stored.first_slot },
             constant: stored.first_constant,
             datas: stored.datas.clone().into_iter(),
-            replays: !module.is_named,
         })
     }
 
-    /// Where the next item's proofs begin, if they are to be replayed.
-    pub fn proofs(&self) -> Option<&Stored> {
-        self.replays.then_some(&self.next)
+    /// Where the next item's proofs begin.
+    pub fn proofs(&self) -> &Stored {
+        &self.next
     }
 
     /// Tells the archive what an item has become in this kernel, and moves past it.
@@ -108,7 +106,7 @@ fn slots_of(theory: &Theory<'_>, item: &Item) -> Vec<Option<Theorem>> {
 /// Proves a program that holds every shipped file, and gives the bytes of its archive.
 pub(crate) fn store(program: &Program) -> Result<Vec<u8>> {
     let mut theory = Theory::new(program);
-    let outcome = prove_from(&mut theory, None, &program.order, Options::default());
+    let outcome = prove_from(&mut theory, None, &Job::whole(program), Options::default());
     if outcome.theorems.values().any(|verdict| verdict.status != Status::Certified) {
         return Err(Error::Refused("a shipped theorem is not certified"));
     }
@@ -160,9 +158,9 @@ pub(crate) fn store(program: &Program) -> Result<Vec<u8>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::check::on_deep_stack;
     use crate::elaborate::{Input, elaborate};
     use crate::prove::prove_all;
+    use crate::threads::on_deep_stack;
 
     const STALE: &str = "run `cargo run -- store lemmas/proofs.bin`";
 
@@ -210,7 +208,7 @@ mod tests {
             // Three definitions come before `sum_empty`, which gets the proof of a law of `++`.
             contents.pieces[first as usize + 9] = contents.pieces[3];
             let outcome =
-                prove_from(&mut theory, Some(archive), &program.order, Options::default());
+                prove_from(&mut theory, Some(archive), &Job::whole(&program), Options::default());
             assert_eq!(outcome.theorems.last_key_value().unwrap().1.status, Status::Failed);
         });
     }

@@ -1,10 +1,10 @@
 //! Writes `docs/library.md` from the shipped files, and keeps it current.
 
 use super::catalogue::{Catalogue, Entry};
-use crate::check::on_deep_stack;
 use crate::elaborate::shipped::{self, Shipped};
 use crate::syntax::FileId;
 use crate::syntax::ast::Sort;
+use crate::threads::on_deep_stack;
 use std::fmt::Write;
 use std::path::Path;
 

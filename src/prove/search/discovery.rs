@@ -5,9 +5,9 @@ use super::graph::Id;
 use super::instances::{GUESS, KNOWN_FACT};
 use super::matching::{Attempt, Matcher};
 use crate::prove::fuel::Flow;
-use crate::prove::lemma::{Lemma, Schema, Use, pattern_slot};
+use crate::prove::lemma::{Lemma, Schema, Use, pattern_slot, slot_bit};
 use excert_kernel::{Op, Term, Type};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// The most matches that one lemma gets in one round.
@@ -132,7 +132,16 @@ impl Branch<'_> {
         self.graph.clock += 1;
         self.instances.laws_seen = self.graph.clock;
         self.instances.schemas.iter_mut().for_each(|(_, seen)| *seen = self.graph.clock);
+        // When the newest call with each operation changed.
+        let mut newest = FxHashMap::<Op, usize>::default();
+        for node in calls.iter().map(|&id| &self.graph[id]) {
+            let time = newest.entry(node.op).or_default();
+            *time = node.touched.max(*time);
+        }
         for (schema, since) in schemas {
+            if since > 0 && !self.may_match_anew(&schema, since, &newest) {
+                continue;
+            }
             let mut search =
                 Search { branch: self, schema: &schema, calls: &calls, since, found: Vec::new() };
             for trigger in &schema.triggers {
@@ -149,6 +158,20 @@ impl Branch<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether a call that a pattern could match has changed, or some variable is in no pattern.
+    fn may_match_anew(&self, schema: &Schema, since: usize, newest: &FxHashMap<Op, usize>) -> bool {
+        let (logic, matcher) = (self.logic, self.matcher(schema.usage));
+        let mut covered = 0;
+        for &pattern in schema.triggers.iter().flatten() {
+            if newest.get(&logic.op(logic.bare(pattern))).is_some_and(|&time| time >= since) {
+                return true;
+            }
+            covered |= matcher.mask(pattern);
+        }
+        let mut values = schema.given.values.iter().enumerate();
+        values.any(|(slot, value)| value.is_none() && covered & slot_bit(slot) == 0)
     }
 
     /// Matches a hint's arithmetic and calls with the goal as the user wrote it.

@@ -8,6 +8,7 @@ use crate::prove::lemma::{Bindings, Use, match_type, pattern_slot, slot_bit};
 use crate::prove::logic::Logic;
 use excert_kernel::{Op, Polynomial, Rational, Term, Type};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use std::cell::RefCell;
 
 /// The variables with which binders are opened are numbered from here.
@@ -23,7 +24,7 @@ const MOST_FORMS: usize = 5;
 pub(super) struct Attempt {
     pub bindings: Bindings,
     /// Patterns with their terms, which wait for more variables to be bound.
-    pub waiting: Vec<(Term, Term)>,
+    pub waiting: SmallVec<[(Term, Term); 8]>,
     /// How many parts were let through without being known to agree.
     pub doubts: usize,
     /// The highest cost of a node that an inner pattern was matched with.
@@ -33,7 +34,7 @@ pub(super) struct Attempt {
 
 impl Attempt {
     pub fn new(bindings: Bindings) -> Self {
-        Self { bindings, waiting: Vec::new(), doubts: 0, cost: 0, locals: 0 }
+        Self { bindings, waiting: SmallVec::new(), doubts: 0, cost: 0, locals: 0 }
     }
 
     pub fn bound_slots(&self) -> u64 {
@@ -100,10 +101,13 @@ impl Matcher<'_> {
             return None;
         }
         let mut next = attempt.with(patterns.iter().copied().zip(parts.iter().copied()).rev());
-        let (general, ty) = (logic.type_of(pattern), logic.type_of(term));
-        (general.is_number() && ty.is_number()
-            || match_type(logic, general, ty, &mut next.bindings.types))
-        .then_some(next)
+        self.have_one_type(&mut next, pattern, term).then_some(next)
+    }
+
+    fn have_one_type(&self, attempt: &mut Attempt, pattern: Term, term: Term) -> bool {
+        let (general, ty) = (self.logic.type_of(pattern), self.logic.type_of(term));
+        general.is_number() && ty.is_number()
+            || match_type(self.logic, general, ty, &mut attempt.bindings.types)
     }
 
     fn is_ring(&self, term: Term) -> bool {
@@ -115,8 +119,21 @@ impl Matcher<'_> {
     }
 
     /// Works through the waiting pairs, those that leave no choice first.
-    fn solve(&self, attempt: Attempt, found: &mut Vec<Attempt>) -> Flow<()> {
+    fn solve(&self, mut attempt: Attempt, found: &mut Vec<Attempt>) -> Flow<()> {
         self.fuel.burn(1)?;
+        // Most pairs are a variable's, which neither waits nor branches, and so needs no copy.
+        while let Some(&(pattern, term)) = attempt.waiting.last()
+            && let Some(slot) = pattern_slot(self.logic.op(pattern))
+            && attempt.bindings.values.get(slot) == Some(&None)
+        {
+            attempt.waiting.pop();
+            if !(self.have_one_type(&mut attempt, pattern, term)
+                && self.mask(term) == 0
+                && attempt.bindings.bind(self.logic, pattern, term)?)
+            {
+                return Ok(());
+            }
+        }
         for guess in
             [false, true].into_iter().filter(|&guess| self.usage != Use::Induction || !guess)
         {
@@ -142,13 +159,10 @@ impl Matcher<'_> {
     ) -> Flow<Option<Vec<Attempt>>> {
         let logic = self.logic;
         let unbound = self.mask(pattern) & !attempt.bound_slots() & !LOCAL;
-        let (general, ty) = (logic.type_of(pattern), logic.type_of(term));
-        if !(general.is_number() && ty.is_number()
-            || match_type(logic, general, ty, &mut attempt.bindings.types))
-        {
+        if !self.have_one_type(&mut attempt, pattern, term) {
             return Ok(Some(Vec::new()));
         }
-        let head = logic.spine(pattern).0;
+        let head = if logic.op(pattern) == Op::Apply { logic.spine(pattern).0 } else { pattern };
         let flexible = pattern_slot(logic.op(head)).is_some();
         Ok(Some(match logic.op(pattern) {
             _ if unbound == 0 => self.compare(attempt, pattern, term)?.into_iter().collect(),

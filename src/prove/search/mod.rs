@@ -26,8 +26,9 @@ use super::logic::Logic;
 use branch::Branch;
 use excert_kernel::{Error, Op, Result, Term, Theorem};
 pub(crate) use remainder::Remainder;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::cell::RefCell;
+use std::hash::BuildHasher;
 use std::rc::Rc;
 
 /// The steps that the search for one goal may take.
@@ -151,6 +152,8 @@ pub(crate) struct Task<'a> {
     written_products: Vec<Term>,
     masks: RefCell<FxHashMap<Term, u64>>,
 
+    /// The instances made so far, which every branch may need again, by a hash of their values.
+    made: RefCell<FxHashMap<u64, Theorem>>,
     instances: RefCell<Vec<Instance>>,
     splits: RefCell<Vec<(Theorem, Term)>>,
 }
@@ -173,6 +176,7 @@ impl<'a> Task<'a> {
             fuel,
             goal: Term::TRUE,
             given_up: RefCell::default(),
+            made: RefCell::default(),
             written,
             written_products,
             masks,
@@ -269,7 +273,12 @@ impl<'a> Task<'a> {
     }
 
     fn instance(&self, lemma: &Rc<Lemma>, bindings: &Bindings) -> Result<Theorem> {
+        let key = FxBuildHasher.hash_one((lemma.theorem(self.logic)?, bindings));
+        if let Some(&made) = self.made.borrow().get(&key) {
+            return Ok(made);
+        }
         let theorem = lemma.instance(self.logic, bindings)?;
+        self.made.borrow_mut().insert(key, theorem);
         if lemma.name.is_some() {
             let values = bindings.values.iter().flatten().copied().collect();
             self.instances.borrow_mut().push(Instance { lemma: lemma.clone(), values, theorem });

@@ -1,6 +1,7 @@
 use super::*;
-use crate::check::{Input, Options, on_deep_stack, read_program};
+use crate::check::{Input, Options, read_program};
 use crate::prove::Outcome;
+use crate::threads::on_deep_stack;
 use std::fs;
 
 /// Nothing is proved here, which would take most of the time and changes no formula.

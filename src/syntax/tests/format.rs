@@ -3,11 +3,11 @@
 use super::random::Trees;
 use super::round_trip::shape;
 use super::{FILE, parse};
-use crate::check::on_deep_stack;
 use crate::syntax::format::says_the_same;
 use crate::syntax::lexer::{Kind, lex};
 use crate::syntax::{WIDTH, format};
 use crate::testing::{certificates, rounds};
+use crate::threads::on_deep_stack;
 use fastrand::Rng;
 use unicode_width::UnicodeWidthStr;
 
