@@ -1,16 +1,15 @@
 //! Threads with deep stacks. No result depends on which thread computes it.
 
+use crate::limits::THREAD_STACK_BYTES;
 use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::{self, Builder, ScopedJoinHandle};
 
-/// Every stage recurses over trees, within limits that are set to fit this.
-const STACK_BYTES: usize = 256 << 20;
 /// Each worker has tables of its own, so more would cost more memory than they save time.
 const MOST_THREADS: usize = 8;
 
 pub(crate) fn deep_thread() -> Builder {
-    Builder::new().stack_size(STACK_BYTES)
+    Builder::new().stack_size(THREAD_STACK_BYTES)
 }
 
 fn join<T>(thread: ScopedJoinHandle<'_, T>) -> T {

@@ -5,17 +5,15 @@ mod input;
 mod merge;
 mod run;
 
-
 pub(crate) use input::certificates_under;
 pub use input::{Input, ReadError};
 pub(crate) use run::Run;
 
-
 use crate::elaborate::{Elaborated, elaborate};
 use crate::evaluate::Settings;
 use crate::prove;
-use crate::threads::on_deep_stack;
 use crate::report::Report;
+use crate::threads::on_deep_stack;
 
 /// How to [`check`]. Start from the default, which is what `excert check` does with no flag.
 #[derive(Clone, Debug, PartialEq, Eq)]

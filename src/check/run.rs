@@ -1,11 +1,11 @@
 //! The stages of a run: proving, sampling and advice. Call all of this on a deep stack.
 
 use super::{Options, advice};
-use crate::threads::share_out;
 use crate::elaborate::Elaborated;
 use crate::elaborate::tree::{Program, TheoremId};
 use crate::evaluate::{Sampler, Settings, TheoremTest};
 use crate::prove::{self, Outcome};
+use crate::threads::share_out;
 use std::collections::BTreeMap;
 use std::ops::Deref;
 
@@ -47,9 +47,7 @@ impl Run {
         let program = &elaborated.program;
         let ((outcome, more), tests) = match options.sampling() {
             None => (prover(program), BTreeMap::new()),
-            Some(settings) => {
-                sample_beside(&elaborated, settings, || prover(program))
-            }
+            Some(settings) => sample_beside(&elaborated, settings, || prover(program)),
         };
         (Self { elaborated, outcome, tests, options: options.clone() }, more)
     }
