@@ -68,6 +68,9 @@ impl std::error::Error for Error {}
 /// What the kernel's functions return.
 pub type Result<T> = std::result::Result<T, Error>;
 
+/// What a scratch table holds from the start, so that most never have to grow.
+const ROOM: usize = 28;
+
 fn require(condition: bool, reason: &'static str) -> Result<()> {
     if condition { Ok(()) } else { Err(Error::Refused(reason)) }
 }

@@ -1,7 +1,7 @@
 //! Checks for propositional steps and for equational ones.
 
-use crate::{Error, Kernel, Op, Result, Term, Type, require};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::{Error, Kernel, Op, ROOM, Result, Term, Type, require};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 impl Kernel {
     /// What a connective says of its arguments when it has the given value: in each clause, one
@@ -24,8 +24,9 @@ impl Kernel {
 
     /// Checks that unit propagation leads from the premises and the negated goal to a conflict.
     pub(crate) fn check_propagation(&self, premises: &[Term], goal: Term) -> Result<()> {
-        let (mut values, mut clauses) = (FxHashMap::default(), Vec::new());
-        let mut forced = vec![(Term::TRUE, true), (Term::FALSE, false), (goal, false)];
+        let mut values = FxHashMap::with_capacity_and_hasher(ROOM, FxBuildHasher);
+        let (mut clauses, mut forced) = (Vec::with_capacity(ROOM), Vec::with_capacity(ROOM));
+        forced.extend([(Term::TRUE, true), (Term::FALSE, false), (goal, false)]);
         forced.extend(premises.iter().map(|&premise| (premise, true)));
         while !forced.is_empty() {
             while let Some((formula, value)) = forced.pop() {

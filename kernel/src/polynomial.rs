@@ -10,12 +10,20 @@ pub type Monomial = Rc<[Term]>;
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Polynomial(Vec<(Monomial, Rational)>);
 
+fn product(left: &[Term], right: &[Term]) -> Monomial {
+    let mut factors: Monomial = left.iter().chain(right).copied().collect();
+    Rc::make_mut(&mut factors).sort_unstable();
+    factors
+}
+
 impl Polynomial {
     /// A multiple of a product of terms.
     pub fn monomial(coefficient: Rational, factors: &[Term]) -> Self {
-        let mut factors = factors.to_vec();
-        factors.sort_unstable();
-        Self(if coefficient.is_zero() { Vec::new() } else { vec![(factors.into(), coefficient)] })
+        Self(if coefficient.is_zero() {
+            Vec::new()
+        } else {
+            vec![(product(factors, &[]), coefficient)]
+        })
     }
 
     /// The monomials with their coefficients. The constant one comes first.
@@ -72,9 +80,7 @@ impl Polynomial {
             self.0.iter().flat_map(|x| other.0.iter().map(move |y| (x, y)))
         {
             within(left.len() + right.len() <= 1_000, "1,000 on the degree of a polynomial")?;
-            let mut factors = [&left[..], &right[..]].concat();
-            factors.sort_unstable();
-            parts.push((factors.into(), a * b));
+            parts.push((product(left, right), a * b));
         }
         Self::collect(parts)
     }

@@ -78,8 +78,9 @@ pub(crate) struct Inference {
     rule: Rule,
 }
 
-fn union<'a>(sets: impl Iterator<Item = &'a Vec<Term>>) -> Vec<Term> {
-    let mut all: Vec<_> = sets.flatten().copied().collect();
+fn union<'a>(sets: impl Iterator<Item = &'a Vec<Term>> + Clone) -> Vec<Term> {
+    let mut all = Vec::with_capacity(sets.clone().map(Vec::len).sum());
+    sets.for_each(|set| all.extend_from_slice(set));
     all.sort_unstable();
     all.dedup();
     all

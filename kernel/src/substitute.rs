@@ -2,39 +2,67 @@
 
 use crate::{Head, Kernel, Op, Result, Term, Type, next_index, require};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::hash_map::Entry;
 
-/// Given a subterm and the number of binders above it: its image, or `None` to look inside.
-type Replace<'a> = &'a dyn Fn(Term, u32) -> Result<Option<Term>>;
-
-struct Transformation<'a> {
+struct Transformation<'a, Replace> {
     kernel: &'a Kernel,
     types: &'a [(u32, Type)],
-    replace: Replace<'a>,
+    /// Given a subterm and the number of binders above it: its image, or `None` to look inside.
+    replace: Replace,
     done: FxHashMap<(Term, u32), Term>,
+    types_done: FxHashMap<Type, Type>,
+    /// The images of the arguments of the terms that are under way.
+    images: Vec<Term>,
 }
 
-impl Transformation<'_> {
+impl<Replace: Fn(Term, u32) -> Result<Option<Term>>> Transformation<'_, Replace> {
     fn run(&mut self, term: Term, depth: u32) -> Result<Term> {
         let kernel = self.kernel;
-        let known = || self.done.get(&(term, depth)).copied();
-        if let Some(image) = (self.replace)(term, depth)?.or_else(known) {
+        if let Some(image) = (self.replace)(term, depth)? {
             return Ok(image);
         }
         let (op, arguments) = (kernel.op(term), kernel.arguments(term));
-        let inner = depth + u32::from(op == Op::Lambda);
-        let images = arguments.iter().map(|&part| kernel.nested(|| self.run(part, inner)));
-        let images = images.collect::<Result<Vec<_>>>()?;
-        let ty = kernel.substitute_type(kernel.type_of(term), self.types)?;
-        let image = kernel.reduce(op, &images, ty)?;
-        self.done.insert((term, depth), image);
+        // A small term is quicker to do again than to remember.
+        let is_large = arguments.len() > 4 || kernel.read(term, |node| node.depth > 2);
+        if is_large && let Some(&image) = self.done.get(&(term, depth)) {
+            return Ok(image);
+        }
+        let (start, inner) = (self.images.len(), depth + u32::from(op == Op::Lambda));
+        for &part in arguments.iter() {
+            let image = kernel.nested(|| self.run(part, inner))?;
+            self.images.push(image);
+        }
+        let ty = self.type_image(kernel.type_of(term))?;
+        let image = kernel.reduce(op, &self.images[start..], ty)?;
+        self.images.truncate(start);
+        if is_large {
+            self.done.insert((term, depth), image);
+        }
         Ok(image)
+    }
+
+    fn type_image(&mut self, ty: Type) -> Result<Type> {
+        if self.types.is_empty() || !self.kernel.is_generic(ty) {
+            return Ok(ty);
+        }
+        Ok(match self.types_done.entry(ty) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => *new.insert(self.kernel.substitute_type(ty, self.types)?),
+        })
     }
 }
 
 impl Kernel {
-    fn transform(&self, term: Term, types: &[(u32, Type)], replace: Replace<'_>) -> Result<Term> {
-        let done = FxHashMap::default();
-        self.nested(|| Transformation { kernel: self, types, replace, done }.run(term, 0))
+    fn transform(
+        &self,
+        term: Term,
+        types: &[(u32, Type)],
+        replace: impl Fn(Term, u32) -> Result<Option<Term>>,
+    ) -> Result<Term> {
+        let (done, types_done) = Default::default();
+        let images = Vec::with_capacity(16);
+        let mut work = Transformation { kernel: self, types, replace, done, types_done, images };
+        self.nested(|| work.run(term, 0))
     }
 
     /// Makes a term that is known to be well typed, reducing it by beta and eta.
@@ -71,7 +99,7 @@ impl Kernel {
         if binders == 0 || self.is_closed(term) {
             return Ok(term);
         }
-        self.transform(term, &[], &|part, depth| match self.op(part) {
+        self.transform(term, &[], |part, depth| match self.op(part) {
             _ if self.read(part, |node| node.loose <= depth) => Ok(Some(part)),
             Op::Bound(index) => {
                 self.store(Op::Bound(index + binders), &[], self.type_of(part)).map(Some)
@@ -84,7 +112,7 @@ impl Kernel {
     /// the outermost first.
     pub(crate) fn fill(&self, body: Term, types: &[(u32, Type)], values: &[Term]) -> Result<Term> {
         let count = next_index(values.len())?;
-        self.transform(body, types, &|part, depth| match self.op(part) {
+        self.transform(body, types, |part, depth| match self.op(part) {
             Op::Bound(index) if index >= depth + count => {
                 self.store(Op::Bound(index - count), &[], self.type_of(part)).map(Some)
             }
@@ -122,7 +150,7 @@ impl Kernel {
             require(ty == self.type_of(image), "a variable's value has the wrong type")?;
             mask |= self.read(variable, |node| node.variables);
         }
-        self.transform(term, types, &|part, depth| {
+        self.transform(term, types, |part, depth| {
             if self.read(part, |node| {
                 node.variables & mask == 0 && (types.is_empty() || !node.generic)
             }) {

@@ -1,7 +1,7 @@
 //! Terms. Equal terms have equal handles, bound variables are de Bruijn indices, and every term is
 //! well typed and in beta-eta normal form.
 
-use crate::{Kernel, Rational, Result, Type, next_index, require, within};
+use crate::{Kernel, ROOM, Rational, Result, Type, next_index, require, within};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::{hash::BuildHasher, rc::Rc};
 
@@ -104,16 +104,26 @@ pub(crate) struct Node {
     pub(crate) variables: u64,
     /// Whether a type variable occurs in it.
     pub(crate) generic: bool,
-    depth: u32,
+    pub(crate) depth: u32,
     /// Its key in the table: a hash of its structure, moved on past other terms' keys.
     key: u64,
 }
 
 impl Node {
-    fn leaf(op: Op, ty: Type, key: u64) -> Self {
+    /// As if it had no arguments, which are then taken into account.
+    fn new(op: Op, arguments: &[Term], ty: Type, key: u64) -> Self {
         let loose = if let Op::Bound(index) = op { index.saturating_add(1) } else { 0 };
         let variables = if let Op::Variable(index) = op { 1 << (index % 64) } else { 0 };
-        Self { op, arguments: Rc::default(), ty, loose, variables, generic: false, depth: 0, key }
+        Self {
+            op,
+            arguments: arguments.into(),
+            ty,
+            loose,
+            variables,
+            generic: false,
+            depth: 0,
+            key,
+        }
     }
 }
 
@@ -126,7 +136,7 @@ pub(crate) struct Terms {
 
 impl Terms {
     pub(crate) fn new() -> Self {
-        let truth = |value: bool| Node::leaf(Op::Truth(value), Type::BOOL, value.into());
+        let truth = |value: bool| Node::new(Op::Truth(value), &[], Type::BOOL, value.into());
         let (table, number_table) = Default::default();
         Self { nodes: vec![truth(true), truth(false)], table, numbers: Vec::new(), number_table }
     }
@@ -159,8 +169,8 @@ impl Kernel {
             }
             key = key.wrapping_add(1);
         }
-        let mut node = Node::leaf(op, ty, key);
-        (node.arguments, node.generic) = (arguments.into(), self.is_generic(ty));
+        let mut node = Node::new(op, arguments, ty, key);
+        node.generic = self.is_generic(ty);
         for argument in arguments.iter().map(|&argument| terms.node(argument)) {
             node.loose = node.loose.max(argument.loose.saturating_sub((op == Op::Lambda).into()));
             node.variables |= argument.variables;
@@ -242,7 +252,9 @@ impl Kernel {
 
     /// The subterms that can be reached through those that `enter` accepts, each once.
     pub fn subterms(&self, term: Term, enter: impl Fn(Term) -> bool) -> Vec<Term> {
-        let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![term]);
+        let (mut found, mut pending) = (Vec::with_capacity(ROOM), Vec::with_capacity(ROOM));
+        let mut seen = FxHashSet::with_capacity_and_hasher(ROOM, FxBuildHasher);
+        pending.push(term);
         while let Some(next) = pending.pop() {
             if enter(next) && seen.insert(next) {
                 found.push(next);

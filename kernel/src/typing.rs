@@ -44,7 +44,8 @@ impl Kernel {
     }
 
     fn argument_types(&self, arguments: &[Term]) -> Result<Vec<Type>> {
-        arguments.iter().map(|&term| self.check_term(term).map(|()| self.type_of(term))).collect()
+        arguments.iter().try_for_each(|&term| self.check_term(term))?;
+        Ok(arguments.iter().map(|&term| self.type_of(term)).collect())
     }
 
     fn result_type(&self, op: Op, types: &[Type]) -> Option<Type> {

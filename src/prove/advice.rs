@@ -321,8 +321,7 @@ impl Script<'_> {
             let assumed =
                 logic.induction_obligations(std::slice::from_ref(&claim))?[0].hypotheses[0];
             let name = Some(source.header.name.clone());
-            let lemma =
-                Lemma::new(logic, name, logic.assume(assumed)?, source.params.len(), false)?;
+            let lemma = Lemma::new(logic, name, logic.assume(assumed)?, source.params.len())?;
             let hypotheses = vec![Hypothesis { theorem: id, lemma, usable: true }];
             let outer = (
                 self.subject.replace((id, claim)),

@@ -1,6 +1,6 @@
 //! Makes a definition, or a group of them, and files it in the library.
 
-use super::lemma::Lemma;
+use super::lemma::{Lemma, Proof};
 use super::library::Definition;
 use super::obligations::Draft;
 use super::stored::{DAMAGED, Stored};
@@ -36,8 +36,10 @@ pub(super) fn define_group(
             .operands(Op::And, logic.argument(logic.claim(specification), 1))
             .ok_or(MISSING)?;
         let lemma = |name, part: Term| {
-            let theorem = logic.propagate(&[specification], logic.implies(*requires, part)?)?;
-            Lemma::new(logic, name, logic.generalise(parameters, theorem)?, parameters.len(), true)
+            let formula = logic.implies(*requires, part)?;
+            let theorem =
+                logic.generalise(parameters, logic.propagate(&[specification], formula)?)?;
+            Lemma::general(logic, name, (parameters, formula), Proof::Known(theorem))
         };
         let body = logic.argument(equation, 1);
         let recursive_parts = parts_calling(theory, body, &constants);

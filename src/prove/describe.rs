@@ -291,7 +291,7 @@ impl Script<'_> {
             }
             // See whether the step would go through if the metric did not have to fall.
             let unguarded = logic.assume(logic.forall(&schema.lemma.variables, claim)?)?;
-            let lemma = Lemma::new(logic, None, unguarded, schema.lemma.variables.len(), false)?;
+            let lemma = Lemma::new(logic, None, unguarded, schema.lemma.variables.len())?;
             let mut lax = hints.clone();
             lax.schemas[place] = Rc::new(Schema { lemma, ..(**schema).clone() });
             if self.attempt(&lax, goal, SEARCH_STEPS / 10).is_ok() {

@@ -23,19 +23,19 @@ pub(crate) fn pattern_slot(op: Op) -> Option<usize> {
 pub(crate) struct Lemma {
     /// `None` for a fact that the user did not name.
     pub name: Option<Name>,
-    /// What the theorem concludes, which also tells lemmas apart.
-    pub formula: Term,
+
     proof: Proof,
     pub variables: Vec<Term>,
     /// Each type variable that can be instantiated, with the one that stands for it in patterns.
     pub types: Vec<(u32, Type)>,
-    /// The theorem without its outer quantifiers, over `variables`.
+    /// The theorem without its outer quantifiers, over `variables`. It also tells lemmas apart.
     pub statement: Term,
 }
 
 pub(super) enum Proof {
     Known(Theorem),
-    Stored(Stored, OnceCell<Theorem>),
+    /// With the parameters and the formula that it must prove.
+    Stored(Stored, Vec<Term>, Term, OnceCell<Theorem>),
 }
 
 /// Values for some of a lemma's variables and type variables.
@@ -98,61 +98,68 @@ pub(crate) fn match_type(
 }
 
 impl Lemma {
-    /// A theorem with `arity` outer quantifiers. Only a `general` one may change its types.
+    /// A theorem with up to `arity` outer quantifiers, whose types are fixed.
     pub fn new(
         logic: &Logic,
         name: Option<Name>,
         theorem: Theorem,
         arity: usize,
-        general: bool,
     ) -> Result<Rc<Self>> {
-        Self::stating(logic, name, (logic.claim(theorem), Proof::Known(theorem)), arity, general)
-    }
-
-    /// The same, for a formula whose proof may be yet to be replayed.
-    pub(super) fn stating(
-        logic: &Logic,
-        name: Option<Name>,
-        (formula, proof): (Term, Proof),
-        arity: usize,
-        general: bool,
-    ) -> Result<Rc<Self>> {
-        let mut statement = formula;
-        let mut generic = Vec::new();
-        if general {
-            let parts = logic.subterms(statement, |_| true).into_iter();
-            generic = parts.flat_map(|part| logic.type_variables(logic.type_of(part))).collect();
-            generic.sort_unstable();
-            generic.dedup();
-        }
-        let renamed =
-            |v: u32| Ok((v, logic.make_type(Head::Variable(FIRST_PATTERN_VARIABLE + v), &[])?));
-        let types = generic.into_iter().map(renamed).collect::<Result<Vec<_>>>()?;
-        statement = logic.substitute(statement, &types, &[])?;
-        let mut variables = Vec::new();
+        let (mut statement, mut variables) = (logic.claim(theorem), Vec::new());
         while let Some(ty) = logic.quantified_type(statement).filter(|_| variables.len() < arity) {
             let variable = logic.variable(FIRST_PATTERN_VARIABLE + variables.len() as u32, ty)?;
             statement = logic.apply(logic.argument(statement, 0), &[variable])?;
             variables.push(variable);
         }
-        Ok(Rc::new(Self { name, formula, proof, variables, types, statement }))
+        let proof = Proof::Known(theorem);
+        Ok(Rc::new(Self { name, proof, variables, types: Vec::new(), statement }))
+    }
+
+    /// A theorem that says that the formula holds for all values of the parameters, at any types.
+    pub(super) fn general(
+        logic: &Logic,
+        name: Option<Name>,
+        (parameters, formula): (&[Term], Term),
+        proof: Proof,
+    ) -> Result<Rc<Self>> {
+        let parts = logic.subterms(formula, |_| true).into_iter().chain(parameters.iter().copied());
+        let mut used: Vec<_> = parts.map(|part| logic.type_of(part)).collect();
+        used.sort_unstable();
+        used.dedup();
+        let mut generic: Vec<_> =
+            used.into_iter().flat_map(|ty| logic.type_variables(ty)).collect();
+        generic.sort_unstable();
+        generic.dedup();
+        let renamed =
+            |v: u32| Ok((v, logic.make_type(Head::Variable(FIRST_PATTERN_VARIABLE + v), &[])?));
+        let types = generic.into_iter().map(renamed).collect::<Result<Vec<_>>>()?;
+        let variable = |(&parameter, index): (&Term, u32)| {
+            logic.variable(index, logic.substitute_type(logic.type_of(parameter), &types)?)
+        };
+        let variables = parameters.iter().zip(FIRST_PATTERN_VARIABLE..).map(variable);
+        let variables = variables.collect::<Result<_>>()?;
+        let mut lemma = Self { name, proof, variables, types, statement: formula };
+        lemma.statement = lemma.pattern(logic, parameters, formula)?;
+        Ok(Rc::new(lemma))
     }
 
     /// The theorem, unless it is stored and has not been needed.
     pub fn proved(&self) -> Option<Theorem> {
         match &self.proof {
             Proof::Known(theorem) => Some(*theorem),
-            Proof::Stored(_, replayed) => replayed.get().copied(),
+            Proof::Stored(.., replayed) => replayed.get().copied(),
         }
     }
 
-    /// The theorem. A stored proof goes through the kernel now, and must prove just this formula.
+    /// The theorem. A stored proof goes through the kernel now, and must prove just this statement.
     pub fn theorem(&self, logic: &Logic) -> Result<Theorem> {
-        if let (Proof::Stored(Stored { archive, slot }, replayed), None) =
+        if let (Proof::Stored(Stored { archive, slot }, parameters, formula, replayed), None) =
             (&self.proof, self.proved())
         {
             let theorem = archive.theorem(logic, *slot).map_err(|_| DAMAGED)?;
-            if logic.claim(theorem) == self.formula && logic.hypotheses(theorem)?.is_empty() {
+            if logic.claim(theorem) == logic.forall(parameters, *formula)?
+                && logic.hypotheses(theorem)?.is_empty()
+            {
                 replayed.get_or_init(|| theorem);
             }
         }

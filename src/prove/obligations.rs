@@ -100,13 +100,8 @@ impl<'t> Draft<'t> {
         let logic = self.script.logic;
         let schemas =
             functions.iter().zip(&obligation.hypotheses).map(|(function, &hypothesis)| {
-                let lemma = Lemma::new(
-                    logic,
-                    None,
-                    logic.assume(hypothesis)?,
-                    function.parameters.len(),
-                    false,
-                )?;
+                let lemma =
+                    Lemma::new(logic, None, logic.assume(hypothesis)?, function.parameters.len())?;
                 let call = logic.apply(function.itself, &lemma.variables)?;
                 Ok(Rc::new(Schema::new(&lemma, Use::Law, lemma.unbound(), vec![vec![call]])))
             });

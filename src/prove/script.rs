@@ -305,7 +305,7 @@ impl<'t> Script<'t> {
         let theorem = logic.generalise(&parameters, implication)?;
         if let Some(local) = have.name {
             let name = Some(self.locals[local.0].name.clone());
-            self.haves.insert(local, Lemma::new(logic, name, theorem, usize::MAX, false)?);
+            self.haves.insert(local, Lemma::new(logic, name, theorem, usize::MAX)?);
         }
         self.knowledge.results.push(theorem);
         Ok(())

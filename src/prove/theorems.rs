@@ -15,6 +15,7 @@ use std::cell::OnceCell;
 
 /// A theorem of the group, with its proof.
 struct Proved {
+    /// Over the parameters.
     formula: Term,
     proof: Proof,
     parameters: Vec<Term>,
@@ -40,13 +41,15 @@ pub(super) fn prove_group(
     };
     for (&id, proved) in group.iter().zip(members) {
         let (logic, source) = (&theory.logic, &program.theorems[id.0]);
-        let (name, arity) = (Some(source.header.name.clone()), source.params.len());
-        let lemma = Lemma::stating(logic, name, (proved.formula, proved.proof), arity, true)?;
+        let (name, statement) =
+            (Some(source.header.name.clone()), (&*proved.parameters, proved.formula));
+        let lemma = Lemma::general(logic, name, statement, proved.proof)?;
         let mut report =
             |problem: Problem| outcome.findings.push(Finding { problem, theorem: None });
         if let Justification::Axiom = source.justification {
-            theory.axioms.entry(lemma.formula).or_default().push(id);
-            if !theory.is_log2_law(lemma.formula)? {
+            let axiom = logic.claim(lemma.theorem(logic)?);
+            theory.axioms.entry(axiom).or_default().push(id);
+            if !theory.is_log2_law(axiom)? {
                 let message = format!("`{}` is assumed, not proved", source.header.name);
                 report(Problem::new(Code::Axiom, source.header.keyword, message)
                     .note("a certified theorem rests on nothing but the three laws of `log2`; `--allow-axioms` accepts others"));
@@ -118,9 +121,11 @@ fn state_together(theory: &Theory<'_>, group: &[TheoremId], first: &Stored) -> R
         let source = &theory.program.theorems[id.0];
         let mut translator = Translator::new(theory, source.header.keyword.file, &source.locals);
         let statement = Statement::new(&mut translator, &theory.logic, source)?;
+        let formula = theory.logic.implies(statement.requires, statement.shows)?;
+        let stored = Stored { slot, ..first.clone() };
         Ok(Proved {
-            formula: statement.formula(&theory.logic)?,
-            proof: Proof::Stored(Stored { slot, ..first.clone() }, OnceCell::new()),
+            formula,
+            proof: Proof::Stored(stored, statement.parameters.clone(), formula, OnceCell::new()),
             parameters: statement.parameters,
             patterns: statement.patterns,
             status: translator.status,
@@ -157,8 +162,7 @@ fn prove_together(
             group.iter().zip(&sources).zip(&obligation.hypotheses)
         {
             let name = Some(other.header.name.clone());
-            let lemma =
-                Lemma::new(logic, name, logic.assume(hypothesis)?, other.params.len(), false)?;
+            let lemma = Lemma::new(logic, name, logic.assume(hypothesis)?, other.params.len())?;
             let usable = !source.decreases.is_empty() && !other.decreases.is_empty();
             script.hypotheses.push(Hypothesis { theorem, lemma, usable });
         }
@@ -196,7 +200,7 @@ fn prove_together(
     let proved = members.map(|(place, ((script, claim), (.., patterns)))| {
         let theorem = logic.propagate(&[all], logic.argument(logic.claim(all), place))?;
         Ok(Proved {
-            formula: logic.claim(theorem),
+            formula: claim.formula,
             proof: Proof::Known(theorem),
             parameters: claim.parameters,
             patterns,

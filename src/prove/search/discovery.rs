@@ -37,7 +37,7 @@ impl Branch<'_> {
             guards.iter().rev().try_fold(theorem, |proof, &guard| logic.discharge(guard, proof))?;
         let theorem =
             if guards.is_empty() { known } else { logic.generalise(&variables, theorem)? };
-        let lemma = Lemma::new(logic, None, theorem, variables.len(), false)?;
+        let lemma = Lemma::new(logic, None, theorem, variables.len())?;
         let mut triggers = lemma.triggers(logic, 0);
         triggers.extend(triggers.is_empty().then(Vec::new));
         // A fact about the members of something waits for a member, if its guard has a call.
@@ -49,7 +49,7 @@ impl Branch<'_> {
         let (eager, others) = triggers.into_iter().partition(|trigger| {
             !guarded || in_guard(trigger) || trigger.iter().all(|&call| logic.op(call) == Op::Apply)
         });
-        self.instances.origins.insert(lemma.formula, id);
+        self.instances.origins.insert(lemma.statement, id);
         // A quotient or a power can be made to match almost anything.
         let loose = |call: &Term| {
             matches!(logic.op(*call), Op::Divide | Op::Power | Op::Quotient | Op::Remainder)

@@ -60,7 +60,7 @@ impl Branch<'_> {
     pub fn propose(&mut self, schema: &Rc<Schema>, attempt: Attempt, sources: Vec<Id>) -> Flow<()> {
         let (logic, bindings) = (self.logic, attempt.bindings);
         let mut key = FxBuildHasher.hash_one((
-            schema.lemma.formula,
+            schema.lemma.statement,
             schema.usage == Use::Cited,
             attempt.doubts > 0 || schema.reluctance > 0,
             sources.len() > 1,
@@ -177,15 +177,18 @@ impl Branch<'_> {
     /// What a candidate costs, or `None` if it belongs to an outer proof.
     fn price(&self, candidate: &Candidate) -> Option<usize> {
         let sources = || candidate.sources.iter().map(|&id| &self.graph[id]);
-        let origin =
-            self.instances.origins.get(&candidate.schema.lemma.formula).map(|&id| &self.graph[id]);
+        let origin = self
+            .instances
+            .origins
+            .get(&candidate.schema.lemma.statement)
+            .map(|&id| &self.graph[id]);
         let rewritten = candidate.schema.usage == Use::Fallback
             && candidate.sources.iter().any(|&id| self.graph.is_superseded(id));
         let base =
             sources().chain(origin).map(|node| node.cost).fold(candidate.inner_cost, usize::max);
         let here =
             self.nesting == 0 || sources().chain(origin).any(|node| node.nesting == self.nesting);
-        let circular = sources().any(|node| node.maker == Some(candidate.schema.lemma.formula));
+        let circular = sources().any(|node| node.maker == Some(candidate.schema.lemma.statement));
         let least = match candidate.schema.usage {
             _ if rewritten => 2 * GUESS,
             Use::Law | Use::Fallback if self.is_promised(candidate) => 3 * GUESS,
@@ -241,13 +244,17 @@ impl Branch<'_> {
                 self.instances.pending.push(candidate);
                 continue;
             }
-            if !self.first_time((schema.lemma.formula, &bindings.values, &bindings.types, "added"))
-            {
+            if !self.first_time((
+                schema.lemma.statement,
+                &bindings.values,
+                &bindings.types,
+                "added",
+            )) {
                 continue;
             }
             self.instances.cited_at_level += usize::from(speculative);
             let theorem = self.task.instance(&schema.lemma, bindings)?;
-            self.graph.maker = Some(schema.lemma.formula);
+            self.graph.maker = Some(schema.lemma.statement);
             let formula = self.add_instance(theorem, cost, schema.usage != Use::Known)?;
             self.graph.maker = None;
             if let ([source], Some((left, _))) = (&sources[..], self.equation_in(formula))
@@ -344,7 +351,7 @@ impl Branch<'_> {
 
     /// Adds a lemma's instance at the given values, once.
     pub fn add_at(&mut self, lemma: &Rc<Lemma>, values: &[Term], cost: usize) -> Flow<bool> {
-        let key = FxBuildHasher.hash_one((lemma.formula, values, 0));
+        let key = FxBuildHasher.hash_one((lemma.statement, values, 0));
         let given: Vec<_> = values.iter().copied().map(Some).collect();
         match lemma.bound_to(self.logic, &given)?.filter(Bindings::is_complete) {
             Some(bindings) if self.instances.seen.insert(key) => {

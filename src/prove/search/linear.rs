@@ -81,7 +81,7 @@ impl Branch<'_> {
     }
 
     pub fn is_hypothesis(&self, formula: Term) -> bool {
-        self.task.hints.schemas.iter().any(|schema| schema.lemma.formula == formula)
+        self.task.hints.schemas.iter().any(|schema| schema.lemma.statement == formula)
     }
 
     /// Whether the term mentions an integer that the induction is on.

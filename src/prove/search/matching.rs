@@ -20,7 +20,6 @@ const LOCAL: u64 = 1 << 63;
 const MOST_FORMS: usize = 5;
 
 /// A match in progress.
-#[derive(Clone)]
 pub(super) struct Attempt {
     pub bindings: Bindings,
     /// Patterns with their terms, which wait for more variables to be bound.
@@ -30,6 +29,13 @@ pub(super) struct Attempt {
     /// The highest cost of a node that an inner pattern was matched with.
     pub cost: usize,
     locals: u32,
+}
+
+impl Clone for Attempt {
+    fn clone(&self) -> Self {
+        let (bindings, waiting) = (self.bindings.clone(), SmallVec::from_slice(&self.waiting));
+        Self { bindings, waiting, ..*self }
+    }
 }
 
 impl Attempt {
@@ -44,7 +50,7 @@ impl Attempt {
 
     fn with(&self, pairs: impl IntoIterator<Item = (Term, Term)>) -> Self {
         let mut next = self.clone();
-        next.waiting.extend(pairs);
+        pairs.into_iter().for_each(|pair| next.waiting.push(pair));
         next
     }
 }

@@ -154,6 +154,8 @@ pub(crate) struct Task<'a> {
 
     /// The instances made so far, which every branch may need again, by a hash of their values.
     made: RefCell<FxHashMap<u64, Theorem>>,
+    /// The stored theorems that were first needed here, and so are newer than the goal.
+    replayed: RefCell<Vec<Theorem>>,
     instances: RefCell<Vec<Instance>>,
     splits: RefCell<Vec<(Theorem, Term)>>,
 }
@@ -177,6 +179,7 @@ impl<'a> Task<'a> {
             goal: Term::TRUE,
             given_up: RefCell::default(),
             made: RefCell::default(),
+            replayed: RefCell::default(),
             written,
             written_products,
             masks,
@@ -273,7 +276,10 @@ impl<'a> Task<'a> {
     }
 
     fn instance(&self, lemma: &Rc<Lemma>, bindings: &Bindings) -> Result<Theorem> {
-        let key = FxBuildHasher.hash_one((lemma.theorem(self.logic)?, bindings));
+        if lemma.proved().is_none() {
+            self.replayed.borrow_mut().push(lemma.theorem(self.logic)?);
+        }
+        let key = FxBuildHasher.hash_one((lemma.proved(), bindings));
         if let Some(&made) = self.made.borrow().get(&key) {
             return Ok(made);
         }
@@ -292,10 +298,11 @@ impl<'a> Task<'a> {
 
     /// Picks out what the finished proof uses. All its new theorems come after `first`.
     fn trace(&self, theorem: Theorem, first: Theorem) -> Result<Success> {
-        let (mut used, mut pending) = (FxHashSet::default(), vec![theorem]);
+        let (mut used, mut pending) =
+            (FxHashSet::with_capacity_and_hasher(100, FxBuildHasher), vec![theorem]);
         let mut facts = Vec::new();
         while let Some(next) = pending.pop() {
-            if next < first {
+            if next < first || self.replayed.borrow().contains(&next) {
                 facts.push(next);
             } else if used.insert(next) {
                 pending.extend(self.logic.rule(next)?.premises());
