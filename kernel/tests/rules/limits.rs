@@ -163,8 +163,8 @@ fn steps_in_a_substitution() {
     let t = Theory::new();
     let (i, j, k) = (t.term("i"), t.term("j"), t.term("k"));
     let sum = |first, count| t.build(Op::Add, &[vec![first], vec![k; count]].concat()).unwrap();
-    // One step for the sum, one for each of its arguments, and one to put `j` in place.
+    // One step for the sum, and one for each of its arguments.
     let renamed = |count| t.substitute(sum(i, count), &[], &[(i, j)]);
-    passes(renamed(9_999_998), "10,000,000 steps in one computation");
-    assert_eq!(renamed(9_999_997), Ok(sum(j, 9_999_997)));
+    passes(renamed(9_999_999), "10,000,000 steps in one computation");
+    assert_eq!(renamed(9_999_998), Ok(sum(j, 9_999_998)));
 }
