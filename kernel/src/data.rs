@@ -1,6 +1,6 @@
 //! Data types. Their values are finite trees, so each has a size.
 
-use crate::{Error, Head, Kernel, Result, Type, next_index, require};
+use crate::{Error, Head, Kernel, List, Result, Type, next_index, require};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -89,10 +89,10 @@ impl Kernel {
     }
 
     /// The types of a constructor's fields in the data type `ty`.
-    pub fn field_types(&self, ty: Type, constructor: u32) -> Result<Vec<Type>> {
+    pub fn field_types(&self, ty: Type, constructor: u32) -> Result<List<Type>> {
         let missing = Error::Refused("a type has no such constructor");
         let (Head::Data(index), arguments) = self.type_parts(ty) else { return Err(missing) };
-        let types: Vec<_> = (0..).zip(arguments.iter().copied().chain([ty])).collect();
+        let types: List<_> = (0..).zip(arguments.iter().copied().chain([ty])).collect();
         let data = self.data(index)?;
         let fields = data.constructors.get(constructor as usize).ok_or(missing)?;
         fields.iter().map(|&field| self.substitute_type(field, &types)).collect()

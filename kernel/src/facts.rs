@@ -44,9 +44,8 @@ impl Kernel {
             (Op::Size, _) => two(AtMost, zero(term)?, term),
             (Op::Is(constructor), &[value]) => {
                 let ty = self.type_of(value);
-                let fields = self.field_types(ty, constructor)?.into_iter().zip(0..);
-                let fields =
-                    fields.map(|(_, field)| self.build(Op::Field(constructor, field), &[value]));
+                let fields = (0..).take(self.field_types(ty, constructor)?.len());
+let fields = fields.map(|field| self.build(Op::Field(constructor, field), &[value]));
                 let fields = fields.collect::<Result<Vec<_>>>()?;
                 let rebuilt = self.make(Op::Construct(constructor), &fields, ty)?;
                 let cases =

@@ -22,6 +22,7 @@
 mod arithmetic;
 mod data;
 mod facts;
+mod list;
 mod logic;
 mod normal;
 mod number;
@@ -34,6 +35,7 @@ mod types;
 mod typing;
 
 pub use arithmetic::{Constraint, Deduction, Sign};
+pub use list::List;
 pub use number::Rational;
 pub use polynomial::{Monomial, Polynomial};
 pub use recursion::{Claim, Function, Obligation};
@@ -70,6 +72,8 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 /// What a scratch table holds from the start, so that most never have to grow.
 const ROOM: usize = 28;
+/// The same for the lists of terms and of theorems, which are costly to move.
+const TABLE_ROOM: usize = 40_000;
 
 fn require(condition: bool, reason: &'static str) -> Result<()> {
     if condition { Ok(()) } else { Err(Error::Refused(reason)) }
@@ -93,10 +97,10 @@ pub struct Kernel {
     terms: RefCell<term::Terms>,
     datas: RefCell<Vec<Rc<data::Data>>>,
     /// The parameter types of each defined constant, and last its result type.
-    signatures: RefCell<Vec<Rc<[Type]>>>,
+    signatures: RefCell<Vec<List<Type>>>,
     normal_forms: RefCell<FxHashMap<Term, Term>>,
     polynomials: RefCell<FxHashMap<Term, Rc<Polynomial>>>,
-    theorems: RefCell<Vec<Rc<rules::Inference>>>,
+    theorems: RefCell<Vec<rules::Inference>>,
     /// How many calls of `nested` are open, and how many the outermost has led to.
     depth: Cell<u32>,
     steps: Cell<u32>,
@@ -114,7 +118,7 @@ impl Kernel {
             signatures: RefCell::default(),
             normal_forms: RefCell::default(),
             polynomials: RefCell::default(),
-            theorems: RefCell::default(),
+            theorems: RefCell::new(Vec::with_capacity(TABLE_ROOM)),
             depth: Cell::default(),
             steps: Cell::default(),
         }

@@ -1,47 +1,57 @@
 //! Checks for propositional steps and for equational ones.
 
-use crate::{Error, Kernel, Op, ROOM, Result, Term, Type, require};
+use crate::{Error, Kernel, List, Op, ROOM, Result, Term, Type, require};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 impl Kernel {
-    /// What a connective says of its arguments when it has the given value: in each clause, one
-    /// formula has the value beside it. Any other formula says nothing.
-    pub fn clauses(&self, formula: Term, holds: bool) -> Vec<Vec<(Term, bool)>> {
+    /// Gives `take` what a connective says of its arguments when it has the given value: in each
+    /// clause, one formula has the value beside it. Any other formula says nothing.
+    pub fn clauses(&self, formula: Term, holds: bool, mut take: impl FnMut(&[(Term, bool)])) {
         let arguments = self.arguments(formula);
         let each = arguments.iter().map(|&argument| (argument, holds));
         match (self.op(formula), &*arguments, holds) {
-            (Op::Not, &[p], _) => vec![vec![(p, !holds)]],
-            (Op::And, _, true) | (Op::Or, _, false) => each.map(|literal| vec![literal]).collect(),
-            (Op::And, _, false) | (Op::Or, _, true) => vec![each.collect()],
-            (Op::Implies, &[p, q], true) => vec![vec![(p, false), (q, true)]],
-            (Op::Implies, &[p, q], false) => vec![vec![(p, true)], vec![(q, false)]],
-            (Op::Equal, &[p, q], _) if self.type_of(p) == Type::BOOL => {
-                vec![vec![(p, false), (q, holds)], vec![(p, true), (q, !holds)]]
+            (Op::Not, &[p], _) => take(&[(p, !holds)]),
+            (Op::And, _, true) | (Op::Or, _, false) => each.for_each(|literal| take(&[literal])),
+            (Op::And, _, false) | (Op::Or, _, true) => take(&each.collect::<List<_>>()),
+            (Op::Implies, &[p, q], true) => take(&[(p, false), (q, true)]),
+            (Op::Implies, &[p, q], false) => {
+                take(&[(p, true)]);
+                take(&[(q, false)]);
             }
-            _ => Vec::new(),
+            (Op::Equal, &[p, q], _) if self.type_of(p) == Type::BOOL => {
+                take(&[(p, false), (q, holds)]);
+                take(&[(p, true), (q, !holds)]);
+            }
+            _ => {}
         }
     }
 
     /// Checks that unit propagation leads from the premises and the negated goal to a conflict.
     pub(crate) fn check_propagation(&self, premises: &[Term], goal: Term) -> Result<()> {
         let mut values = FxHashMap::with_capacity_and_hasher(ROOM, FxBuildHasher);
-        let (mut clauses, mut forced) = (Vec::with_capacity(ROOM), Vec::with_capacity(ROOM));
+        let (mut open, mut forced) = (Vec::<List<_>>::new(), Vec::with_capacity(ROOM));
         forced.extend([(Term::TRUE, true), (Term::FALSE, false), (goal, false)]);
         forced.extend(premises.iter().map(|&premise| (premise, true)));
         while !forced.is_empty() {
             while let Some((formula, value)) = forced.pop() {
                 match values.insert(formula, value) {
-                    None => clauses.extend(self.clauses(formula, value)),
+                    None => self.clauses(formula, value, |clause| match *clause {
+                        [unit] => forced.push(unit),
+                        _ => open.push(clause.into()),
+                    }),
                     Some(before) if before != value => return Ok(()),
                     Some(_) => {}
                 }
             }
-            for clause in &mut clauses {
-                clause.retain(|(formula, value)| values.get(formula) != Some(&!value));
-                let Some(&first) = clause.first() else { return Ok(()) };
-                forced.extend(clause.iter().all(|&other| other == first).then_some(first));
-            }
-            clauses.retain(|clause| clause.iter().any(|&other| other != clause[0]));
+            open.retain(|clause| {
+                let is_live = |(formula, value): &(Term, bool)| values.get(formula) != Some(&!value);
+                let mut live = clause.iter().copied().filter(is_live);
+                // A clause with nothing left says that `false` holds.
+                let first = live.next().unwrap_or((Term::FALSE, true));
+                let is_unit = live.all(|other| other == first);
+                forced.extend(is_unit.then_some(first));
+                !is_unit
+            });
         }
         Err(Error::Refused("unit propagation finds no conflict"))
     }

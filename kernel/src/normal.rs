@@ -1,6 +1,6 @@
 //! Normal forms. A term and its normal form always have the same value.
 
-use crate::{Error, Head, Kernel, Op, Polynomial, Rational, Result, Term, Type, require};
+use crate::{Error, Head, Kernel, List, Op, Polynomial, Rational, Result, Term, Type, require};
 use std::rc::Rc;
 
 impl Kernel {
@@ -102,7 +102,7 @@ impl Kernel {
         let (op, ty) = (self.op(term), self.type_of(term));
         let arguments = self.arguments(term);
         let arguments =
-            arguments.iter().map(|&a| self.normal_form(a)).collect::<Result<Vec<_>>>()?;
+            arguments.iter().map(|&a| self.normal_form(a)).collect::<Result<List<_>>>()?;
         let lesser = |a: Term, b: Term, then: Term, otherwise: Term| {
             self.build(Op::If, &[self.build(Op::AtMost, &[a, b])?, then, otherwise])
         };
@@ -120,7 +120,7 @@ impl Kernel {
             }
             _ => match self.on_literals(op, &arguments)?.or(self.on_data(op, &arguments)?) {
                 Some(result) => Ok(result),
-                None => self.narrow(op, arguments, ty),
+                None => self.narrow(op, &arguments, ty),
             },
         }
     }
@@ -163,17 +163,17 @@ impl Kernel {
     }
 
     /// Moves an operation that commutes with `ToReal` down to the integers, if its operands allow.
-    fn narrow(&self, op: Op, arguments: Vec<Term>, ty: Type) -> Result<Term> {
-        if !matches!(op, Op::If | Op::Power | Op::Equal | Op::Less | Op::AtMost) {
-            return self.reduce(op, &arguments, ty);
+    fn narrow(&self, op: Op, arguments: &[Term], ty: Type) -> Result<Term> {
+        let is_real = |&argument: &Term| self.type_of(argument) == Type::REAL;
+        let commutes = matches!(op, Op::If | Op::Power | Op::Equal | Op::Less | Op::AtMost);
+        if !commutes || !arguments.iter().any(is_real) {
+            return self.reduce(op, arguments, ty);
         }
-        let mut narrowed = arguments.clone();
-        for argument in
-            narrowed.iter_mut().filter(|argument| self.type_of(**argument) == Type::REAL)
-        {
+        let mut narrowed = arguments.to_vec();
+        for argument in narrowed.iter_mut().filter(|argument| is_real(argument)) {
             let polynomial = self.polynomial(*argument)?;
             if !self.is_integral(&polynomial) {
-                return self.reduce(op, &arguments, ty);
+                return self.reduce(op, arguments, ty);
             }
             *argument = self.polynomial_term(&polynomial, Type::INT)?;
         }

@@ -118,6 +118,7 @@ impl Rational {
 }
 
 impl From<i64> for Rational {
+    #[inline]
     fn from(whole: i64) -> Self {
         Self(Small(whole, 1))
     }
@@ -142,7 +143,7 @@ impl From<BigRational> for Rational {
 
 /// Products of two words, and sums of two such products, fit in an `i128`.
 macro_rules! operator {
-    ($name:ident, $method:ident, |$a:ident, $b:ident, $c:ident, $d:ident| $top:expr) => {
+    ($name:ident, $method:ident, $whole:ident, |$a:ident, $b:ident, $c:ident, $d:ident| $top:expr) => {
         impl ops::$name for &Rational {
             type Output = Rational;
             #[inline]
@@ -150,18 +151,22 @@ macro_rules! operator {
                 let (&Small(a, b), &Small(c, d)) = (&self.0, &other.0) else {
                     return self.by_big(other, ops::$name::$method);
                 };
+                if let (1, 1, Some(whole)) = (b, d, a.$whole(c)) {
+                    return whole.into();
+                }
                 let ($a, $b, $c, $d) = (i128::from(a), i128::from(b), i128::from(c), i128::from(d));
                 Rational::reduced($top, $b * $d)
             }
         }
     };
 }
-operator!(Add, add, |a, b, c, d| a * d + c * b);
-operator!(Sub, sub, |a, b, c, d| a * d - c * b);
-operator!(Mul, mul, |a, b, c, d| a * c);
+operator!(Add, add, checked_add, |a, b, c, d| a * d + c * b);
+operator!(Sub, sub, checked_sub, |a, b, c, d| a * d - c * b);
+operator!(Mul, mul, checked_mul, |a, b, c, d| a * c);
 
 impl ops::Neg for &Rational {
     type Output = Rational;
+    #[inline]
     fn neg(self) -> Rational {
         &Rational::ZERO - self
     }

@@ -1,19 +1,16 @@
 //! Polynomials with rational coefficients, whose unknowns are terms.
 
-use crate::{Rational, Result, Term, within};
-use std::rc::Rc;
+use crate::{List, Rational, Result, Term, within};
 
 /// A product of terms, sorted, with repeats. The empty one is 1.
-pub type Monomial = Rc<[Term]>;
+pub type Monomial = List<Term>;
 
 /// A sum of distinct monomials, sorted, none with the coefficient 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Polynomial(Vec<(Monomial, Rational)>);
 
 fn product(left: &[Term], right: &[Term]) -> Monomial {
-    let mut factors: Monomial = left.iter().chain(right).copied().collect();
-    Rc::make_mut(&mut factors).sort_unstable();
-    factors
+    left.iter().chain(right).copied().collect::<Monomial>().sorted()
 }
 
 impl Polynomial {
@@ -62,7 +59,10 @@ impl Polynomial {
     pub fn combine<'a>(summands: impl IntoIterator<Item = (Rational, &'a Self)>) -> Result<Self> {
         let mut parts = Vec::new();
         for (weight, summand) in summands {
-            parts.extend(summand.0.iter().map(|(factors, c)| (factors.clone(), &weight * c)));
+            parts.reserve(summand.0.len());
+            for (factors, coefficient) in &summand.0 {
+                parts.push((factors.clone(), &weight * coefficient));
+            }
         }
         Self::collect(parts)
     }

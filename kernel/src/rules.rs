@@ -1,8 +1,8 @@
 //! Theorems, and the rules that make them.
 
 use crate::{Claim, Deduction, Error, Function, Kernel, Obligation, Op, Result, Term, Type};
-use crate::{next_index, require};
-use std::rc::Rc;
+use crate::{List, next_index, require};
+use std::cell::Ref;
 
 /// A sequent `Γ ⊢ p` that one kernel has accepted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -71,36 +71,46 @@ impl Rule {
     }
 }
 
+/// Its hypotheses and its axioms are sorted, without repeats.
 pub(crate) struct Inference {
-    hypotheses: Vec<Term>,
+    hypotheses: List<Term>,
     conclusion: Term,
-    axioms: Vec<Term>,
+    axioms: List<Term>,
     rule: Rule,
 }
 
-fn union<'a>(sets: impl Iterator<Item = &'a Vec<Term>> + Clone) -> Vec<Term> {
-    let mut all = Vec::with_capacity(sets.clone().map(Vec::len).sum());
-    sets.for_each(|set| all.extend_from_slice(set));
+
+
+/// Most premises add nothing to what the largest has, and then its list is shared.
+fn union<'a>(sets: impl Iterator<Item = &'a List<Term>> + Clone) -> List<Term> {
+    let Some(largest) = sets.clone().max_by_key(|set| set.len()) else { return List::default() };
+    let members = sets.filter(|&set| !set.is_empty() && !std::ptr::eq(set, largest)).flat_map(|set| set.iter().copied());
+    let mut all: Vec<_> = members.filter(|member| largest.binary_search(member).is_err()).collect();
+    if all.is_empty() {
+        return largest.clone();
+    }
+    all.extend_from_slice(largest);
     all.sort_unstable();
     all.dedup();
-    all
+    all[..].into()
 }
 
 impl Kernel {
     /// Applies a rule. This is the only place where a theorem is made.
     pub fn infer(&self, rule: Rule) -> Result<Theorem> {
-        let premises = rule.premises().iter().map(|&premise| self.inference(premise));
-        let premises = premises.collect::<Result<Vec<_>>>()?;
-        let given: Vec<_> = premises.iter().map(|premise| premise.conclusion).collect();
-        let mut hypotheses = union(premises.iter().map(|premise| &premise.hypotheses));
-        let mut axioms = union(premises.iter().map(|premise| &premise.axioms));
+        let given = rule.premises().iter().map(|&premise| self.conclusion(premise));
+        let given = given.collect::<Result<List<_>>>()?;
+        let known = self.theorems.borrow();
+        let premises = rule.premises().iter().map(|premise| &known[premise.index as usize]);
+        let mut hypotheses = union(premises.clone().map(|premise| &premise.hypotheses));
+        let mut axioms = union(premises.clone().map(|premise| &premise.axioms));
         let conclusion = match rule {
             Rule::Assume(formula) => {
-                hypotheses.push(formula);
+                hypotheses = List::from_iter([formula]);
                 formula
             }
             Rule::Discharge(formula, _) => {
-                hypotheses.retain(|&hypothesis| hypothesis != formula);
+                hypotheses = hypotheses.iter().copied().filter(|&other| other != formula).collect();
                 self.build(Op::Implies, &[formula, given[0]])?
             }
             Rule::Generalise(ref variables, _) => {
@@ -125,26 +135,27 @@ impl Kernel {
             }
             Rule::Meaning(term) => self.check_closed(term).and_then(|()| self.meaning(term))?,
             Rule::Induct(ref claims, _) => {
-                check_obligations(&self.induction_obligations(claims)?, &premises)?;
-                hypotheses.clear();
+                check_obligations(&self.induction_obligations(claims)?, premises)?;
+                hypotheses = List::default();
                 self.induct(claims)?
             }
             Rule::Define(ref group, _) => {
-                check_obligations(&self.recursion_obligations(group)?, &premises)?;
-                hypotheses.clear();
+                check_obligations(&self.recursion_obligations(group)?, premises)?;
+                hypotheses = List::default();
                 self.define(group)?
             }
             Rule::Axiom(formula) => {
                 require(self.free_variables(formula).is_empty(), "an axiom has a free variable")?;
-                axioms.push(formula);
+                axioms = List::from_iter([formula]);
                 formula
             }
         };
         self.check_closed(conclusion)?;
         require(self.type_of(conclusion) == Type::BOOL, "a formula was expected")?;
-        let mut theorems = self.theorems.borrow_mut();
+        drop(known);
+let mut theorems = self.theorems.borrow_mut();
         let theorem = Theorem { kernel: self.identity, index: next_index(theorems.len())? };
-        theorems.push(Rc::new(Inference { hypotheses, conclusion, axioms, rule }));
+        theorems.push(Inference { hypotheses, conclusion, axioms, rule });
         Ok(theorem)
     }
 
@@ -166,24 +177,26 @@ impl Kernel {
         self.fill(formula, types, values)
     }
 
-    fn inference(&self, theorem: Theorem) -> Result<Rc<Inference>> {
-        let found = self.theorems.borrow().get(theorem.index as usize).cloned();
-        let own = found.filter(|_| theorem.kernel == self.identity);
+    #[inline]
+    fn inference(&self, theorem: Theorem) -> Result<Ref<'_, Inference>> {
+        let found = Ref::filter_map(self.theorems.borrow(), |all| all.get(theorem.index as usize));
+        let own = found.ok().filter(|_| theorem.kernel == self.identity);
         own.ok_or(Error::Refused("a theorem is not this kernel's"))
     }
 
     /// What the theorem concludes.
+    #[inline]
     pub fn conclusion(&self, theorem: Theorem) -> Result<Term> {
         Ok(self.inference(theorem)?.conclusion)
     }
 
     /// What the theorem assumes.
-    pub fn hypotheses(&self, theorem: Theorem) -> Result<Vec<Term>> {
+    pub fn hypotheses(&self, theorem: Theorem) -> Result<List<Term>> {
         Ok(self.inference(theorem)?.hypotheses.clone())
     }
 
     /// The axioms under the theorem.
-    pub fn axioms(&self, theorem: Theorem) -> Result<Vec<Term>> {
+    pub fn axioms(&self, theorem: Theorem) -> Result<List<Term>> {
         Ok(self.inference(theorem)?.axioms.clone())
     }
 
@@ -193,7 +206,7 @@ impl Kernel {
     }
 }
 
-fn check_obligations(obligations: &[Obligation], proofs: &[Rc<Inference>]) -> Result<()> {
+fn check_obligations<'a>(obligations: &[Obligation], proofs: impl ExactSizeIterator<Item = &'a Inference>) -> Result<()> {
     require(obligations.len() == proofs.len(), "each obligation needs one proof")?;
     obligations.iter().zip(proofs).try_for_each(|(obligation, proof)| {
         require(proof.conclusion == obligation.goal, "a proof is not of its obligation")?;

@@ -1,6 +1,6 @@
 //! Binding and substitution. With de Bruijn indices nothing can be captured.
 
-use crate::{Head, Kernel, Op, Result, Term, Type, next_index, require};
+use crate::{Head, Kernel, List, Op, ROOM, Result, Term, Type, next_index, require};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::hash_map::Entry;
 
@@ -11,8 +11,7 @@ struct Transformation<'a, Replace> {
     replace: Replace,
     done: FxHashMap<(Term, u32), Term>,
     types_done: FxHashMap<Type, Type>,
-    /// The images of the arguments of the terms that are under way.
-    images: Vec<Term>,
+    
 }
 
 impl<Replace: Fn(Term, u32) -> Result<Option<Term>>> Transformation<'_, Replace> {
@@ -27,16 +26,13 @@ impl<Replace: Fn(Term, u32) -> Result<Option<Term>>> Transformation<'_, Replace>
         if is_large && let Some(&image) = self.done.get(&(term, depth)) {
             return Ok(image);
         }
-        let (start, inner) = (self.images.len(), depth + u32::from(op == Op::Lambda));
-        for &part in arguments.iter() {
-            let image = kernel.nested(|| self.run(part, inner))?;
-            self.images.push(image);
-        }
-        let ty = self.type_image(kernel.type_of(term))?;
-        let image = kernel.reduce(op, &self.images[start..], ty)?;
-        self.images.truncate(start);
+        let inner = depth + u32::from(op == Op::Lambda);
+        let images = arguments.iter().map(|&part| kernel.nested(|| self.run(part, inner)));
+        let images = images.collect::<Result<List<_>>>()?;
+        let image = kernel.reduce(op, &images, self.type_image(kernel.type_of(term))?)?;
         if is_large {
-            self.done.insert((term, depth), image);
+            self.done.reserve(ROOM.saturating_sub(self.done.len()));
+self.done.insert((term, depth), image);
         }
         Ok(image)
     }
@@ -60,8 +56,8 @@ impl Kernel {
         replace: impl Fn(Term, u32) -> Result<Option<Term>>,
     ) -> Result<Term> {
         let (done, types_done) = Default::default();
-        let images = Vec::with_capacity(16);
-        let mut work = Transformation { kernel: self, types, replace, done, types_done, images };
+        
+        let mut work = Transformation { kernel: self, types, replace, done, types_done };
         self.nested(|| work.run(term, 0))
     }
 

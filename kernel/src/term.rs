@@ -1,12 +1,12 @@
 //! Terms. Equal terms have equal handles, bound variables are de Bruijn indices, and every term is
 //! well typed and in beta-eta normal form.
 
-use crate::{Kernel, ROOM, Rational, Result, Type, next_index, require, within};
+use crate::{Kernel, List, ROOM, Rational, Result, TABLE_ROOM, Type, next_index, require, within};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use std::{hash::BuildHasher, rc::Rc};
+use std::hash::BuildHasher;
 
-/// A term of one kernel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+/// A term of one kernel. The default is `true`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Term(u32);
 
 impl Term {
@@ -96,7 +96,7 @@ pub enum Op {
 
 pub(crate) struct Node {
     pub(crate) op: Op,
-    pub(crate) arguments: Rc<[Term]>,
+    pub(crate) arguments: List<Term>,
     pub(crate) ty: Type,
     /// How many enclosing binders it needs.
     pub(crate) loose: u32,
@@ -137,14 +137,16 @@ pub(crate) struct Terms {
 impl Terms {
     pub(crate) fn new() -> Self {
         let truth = |value: bool| Node::new(Op::Truth(value), &[], Type::BOOL, value.into());
-        let (table, number_table) = Default::default();
-        Self { nodes: vec![truth(true), truth(false)], table, numbers: Vec::new(), number_table }
+        let mut nodes = Vec::with_capacity(TABLE_ROOM);
+        nodes.extend([truth(true), truth(false)]);
+        let table = FxHashMap::with_capacity_and_hasher(TABLE_ROOM / 8, FxBuildHasher);
+        Self { nodes, table, numbers: Vec::new(), number_table: FxHashMap::default() }
     }
 
     /// Another kernel's handle reads as `true`, and `check_term` keeps it from being stored.
     #[inline]
     fn node(&self, term: Term) -> &Node {
-        self.nodes.get(term.0 as usize).unwrap_or(&self.nodes[0])
+        self.nodes.get(term.0 as usize).unwrap_or_else(|| &self.nodes[0])
     }
 }
 
@@ -164,7 +166,7 @@ impl Kernel {
         }
         while let Some(&known) = terms.table.get(&key) {
             let node = terms.node(known);
-            if node.op == op && node.ty == ty && *node.arguments == *arguments {
+            if node.op == op && node.ty == ty && node.arguments.iter().eq(arguments) {
                 return Ok(known);
             }
             key = key.wrapping_add(1);
@@ -228,7 +230,7 @@ impl Kernel {
 
     /// The term's arguments. That of a `Lambda` is its body.
     #[inline]
-    pub fn arguments(&self, term: Term) -> Rc<[Term]> {
+    pub fn arguments(&self, term: Term) -> List<Term> {
         self.read(term, |node| node.arguments.clone())
     }
 

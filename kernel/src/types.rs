@@ -1,11 +1,11 @@
 //! Simple types with variables. Equal types have equal handles.
 
-use crate::{Kernel, Result, next_index, require, within};
+use crate::{Kernel, List, Result, next_index, require, within};
 use rustc_hash::FxHashMap;
-use std::rc::Rc;
 
-/// A type of one kernel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+
+/// A type of one kernel. The default is `BOOL`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Type(u32);
 
 impl Type {
@@ -39,7 +39,7 @@ pub enum Head {
     Data(u32),
 }
 
-type Parts = (Head, Rc<[Type]>);
+type Parts = (Head, List<Type>);
 
 #[derive(Clone)]
 struct Node {
@@ -56,7 +56,7 @@ pub(crate) struct Types {
 
 impl Types {
     pub(crate) fn new() -> Self {
-        let basic = [Head::Bool, Head::Int, Head::Real].map(|head| (head, Rc::from([])));
+        let basic = [Head::Bool, Head::Int, Head::Real].map(|head| (head, List::default()));
         let nodes = basic.clone().map(|parts| Node { parts, size: 1, generic: false }).to_vec();
         Self { nodes, table: basic.into_iter().zip([Type::BOOL, Type::INT, Type::REAL]).collect() }
     }
@@ -64,7 +64,7 @@ impl Types {
     /// Another kernel's handle reads as `BOOL`, and `check_type` keeps it from being stored.
     #[inline]
     fn node(&self, ty: Type) -> &Node {
-        self.nodes.get(ty.0 as usize).unwrap_or(&self.nodes[0])
+        self.nodes.get(ty.0 as usize).unwrap_or_else(|| &self.nodes[0])
     }
 }
 
@@ -78,7 +78,7 @@ impl Kernel {
         };
         require(arguments.len() == arity, "a type has the wrong number of arguments")?;
         arguments.iter().try_for_each(|&argument| self.check_type(argument))?;
-        let (mut types, parts) = (self.types.borrow_mut(), (head, Rc::from(arguments)));
+        let (mut types, parts) = (self.types.borrow_mut(), (head, List::from(arguments)));
         if let Some(&known) = types.table.get(&parts) {
             return Ok(known);
         }
@@ -97,11 +97,13 @@ impl Kernel {
     }
 
     /// A type's head and arguments.
-    pub fn type_parts(&self, ty: Type) -> (Head, Rc<[Type]>) {
+    #[inline]
+    pub fn type_parts(&self, ty: Type) -> (Head, List<Type>) {
         self.types.borrow().node(ty).parts.clone()
     }
 
     /// The argument type and the result type of a function type.
+    #[inline]
     pub fn function_parts(&self, ty: Type) -> Option<(Type, Type)> {
         let (head, arguments) = self.type_parts(ty);
         (head == Head::Function).then(|| (arguments[0], arguments[1]))
@@ -122,7 +124,7 @@ impl Kernel {
             return self.check_type(image).map(|()| image);
         }
         let arguments = arguments.iter().map(|&argument| self.substitute_type(argument, types));
-        self.make_type(head, &arguments.collect::<Result<Vec<_>>>()?)
+        self.make_type(head, &arguments.collect::<Result<List<_>>>()?)
     }
 
     /// Extends `types` so that it turns `pattern` into `ty`, and says whether that can be done.

@@ -1,6 +1,6 @@
 //! The only public ways to make a term. Each checks types.
 
-use crate::{Error, Kernel, Op, Result, Term, Type, require};
+use crate::{Error, Kernel, List, Op, Result, Term, Type, require};
 
 impl Kernel {
     /// The term `op(arguments)` of type `ty`, reduced by beta and eta.
@@ -43,7 +43,7 @@ impl Kernel {
         self.make(Op::Variable(index), &[], ty)
     }
 
-    fn argument_types(&self, arguments: &[Term]) -> Result<Vec<Type>> {
+    fn argument_types(&self, arguments: &[Term]) -> Result<List<Type>> {
         arguments.iter().try_for_each(|&term| self.check_term(term))?;
         Ok(arguments.iter().map(|&term| self.type_of(term)).collect())
     }

@@ -2,8 +2,10 @@
 
 use super::options::CheckFlags;
 use super::{Ending, Trouble, output, progress, read_paths, watch};
-use crate::check::check;
+use crate::check::{Run, read_program};
 use crate::report::{json, text};
+use crate::threads::on_deep_stack;
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -36,7 +38,13 @@ impl Arguments {
             return watch::watch(&self.paths, &self.flags.options(), self.json);
         }
         let inputs = read_paths(&self.paths)?;
-        let report = progress::shown(|| check(inputs, &self.flags.options()));
+        let report = progress::shown(|| {
+            on_deep_stack(|| {
+                let run = Run::new(read_program(inputs), &self.flags.options(), Default::default());
+                // The process is about to end, which frees it faster.
+                ManuallyDrop::new(run).report()
+            })
+        });
         output::print(&if self.json { json(&report) } else { text::report(&report) })?;
         Ok(Ending::of(report.ok))
     }

@@ -131,8 +131,9 @@ impl<'a> Loader<'a> {
         let file = self.next_file();
         let text = syntax::decode(file, &input.bytes);
         let same_text = |shipped: &&Shipped| {
-            let built_in = syntax::decode(file, shipped.text.as_bytes());
-            matches!((&text, &built_in), (Ok(text), Ok(built_in)) if text == built_in)
+            let built_in = || syntax::decode(file, shipped.text.as_bytes());
+            input.bytes == shipped.text.as_bytes()
+                || matches!((&text, &built_in()), (Ok(text), Ok(built_in)) if text == built_in)
         };
         if let Some(shipped) = shipped::find(&stem).filter(same_text) {
             return self.shipped(shipped);

@@ -7,17 +7,19 @@ use serde::{Deserialize, Serialize};
 
 /// An earlier type, term or inference, counted back among its kind: 0 is the latest.
 pub(super) type Back = u32;
+/// Encoded as a `Vec` is.
+pub(super) type Backs = smallvec::SmallVec<[Back; 4]>;
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Entry {
-    Type(Head, Vec<Back>),
+    Type(Head, Backs),
     /// The next data type: how many parameters, and each constructor's field types.
     Data(DataLabel, u16, Vec<Vec<Back>>),
     /// The next data type: the tuple of that length.
     Tuple(u16),
-    Term(Shape, Vec<Back>),
+    Term(Shape, Backs),
     /// A rule and its premises.
-    Inference(Step, Vec<Back>),
+    Inference(Step, Backs),
     /// States an inference as a theorem of the file.
     Theorem(Label, Back),
 }
@@ -84,7 +86,7 @@ pub(super) enum Step {
     Assume(Back),
     Discharge(Back),
     Generalise(Vec<Back>),
-    Instantiate(Vec<(u32, Back)>, Vec<Back>),
+    Instantiate(Vec<(u32, Back)>, Backs),
     Compute(Back),
     Propagate(Back),
     Chain(Back),

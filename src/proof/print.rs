@@ -72,7 +72,8 @@ impl<'d> Printer<'d> {
         for (place, (name, fields)) in (0..).zip(&self.names.datas[&index].constructors) {
             self.put(if place == 0 { " " } else { " | " })?;
             self.put(name)?;
-            let fields = fields.iter().zip(self.kernel.field_types(generic, place)?);
+            let types = self.kernel.field_types(generic, place)?;
+let fields = fields.iter().zip(types.iter().copied());
             self.list(["(", ")"], fields, |printer, (name, ty)| printer.typed(name, ty))?;
         }
         Ok(self.finish())

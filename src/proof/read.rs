@@ -38,12 +38,12 @@ impl Reader {
         let kernel = &self.development.kernel;
         match entry {
             Entry::Type(head, arguments) => {
-                let size = 1 + self.size_of(&self.tables.types.all(&arguments)?);
+                let size = 1 + self.size_of(&self.tables.types.all::<Vec<_>>(&arguments)?);
                 self.type_sizes.insert(self.tables.add_type(kernel, head, &arguments)?, size);
             }
             Entry::Data(label, parameters, constructors) => {
                 let constructors = constructors.iter().map(|fields| self.tables.types.all(fields));
-                let constructors = constructors.collect::<Result<Vec<_>>>()?;
+                let constructors = constructors.collect::<Result<Vec<Vec<_>>>>()?;
                 check_data_label(&label, &constructors)?;
                 self.declare(Data { label: Some(label), parameters, constructors })?;
             }

@@ -2,7 +2,7 @@
 
 use super::format::{self, Back, PLAIN_OPS, Shape, Step};
 use super::{Fault, Result, require};
-use excert_kernel::{Claim, Deduction, Function, Head, Kernel, Op, Rule, Term, Theorem, Type};
+use excert_kernel::{Claim, Deduction, Function, Head, Kernel, List, Op, Rule, Term, Theorem, Type};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
@@ -31,7 +31,7 @@ impl<T: Copy> Table<T> {
         found.ok_or_else(|| Fault("it refers to an entry that is not there".into()))
     }
 
-    pub fn all(&self, backs: &[Back]) -> Result<Vec<T>> {
+    pub fn all<All: FromIterator<T>>(&self, backs: &[Back]) -> Result<All> {
         backs.iter().map(|&back| self.get(back)).collect()
     }
 }
@@ -43,13 +43,13 @@ impl Tables {
         head: format::Head,
         arguments: &[Back],
     ) -> Result<Type> {
-        let ty = kernel.make_type(kernel_head(head), &self.types.all(arguments)?)?;
+        let ty = kernel.make_type(kernel_head(head), &self.types.all::<List<_>>(arguments)?)?;
         self.types.push(ty);
         Ok(ty)
     }
 
     pub fn add_term(&mut self, kernel: &Kernel, shape: Shape, arguments: &[Back]) -> Result<()> {
-        let term = self.term(kernel, shape, &self.terms.all(arguments)?)?;
+        let term = self.term(kernel, shape, &self.terms.all::<List<_>>(arguments)?)?;
         self.terms.push(term);
         Ok(())
     }
@@ -79,8 +79,8 @@ impl Tables {
     }
 
     pub fn rule(&self, step: &Step, premises: &[Back]) -> Result<Rule> {
-        let premises = self.inferences.all(premises)?;
-        let (terms, first) = (&self.terms, premises.first().copied());
+        let first = premises.first().map(|&back| self.inferences.get(back)).transpose()?;
+let (terms, premises) = (&self.terms, || self.inferences.all(premises));
         let only = || first.ok_or_else(|| Fault("a rule lacks its premise".into()));
         Ok(match step {
             Step::Assume(formula) => Rule::Assume(terms.get(*formula)?),
@@ -91,15 +91,15 @@ impl Tables {
                 Rule::Instantiate(only()?, types, terms.all(values)?)
             }
             Step::Compute(goal) => Rule::Compute(first, terms.get(*goal)?),
-            Step::Propagate(goal) => Rule::Propagate(premises, terms.get(*goal)?),
-            Step::Chain(goal) => Rule::Chain(premises, terms.get(*goal)?),
-            Step::Congruence(goal) => Rule::Congruence(premises, terms.get(*goal)?),
+            Step::Propagate(goal) => Rule::Propagate(premises()?, terms.get(*goal)?),
+            Step::Chain(goal) => Rule::Chain(premises()?, terms.get(*goal)?),
+            Step::Congruence(goal) => Rule::Congruence(premises()?, terms.get(*goal)?),
             Step::Arithmetic(goal, steps) => {
-                Rule::Arithmetic(premises, terms.get(*goal)?, each(steps, |s| self.deduction(s))?)
+                Rule::Arithmetic(premises()?, terms.get(*goal)?, each(steps, |s| self.deduction(s))?)
             }
             Step::Meaning(term) => Rule::Meaning(terms.get(*term)?),
-            Step::Induct(claims) => Rule::Induct(each(claims, |c| self.claim(c))?, premises),
-            Step::Define(group) => Rule::Define(each(group, |f| self.function(f))?, premises),
+            Step::Induct(claims) => Rule::Induct(each(claims, |c| self.claim(c))?, premises()?),
+            Step::Define(group) => Rule::Define(each(group, |f| self.function(f))?, premises()?),
             Step::Axiom(_, formula) => Rule::Axiom(terms.get(*formula)?),
         })
     }

@@ -127,7 +127,7 @@ impl<T: Copy + Eq + Hash> Places<T> {
         self.0.len() as u32 - 1 - self.place(thing)
     }
 
-    fn backs(&self, things: &[T]) -> Vec<Back> {
+    fn backs<Backs: FromIterator<Back>>(&self, things: &[T]) -> Backs {
         things.iter().map(|&thing| self.back(thing)).collect()
     }
 }

@@ -39,6 +39,9 @@ impl Agreement<'_, '_> {
     }
 
     fn establish(&self, formula: Term) -> Result<Theorem> {
+        if formula == Term::TRUE {
+            return self.script.logic.propagate(&[], formula);
+        }
         self.script
             .attempt(self.hints, formula, SEARCH_STEPS)
             .map(|success| success.theorem)

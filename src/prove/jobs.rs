@@ -49,7 +49,7 @@ impl Job {
         };
         let mut jobs: Vec<_> = groups.into_values().map(job).collect();
         let length = |file: &FileId| program.source(*file).text.len();
-        jobs.sort_by_cached_key(|job| Reverse(job.order.iter().map(length).sum::<usize>()));
+        jobs.sort_by_cached_key(|job| Reverse(job.own.iter().map(length).sum::<usize>()));
         jobs
     }
 

@@ -70,7 +70,7 @@ impl<'p> Theory<'p> {
 
     /// The best status that the axioms under a theorem allow.
     pub fn status_of(&self, theorem: Theorem) -> Result<Status> {
-        self.logic.axioms(theorem)?.into_iter().try_fold(Status::Certified, |worst, axiom| {
+        self.logic.axioms(theorem)?.iter().try_fold(Status::Certified, |worst, &axiom| {
             Ok(worst.max(match axiom {
                 _ if axiom == self.gap_axiom(Status::Failed)? => Status::Failed,
                 _ if axiom == self.gap_axiom(Status::Open)? => Status::Open,

@@ -49,6 +49,9 @@ pub(crate) fn encode_like(original: &[u8], text: &str) -> Option<Vec<u8>> {
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
+    if bytes.is_ascii() && !bytes.contains(&0) {
+        return UTF_8;
+    }
     // Keywords and spaces are ASCII, so in UTF-16 one half of many pairs is zero.
     let zeros = |first| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
     let (even, odd) = (zeros(0), zeros(1));

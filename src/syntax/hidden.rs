@@ -8,6 +8,9 @@ use crate::diagnostic::{Code, Fix, Problem};
 const MOST_REPORTED: usize = 10;
 
 pub(super) fn find(lexed: &Lexed) -> Vec<Problem> {
+    if lexed.text.bytes().fold(true, |plain, byte| plain & matches!(byte, b' '..=b'~' | b'\n')) {
+        return Vec::new();
+    }
     let in_comment = |at: u32| {
         let next = lexed.comments.partition_point(|comment| comment.end <= at);
         lexed.comments.get(next).is_some_and(|comment| comment.start <= at)

@@ -3,9 +3,9 @@
 use super::ast::{Operator, Relation};
 use super::{FileId, Span, hidden};
 use nom::branch::alt;
-use nom::bytes::complete::{tag, take_till, take_while};
+use nom::bytes::complete::{tag, take_till, take_until, take_while};
 use nom::character::complete::{anychar, char, digit1, one_of, satisfy};
-use nom::combinator::{opt, recognize, value};
+use nom::combinator::{opt, recognize, rest, value};
 use nom::{IResult, Parser};
 use unicode_normalization::char::is_combining_mark;
 
@@ -95,7 +95,7 @@ pub(super) struct Lexed<'a> {
 type Lexeme<'a> = IResult<&'a str, Kind, ()>;
 
 pub(super) fn lex(file: FileId, text: &str) -> Lexed<'_> {
-    let (mut tokens, mut comments) = (Vec::new(), Vec::new());
+    let (mut tokens, mut comments) = (Vec::with_capacity(text.len() / 3), Vec::new());
     let offset = |rest: &str| (text.len() - rest.len()) as u32;
     let mut lexeme = alt((word, number, comment, symbol, quoted, value(Kind::Foreign, anychar)));
     let mut rest = skip_space(text);
@@ -119,7 +119,11 @@ pub(super) fn lex(file: FileId, text: &str) -> Lexed<'_> {
 }
 
 fn skip_space(text: &str) -> &str {
-    text.trim_start_matches(|c: char| c.is_whitespace() || hidden::name(c).is_some())
+    let text = text.trim_ascii_start();
+    match text.as_bytes().first() {
+        Some(b'!'..=b'~') => text,
+        _ => text.trim_start_matches(|c: char| c.is_whitespace() || hidden::name(c).is_some()),
+    }
 }
 
 /// A keyword that starts no expression can be a name too. It is one only in a file that binds it, so
@@ -129,9 +133,9 @@ fn admit_keywords_as_names(text: &str, tokens: &mut [Token]) {
     let mut bound = Vec::new();
     for window in tokens.windows(3) {
         let [before, kind, after] = [window[0].kind, window[1].kind, window[2].kind];
-        let word = text[window[1].span.start as usize..].starts_with(char::is_alphabetic);
+        let word = || text[window[1].span.start as usize..].starts_with(char::is_alphabetic);
         let starts_expression = matches!(kind, Name | Bool(_) | Let | If | Forall | Match | Not);
-        if !word || starts_expression || bound.contains(&kind) {
+        if starts_expression || !word() || bound.contains(&kind) {
             continue;
         }
         let listed = matches!(before, Open | OpenSquare | OpenCurly | Comma | Bar | Forall | Have)
@@ -224,7 +228,7 @@ fn number(text: &str) -> Lexeme<'_> {
 }
 
 fn comment(text: &str) -> Lexeme<'_> {
-    value(Kind::Comment, (tag("--"), take_till(|c| c == '\n'))).parse(text)
+    value(Kind::Comment, (tag("--"), take_until("\n").or(rest))).parse(text)
 }
 
 /// Word processors turn straight quotes into any of these.

@@ -440,15 +440,24 @@ fn add_rows(
     right: &[(usize, Rational)],
 ) -> Vec<(usize, Rational)> {
     let mut sum = Vec::with_capacity(left.len() + right.len());
-    let mut rest = left.iter().peekable();
+    let mut rest = left;
     for (variable, coefficient) in right {
-        sum.extend(std::iter::from_fn(|| rest.next_if(|part| part.0 < *variable)).cloned());
-        let mut total = weight * coefficient;
-        if let Some((_, same)) = rest.next_if(|part| part.0 == *variable) {
-            total = &total + same;
+        while let [part, later @ ..] = rest
+            && part.0 < *variable
+        {
+            sum.push(part.clone());
+            rest = later;
         }
-        sum.extend((!total.is_zero()).then_some((*variable, total)));
+        let mut total = weight * coefficient;
+        if let [(other, same), later @ ..] = rest
+            && other == variable
+        {
+            (total, rest) = (&total + same, later);
+        }
+        if !total.is_zero() {
+            sum.push((*variable, total));
+        }
     }
-    sum.extend(rest.cloned());
+    sum.extend_from_slice(rest);
     sum
 }

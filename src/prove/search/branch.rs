@@ -2,15 +2,19 @@
 
 use super::Task;
 use super::explain::{Explainer, with_value};
-use super::graph::{Clause, Event, Graph, Id, TRUE, Why, truth_node};
+use super::graph::{Clause, Event, Graph, Id, Ids, TRUE, Why, truth_node};
 use super::instances::Instances;
 use super::strategy::Progress;
 use crate::prove::arithmetic::{Fact, Simplex, Source, algebra};
 use crate::prove::fuel::{Flow, Stop};
 use crate::prove::logic::Logic;
-use excert_kernel::{Constraint, Op, Sign, Term, Theorem, Type};
+use excert_kernel::{Constraint, List, Op, Sign, Term, Theorem, Type};
 use rustc_hash::{FxBuildHasher, FxHashSet};
+use smallvec::SmallVec;
 use std::hash::BuildHasher;
+
+/// A clause that may not need to be kept.
+type Literals = SmallVec<[(Id, bool); 4]>;
 
 #[derive(Clone)]
 pub(super) struct Branch<'a> {
@@ -37,7 +41,7 @@ impl<'a> Branch<'a> {
         let mut branch = Self {
             task,
             logic: task.logic,
-            graph: Graph::default(),
+            graph: Graph::new(),
             simplex: Simplex::new(task.logic, task.fuel),
             instances: Instances::default(),
             progress: Progress::default(),
@@ -74,17 +78,17 @@ impl<'a> Branch<'a> {
         let logic = self.logic;
         self.task.fuel.burn(3)?;
         let (op, ty) = (logic.op(term), logic.type_of(term));
+        let arguments = logic.arguments(term);
         let (shape, parts) = match op {
             Op::Lambda => outline(logic, term),
-            Op::If => (logic.sort_key(term), vec![logic.argument(term, 0)]),
-            Op::Counterexample => (logic.sort_key(term), Vec::new()),
-            _ => (
-                FxBuildHasher.hash_one((op, ty, logic.arguments(term).len())),
-                logic.arguments(term).to_vec(),
-            ),
+            Op::If => (logic.sort_key(term), arguments[..1].into()),
+            Op::Counterexample => (logic.sort_key(term), List::default()),
+            _ => (FxBuildHasher.hash_one((op, ty, arguments.len())), arguments),
         };
-        let children =
-            parts.into_iter().map(|part| self.add(part, cost)).collect::<Flow<Vec<_>>>()?;
+        let mut children = Ids::new();
+        for &part in parts.iter() {
+            children.push(self.add(part, cost)?);
+        }
         let id = self.graph.insert(term, (op, ty, shape), &children, (cost, self.nesting));
         self.choices.extend((op == Op::If).then_some(id));
         self.fresh.push(id);
@@ -101,9 +105,9 @@ impl<'a> Branch<'a> {
         {
             node.maker = maker.and(node.maker);
             (node.cost, node.nesting) = (node.cost.min(cost), self.nesting);
-            for child in self.graph.children(id).to_vec() {
-                self.mention(child, cost);
-            }
+            for place in 0..self.graph.children(id).len() {
+self.mention(self.graph.children(id)[place], cost);
+}
         }
     }
 
@@ -207,8 +211,7 @@ impl<'a> Branch<'a> {
             self.offer_fields(id)?;
         }
         self.graph
-            .parents(id)
-            .collect::<Vec<_>>()
+            .parents(id).collect::<Ids>()
             .into_iter()
             .try_for_each(|parent| self.revisit(parent))
     }
@@ -218,7 +221,7 @@ impl<'a> Branch<'a> {
         self.task.fuel.burn(self.graph.children(id).len() / 2)?;
         for clause in self.clauses_of(id, holds) {
             self.apply_clause(&clause);
-            self.clauses.extend((clause.len() > 2).then_some(clause));
+            self.clauses.extend((clause.len() > 2).then(|| clause[..].into()));
         }
         match (self.graph[id].op, holds) {
             (Op::Equal, _) => self.on_equation(id, holds),
@@ -284,19 +287,20 @@ impl<'a> Branch<'a> {
     }
 
     /// The clauses that link a connective to its arguments. Each starts with the connective itself.
-    fn clauses_of(&self, id: Id, holds: bool) -> Vec<Clause> {
-        let literal = |(formula, value): (Term, bool)| Some((self.graph.find(formula)?, value));
-        let clause = |parts: Vec<_>| {
-            [(id, !holds)].into_iter().chain(parts.into_iter().filter_map(literal)).collect()
-        };
-        self.logic.clauses(self.term(id), holds).into_iter().map(clause).collect()
+    fn clauses_of(&self, id: Id, holds: bool) -> SmallVec<[Literals; 2]> {
+        let literal = |&(formula, value): &(Term, bool)| Some((self.graph.find(formula)?, value));
+        let mut clauses = SmallVec::new();
+        self.logic.clauses(self.term(id), holds, |parts| {
+            clauses.push([(id, !holds)].into_iter().chain(parts.iter().filter_map(literal)).collect());
+        });
+        clauses
     }
 
-    fn apply_clause(&mut self, clause: &Clause) {
+    fn apply_clause(&mut self, clause: &[(Id, bool)]) {
         let mut live = clause.iter().filter(|&&(id, value)| self.graph.truth(id) != Some(!value));
         let first = live.next().unwrap_or(&clause[0]);
-        if live.all(|other| other == first) {
-            self.graph.merge(first.0, truth_node(first.1), Why::Clause(clause.clone(), first.0));
+        if live.all(|other| other == first) && self.graph.truth(first.0) != Some(first.1) {
+            self.graph.merge(first.0, truth_node(first.1), Why::Clause(clause.into(), first.0));
         }
     }
 
@@ -362,7 +366,7 @@ impl<'a> Branch<'a> {
 }
 
 /// A lambda as a frame round its largest closed parts: a hash of the frame, and the parts.
-fn outline(logic: &Logic, lambda: Term) -> (u64, Vec<Term>) {
+fn outline(logic: &Logic, lambda: Term) -> (u64, List<Term>) {
     let (mut shape, mut parts, mut seen) = (0, Vec::new(), FxHashSet::default());
     let (mut pending, mut visits) = (vec![lambda], 0);
     while let Some(term) = pending.pop() {
@@ -379,5 +383,5 @@ fn outline(logic: &Logic, lambda: Term) -> (u64, Vec<Term>) {
             FxBuildHasher.hash_one((shape, term))
         };
     }
-    (shape, parts)
+    (shape, parts[..].into())
 }

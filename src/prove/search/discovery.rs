@@ -1,13 +1,14 @@
 //! Finds the instances of lemmas that a branch calls for.
 
 use super::branch::Branch;
+use super::calls::Calls;
 use super::graph::Id;
 use super::instances::{GUESS, KNOWN_FACT};
 use super::matching::{Attempt, Matcher};
 use crate::prove::fuel::Flow;
 use crate::prove::lemma::{Lemma, Schema, Use, pattern_slot, slot_bit};
 use excert_kernel::{Op, Term, Type};
-use rustc_hash::{FxHashMap, FxHashSet};
+
 use std::rc::Rc;
 
 /// The most matches that one lemma gets in one round.
@@ -98,48 +99,25 @@ impl Branch<'_> {
         }
     }
 
-    fn called_definitions(&self) -> Vec<u32> {
-        let constant = |id| if let Op::Defined(it) = self.graph[id].op { Some(it) } else { None };
-        let mut called: Vec<_> = self.graph.ids().filter_map(constant).collect();
-        called.sort_unstable();
-        called.dedup();
-        called
-    }
+    
 
     /// Matches every lemma against the nodes that have changed since it last looked.
     pub fn find_instances(&mut self) -> Flow<()> {
-        let is_call = |&id: &Id| {
-            let passive =
-                matches!(self.graph[id].op, Op::Add | Op::Multiply | Op::ToReal | Op::Lambda);
-            let logical =
-                matches!(self.graph[id].op, Op::Not | Op::And | Op::Or | Op::Implies | Op::Equal);
-            !(passive || logical || self.graph[id].duplicate || self.graph.children(id).is_empty())
-        };
-        let calls: Vec<_> = self.graph.ids().filter(is_call).collect();
+        let calls = Calls::of(&self.graph);
         self.task.fuel.burn(1 + self.graph.ids().len() / 16)?;
         let mut schemas = self.instances.schemas.clone();
-        let (since, mut heads) = (self.instances.laws_seen, FxHashSet::default());
-        let called = self.called_definitions();
-        for node in calls.iter().map(|&id| &self.graph[id]).filter(|node| node.touched >= since) {
-            if heads.insert(node.op) {
-                for law in self.task.library.laws_among(self.task.scope_of_laws(), node.op, &called)
-                {
-                    let repeated = schemas.iter().any(|(schema, _)| Rc::ptr_eq(schema, law));
-                    schemas.extend((!repeated).then(|| (law.clone(), since)));
-                }
+        let since = self.instances.laws_seen;
+        for head in calls.changed_since(&self.graph, since) {
+            for law in self.task.library.laws_among(self.task.scope_of_laws(), head, &calls.defined) {
+                let repeated = schemas.iter().any(|(schema, _)| Rc::ptr_eq(schema, law));
+                schemas.extend((!repeated).then(|| (law.clone(), since)));
             }
         }
         self.graph.clock += 1;
         self.instances.laws_seen = self.graph.clock;
         self.instances.schemas.iter_mut().for_each(|(_, seen)| *seen = self.graph.clock);
-        // When the newest call with each operation changed.
-        let mut newest = FxHashMap::<Op, usize>::default();
-        for node in calls.iter().map(|&id| &self.graph[id]) {
-            let time = newest.entry(node.op).or_default();
-            *time = node.touched.max(*time);
-        }
         for (schema, since) in schemas {
-            if since > 0 && !self.may_match_anew(&schema, since, &newest) {
+            if since > 0 && !self.may_match_anew(&schema, since, &calls) {
                 continue;
             }
             let mut search =
@@ -161,11 +139,11 @@ impl Branch<'_> {
     }
 
     /// Whether a call that a pattern could match has changed, or some variable is in no pattern.
-    fn may_match_anew(&self, schema: &Schema, since: usize, newest: &FxHashMap<Op, usize>) -> bool {
+    fn may_match_anew(&self, schema: &Schema, since: usize, calls: &Calls) -> bool {
         let (logic, matcher) = (self.logic, self.matcher(schema.usage));
         let mut covered = 0;
         for &pattern in schema.triggers.iter().flatten() {
-            if newest.get(&logic.op(logic.bare(pattern))).is_some_and(|&time| time >= since) {
+            if calls.last_change(logic.op(logic.bare(pattern))) >= since {
                 return true;
             }
             covered |= matcher.mask(pattern);
@@ -207,7 +185,7 @@ impl Branch<'_> {
 struct Search<'s, 'a> {
     branch: &'s Branch<'a>,
     schema: &'s Schema,
-    calls: &'s [Id],
+    calls: &'s Calls,
     since: usize,
     found: Vec<(Attempt, Vec<Id>)>,
 }
@@ -231,8 +209,7 @@ impl Search<'_, '_> {
         };
         let pattern = logic.bare(pattern);
         let binds = matcher.mask(pattern) & !attempt.bound_slots() != 0;
-        let op = logic.op(pattern);
-        for &id in self.calls.iter().filter(|&&id| graph[id].op == op && (binds || !cited)) {
+        for &id in if binds || !cited { self.calls.with(logic.op(pattern)) } else { &[] } {
             let new = new || graph[id].touched >= self.since;
             if self.found.len() < MOST_MATCHES
                 && (new || !rest.is_empty())

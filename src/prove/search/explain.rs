@@ -6,6 +6,9 @@ use crate::prove::logic::Logic;
 use excert_kernel::{Op, Result, Term, Theorem};
 use rustc_hash::FxHashMap;
 
+/// How many steps in a row are left to one propagation. They are done again at each use.
+const DEEPEST_GATHERING: usize = 3;
+
 pub(super) struct Explainer<'a> {
     logic: &'a Logic,
     graph: &'a Graph,
@@ -18,14 +21,33 @@ impl<'a> Explainer<'a> {
         Self { logic, graph, merges: FxHashMap::default() }
     }
 
-    fn steps(&mut self, path: &[(Id, Id, Why)]) -> Result<Vec<Theorem>> {
+    fn steps(&mut self, path: &[(Id, Id, &Why)]) -> Result<Vec<Theorem>> {
         path.iter().map(|(a, b, why)| self.step(*a, *b, why)).collect()
     }
 
     /// The formula, or its negation.
     pub fn holds(&mut self, formula: Id, value: bool) -> Result<Theorem> {
-        let steps = self.steps(&self.graph.path(formula, truth_node(value)))?;
-        self.logic.propagate(&steps, self.logic.literal(self.graph[formula].term, value)?)
+        let mut grounds = Vec::new();
+        self.gather(formula, value, DEEPEST_GATHERING, &mut grounds)?;
+        self.logic.propagate(&grounds, self.logic.literal(self.graph[formula].term, value)?)
+    }
+
+    /// Adds theorems from which unit propagation reaches the formula's value. It goes from a
+    /// connective to its arguments by itself, so such a step needs no theorem of its own.
+    fn gather(&mut self, formula: Id, value: bool, depth: usize, grounds: &mut Vec<Theorem>) -> Result<()> {
+        let graph = self.graph;
+        match graph.path(formula, truth_node(value))[..] {
+            [(.., &Why::Clause(ref clause, forced))] if depth > 0 && forced == formula && clause[0].0 != formula => {
+                let mut others = clause.iter().filter(|(id, _)| *id != forced);
+                others.try_for_each(|&(id, value)| self.gather(id, !value, depth - 1, grounds))
+            }
+            [(a, b, why @ (Why::Theorem(..) | Why::Clause(..)))] => self.step(a, b, why).map(|step| grounds.push(step)),
+            ref path => {
+                let literal = self.logic.literal(graph[formula].term, value)?;
+                grounds.push(self.logic.propagate(&self.steps(path)?, literal)?);
+                Ok(())
+            }
+        }
     }
 
     /// `a = b`
@@ -57,13 +79,12 @@ impl<'a> Explainer<'a> {
         let theorem = match *why {
             Why::Theorem(theorem, formula) => logic.restate(theorem, term(formula))?,
             Why::Clause(ref clause, forced) => {
-                let others = clause.iter().filter(|(id, _)| *id != forced);
-                let others = others.map(|&(id, value)| self.holds(id, !value));
+                let mut grounds = Vec::new();
+                for &(id, value) in clause.iter().filter(|(id, _)| *id != forced) {
+                    self.gather(id, !value, DEEPEST_GATHERING, &mut grounds)?;
+                }
                 let value = clause.contains(&(forced, true));
-                logic.propagate(
-                    &others.collect::<Result<Vec<_>>>()?,
-                    logic.literal(term(forced), value)?,
-                )?
+                logic.propagate(&grounds, logic.literal(term(forced), value)?)?
             }
             Why::Congruence => {
                 let pairs = graph.children(a).iter().zip(graph.children(b)).filter(|(x, y)| x != y);

@@ -3,11 +3,13 @@
 use crate::prove::arithmetic::Fact;
 use excert_kernel::{Op, Term, Theorem, Type};
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
 use std::collections::VecDeque;
 use std::hash::BuildHasher;
 use std::rc::Rc;
 
 pub(super) type Id = usize;
+pub(super) type Ids = SmallVec<[Id; 16]>;
 pub(super) const TRUE: Id = 0;
 pub(super) const FALSE: Id = 1;
 
@@ -86,7 +88,7 @@ pub(super) enum Event {
     Met(Id, Id),
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct Graph {
     nodes: Vec<Node>,
     ids: FxHashMap<Term, Id>,
@@ -103,6 +105,31 @@ pub(super) struct Graph {
     pub maker: Option<Term>,
 }
 
+/// How many entries a table can take before it has to move.
+const ROOM: usize = 96;
+
+fn with_room<T: Clone>(items: &[T]) -> Vec<T> {
+    let mut copy = Vec::with_capacity(items.len() + ROOM);
+    copy.extend_from_slice(items);
+    copy
+}
+
+/// A copy is made for a case, which goes on to add to it.
+impl Clone for Graph {
+    fn clone(&self) -> Self {
+        Self {
+            nodes: with_room(&self.nodes),
+            ids: self.ids.clone(),
+            children: with_room(&self.children),
+            uses: with_room(&self.uses),
+            signatures: self.signatures.clone(),
+            merges: self.merges.clone(),
+            events: self.events.clone(),
+            ..*self
+        }
+    }
+}
+
 impl std::ops::Index<Id> for Graph {
     type Output = Node;
     fn index(&self, id: Id) -> &Node {
@@ -117,6 +144,17 @@ impl std::ops::IndexMut<Id> for Graph {
 }
 
 impl Graph {
+    pub fn new() -> Self {
+        Self {
+            nodes: with_room(&[]),
+            ids: FxHashMap::with_capacity_and_hasher(ROOM, FxBuildHasher),
+            children: with_room(&[]),
+            uses: with_room(&[]),
+            signatures: FxHashMap::with_capacity_and_hasher(ROOM, FxBuildHasher),
+            ..Self::default()
+        }
+    }
+
     pub fn ids(&self) -> std::ops::Range<Id> {
         0..self.nodes.len()
     }
@@ -266,11 +304,11 @@ impl Graph {
         while let Some((next, why)) = std::mem::replace(&mut self.nodes[at].edge, edge) {
             (edge, at) = (Some((at, why)), next);
         }
-        let moved: Vec<_> = self.members(small).collect();
+        let moved: Ids = self.members(small).collect();
         let (values, is_formula) =
             ((self[small].value, self[large].value), self[a].ty == Type::BOOL);
-        let stayed: Vec<_> = if is_formula && values.1.is_some() {
-            Vec::new()
+        let stayed = if is_formula && values.1.is_some() {
+Ids::new()
         } else {
             self.members(large).collect()
         };
@@ -287,7 +325,7 @@ impl Graph {
         self[small].next = std::mem::replace(&mut self[large].next, ring);
         self[large].size += self[small].size;
         self[large].value = values.1.or(values.0);
-        for parent in moved.iter().flat_map(|&id| self.parents(id)).collect::<Vec<_>>() {
+        for parent in moved.iter().flat_map(|&id| self.parents(id)).collect::<Ids>() {
             self.sign(parent);
             self.events.extend((self[parent].op == Op::Equal).then_some(Event::Revisit(parent)));
         }
@@ -297,27 +335,30 @@ impl Graph {
     }
 
     /// Notes that patterns up to three levels above these nodes may match anew.
-    fn touch(&mut self, mut level: Vec<Id>) {
+    fn touch(&mut self, mut members: Vec<Id>) {
+        let mut level = Vec::with_capacity(32);
         for _ in 0..3 {
-            level = level.iter().flat_map(|&id| self.parents(id)).collect();
+            for member in members.drain(..) {
+                level.extend(self.parents(member));
+            }
             self.work += level.len();
             level.retain(|&id| !matches!(self[id].op, Op::Equal | Op::Less | Op::AtMost));
-            level.sort_unstable();
-            level.dedup();
             level.iter().for_each(|&id| self.nodes[id].touched = self.clock);
             level.retain(|&id| self[id].ty != Type::BOOL);
             level.iter_mut().for_each(|id| *id = self.root(*id));
             level.sort_unstable();
             level.dedup();
-            level = level.iter().flat_map(|&id| self.members(id)).collect();
+            for root in level.drain(..) {
+                members.extend(self.members(root));
+            }
         }
     }
 
     /// The merges that link two equal nodes, in order.
-    pub fn path(&self, from: Id, to: Id) -> Vec<(Id, Id, Why)> {
+    pub fn path(&self, from: Id, to: Id) -> SmallVec<[(Id, Id, &Why); 8]> {
         let climb = |start: Id| {
-            let up = |at: Id| self[at].edge.clone().map(|(next, why)| (at, next, why));
-            std::iter::successors(up(start), |step| up(step.1)).collect::<Vec<_>>()
+            let up = |at: Id| self[at].edge.as_ref().map(|(next, why)| (at, *next, why));
+            std::iter::successors(up(start), |step| up(step.1)).collect::<SmallVec<[_; 8]>>()
         };
         let (mut rise, mut fall) = (climb(from), climb(to));
         while rise.last().zip(fall.last()).is_some_and(|(a, b)| a.0 == b.0) {

@@ -6,7 +6,7 @@ use crate::prove::arithmetic::algebra;
 use crate::prove::fuel::{Flow, Fuel};
 use crate::prove::lemma::{Bindings, Use, match_type, pattern_slot, slot_bit};
 use crate::prove::logic::Logic;
-use excert_kernel::{Op, Polynomial, Rational, Term, Type};
+use excert_kernel::{Monomial, Op, Polynomial, Rational, Term, Type};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::cell::RefCell;
@@ -370,8 +370,8 @@ impl Matcher<'_> {
 
     /// Ways to see a polynomial as `a op b`.
     fn splits(&self, op: Op, target: &Polynomial) -> Flow<Vec<(Polynomial, Polynomial)>> {
-        let single = |(factors, weight): &(_, Rational)| {
-            Polynomial::monomial(weight.clone(), AsRef::<[Term]>::as_ref(factors))
+        let single = |(factors, weight): &(Monomial, Rational)| {
+            Polynomial::monomial(weight.clone(), factors)
         };
         let mut splits = Vec::new();
         match op {

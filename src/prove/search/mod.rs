@@ -3,6 +3,7 @@
 
 mod binders;
 mod branch;
+mod calls;
 mod discovery;
 mod explain;
 mod graph;

@@ -6,7 +6,7 @@ use super::instances::{GUESS, LAW};
 use crate::elaborate::tree::PRELUDE;
 use crate::prove::fuel::Flow;
 use crate::prove::library::Definition;
-use excert_kernel::{Op, Term, Type};
+use excert_kernel::{List, Op, Term, Type};
 
 /// What is known of the conditions that stand between a call and its recursive calls.
 #[derive(Default)]
@@ -14,7 +14,7 @@ struct Guards {
     passed_constructor: bool,
     passed_other: bool,
     /// The arguments whose constructor is asked for and not known.
-    open_constructors: Vec<Option<Id>>,
+    open_constructors: smallvec::SmallVec<[Option<Id>; 4]>,
     open_other: bool,
     /// Whether a constructor that was passed is that of a variable or of a field.
     passed_variable: bool,
@@ -100,12 +100,12 @@ impl Branch<'_> {
         }
         let pairs = definition.parameters.iter().zip(self.graph.children(call));
         let numbers = pairs.filter(|&(&parameter, _)| logic.type_of(parameter).is_number());
-        let literals: Vec<_> =
+        let literals: List<_> =
             numbers.filter_map(|(&x, &id)| Some((x, self.term(self.graph.value(id)?)))).collect();
         let value = if literals.is_empty() {
             condition
         } else {
-            logic.normal_form(logic.substitute(condition, &[], &literals)?)?
+            logic.remembered((condition, &literals), || logic.normal_form(logic.substitute(condition, &[], &literals)?))?
         };
         let value = if let Op::Truth(value) = logic.op(value) { Some(value) } else { None };
         guards.passed_other |= value.is_some();
@@ -124,14 +124,14 @@ impl Branch<'_> {
         if !definition.recursive_parts.contains(&part) || !guards.open_constructors.is_empty() {
             return Ok(());
         }
-        let mut parts = self.logic.arguments(part).to_vec();
+        let parts = self.logic.arguments(part);
         if self.logic.op(part) == Op::If
             && self.logic.is_closed(parts[0])
             && let Some(taken) = self.peek(definition, call, parts[0], guards)?
         {
-            parts = vec![parts[if taken { 1 } else { 2 }]];
+            return self.follow_guards(definition, call, parts[if taken { 1 } else { 2 }], guards);
         }
-        parts.into_iter().try_for_each(|part| self.follow_guards(definition, call, part, guards))
+        parts.iter().try_for_each(|&part| self.follow_guards(definition, call, part, guards))
     }
 
     /// Whether one of the call's arguments is a variable that the induction is on.
@@ -172,9 +172,13 @@ impl Branch<'_> {
         let cited = task.hints.unfold.contains(&node.op);
         // Definitions of other files are better known by their laws, and by what their files prove.
         let foreign = definition.module != task.scope.module;
+        let is_decided = recursive && settled && guards.open_constructors.is_empty();
+        if !is_decided && (node.nesting < self.nesting || !(cited || task.hints.auto)) {
+            return Ok(None);
+        }
         let combinator = task.library.is_combinator(task.scope, node.op);
         let has_laws = task.laws(node.op).next().is_some();
-        if recursive && settled && guards.open_constructors.is_empty() {
+        if is_decided {
             let is_measure = node.ty.is_number() && definition.parameters.len() == 1;
             let wanted =
                 cited || is_measure || !task.hints.auto || task.hints.is_structural(self.logic);
@@ -187,9 +191,7 @@ impl Branch<'_> {
             };
             return Ok(Some((node.cost.max(guards.cost) + price, false)));
         }
-        if node.nesting < self.nesting || !(cited || task.hints.auto) {
-            return Ok(None);
-        }
+        
         if cited {
             return Ok(Some((node.cost + if recursive { GUESS } else { LAW }, false)));
         }
@@ -281,7 +283,9 @@ impl Branch<'_> {
     pub fn unfold_calls(&mut self, late: bool) -> Flow<bool> {
         let mut unfolded = false;
         for call in std::mem::take(&mut self.instances.calls) {
-            let price = self.unfolding_price(call)?.filter(|_| !self.instances.is_full());
+ // A price is above the call's own cost.
+ let may_be_due = self.allows(self.graph[call].cost + 1) && !self.instances.is_full();
+ let price = if may_be_due { self.unfolding_price(call)? } else { None };
             match (price, self.task.library.definition(self.graph[call].op)) {
                 (Some((cost, waits)), Some(definition))
                     if waits == late && self.allows(cost) && !(late && self.is_undecided(call)) =>

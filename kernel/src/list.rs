@@ -1,0 +1,98 @@
+//! Lists that never change, and allocate only when they are long.
+
+use std::{cmp::Ordering, fmt, hash, ops::Deref, rc::Rc};
+
+const SHORT: usize = 5;
+
+/// A slice that is cheap to make and to clone. It compares and hashes as the slice does.
+#[derive(Clone)]
+pub struct List<T>(Repr<T>);
+
+#[derive(Clone)]
+enum Repr<T> {
+    /// A length, and the items followed by padding.
+    Short(u8, [T; SHORT]),
+    Long(Rc<[T]>),
+}
+
+impl<T> Deref for List<T> {
+    type Target = [T];
+    #[inline]
+    fn deref(&self) -> &[T] {
+        match &self.0 {
+            Repr::Short(length, items) => &items[..usize::from(*length).min(SHORT)],
+            Repr::Long(items) => items,
+        }
+    }
+}
+
+impl<T: Copy + Default> FromIterator<T> for List<T> {
+    #[inline]
+    fn from_iter<Items: IntoIterator<Item = T>>(items: Items) -> Self {
+        let (mut items, mut short, mut length) = (items.into_iter(), [T::default(); SHORT], 0_u8);
+        while let Some(item) = items.next() {
+            let Some(place) = short.get_mut(usize::from(length)) else {
+                return Self(Repr::Long(short.into_iter().chain([item]).chain(items).collect()));
+            };
+            (*place, length) = (item, length + 1);
+        }
+        Self(Repr::Short(length, short))
+    }
+}
+
+impl<T: Copy + Default> From<&[T]> for List<T> {
+    #[inline]
+    fn from(items: &[T]) -> Self {
+        items.iter().copied().collect()
+    }
+}
+
+impl<T: Copy + Ord> List<T> {
+    pub(crate) fn sorted(mut self) -> Self {
+        match &mut self.0 {
+            Repr::Short(length, items) => items[..usize::from(*length)].sort_unstable(),
+            Repr::Long(items) => Rc::make_mut(items).sort_unstable(),
+        }
+        self
+    }
+}
+
+impl<T: PartialEq> PartialEq for List<T> {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.len() == other.len() && self.iter().zip(other.iter()).all(|(a, b)| a == b)
+    }
+}
+
+impl<T: Eq> Eq for List<T> {}
+
+impl<T: Ord> Ord for List<T> {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        (**self).cmp(other)
+    }
+}
+
+impl<T: Ord> PartialOrd for List<T> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<T: hash::Hash> hash::Hash for List<T> {
+    fn hash<Hasher: hash::Hasher>(&self, hasher: &mut Hasher) {
+        (**self).hash(hasher);
+    }
+}
+
+impl<T: fmt::Debug> fmt::Debug for List<T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (**self).fmt(out)
+    }
+}
+
+impl<T: Copy + Default> Default for List<T> {
+    fn default() -> Self {
+        Self::from_iter([])
+    }
+}
