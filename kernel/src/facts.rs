@@ -45,7 +45,8 @@ impl Kernel {
             (Op::Is(constructor), &[value]) => {
                 let ty = self.type_of(value);
                 let fields = (0..).take(self.field_types(ty, constructor)?.len());
-let fields = fields.map(|field| self.build(Op::Field(constructor, field), &[value]));
+                let fields =
+                    fields.map(|field| self.build(Op::Field(constructor, field), &[value]));
                 let fields = fields.collect::<Result<Vec<_>>>()?;
                 let rebuilt = self.make(Op::Construct(constructor), &fields, ty)?;
                 let cases =

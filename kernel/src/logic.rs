@@ -44,7 +44,8 @@ impl Kernel {
                 }
             }
             open.retain(|clause| {
-                let is_live = |(formula, value): &(Term, bool)| values.get(formula) != Some(&!value);
+                let is_live =
+                    |(formula, value): &(Term, bool)| values.get(formula) != Some(&!value);
                 let mut live = clause.iter().copied().filter(is_live);
                 // A clause with nothing left says that `false` holds.
                 let first = live.next().unwrap_or((Term::FALSE, true));

@@ -79,12 +79,12 @@ pub(crate) struct Inference {
     rule: Rule,
 }
 
-
-
 /// Most premises add nothing to what the largest has, and then its list is shared.
 fn union<'a>(sets: impl Iterator<Item = &'a List<Term>> + Clone) -> List<Term> {
     let Some(largest) = sets.clone().max_by_key(|set| set.len()) else { return List::default() };
-    let members = sets.filter(|&set| !set.is_empty() && !std::ptr::eq(set, largest)).flat_map(|set| set.iter().copied());
+    let members = sets
+        .filter(|&set| !set.is_empty() && !std::ptr::eq(set, largest))
+        .flat_map(|set| set.iter().copied());
     let mut all: Vec<_> = members.filter(|member| largest.binary_search(member).is_err()).collect();
     if all.is_empty() {
         return largest.clone();
@@ -153,7 +153,7 @@ impl Kernel {
         self.check_closed(conclusion)?;
         require(self.type_of(conclusion) == Type::BOOL, "a formula was expected")?;
         drop(known);
-let mut theorems = self.theorems.borrow_mut();
+        let mut theorems = self.theorems.borrow_mut();
         let theorem = Theorem { kernel: self.identity, index: next_index(theorems.len())? };
         theorems.push(Inference { hypotheses, conclusion, axioms, rule });
         Ok(theorem)
@@ -206,7 +206,10 @@ let mut theorems = self.theorems.borrow_mut();
     }
 }
 
-fn check_obligations<'a>(obligations: &[Obligation], proofs: impl ExactSizeIterator<Item = &'a Inference>) -> Result<()> {
+fn check_obligations<'a>(
+    obligations: &[Obligation],
+    proofs: impl ExactSizeIterator<Item = &'a Inference>,
+) -> Result<()> {
     require(obligations.len() == proofs.len(), "each obligation needs one proof")?;
     obligations.iter().zip(proofs).try_for_each(|(obligation, proof)| {
         require(proof.conclusion == obligation.goal, "a proof is not of its obligation")?;

@@ -11,7 +11,6 @@ struct Transformation<'a, Replace> {
     replace: Replace,
     done: FxHashMap<(Term, u32), Term>,
     types_done: FxHashMap<Type, Type>,
-    
 }
 
 impl<Replace: Fn(Term, u32) -> Result<Option<Term>>> Transformation<'_, Replace> {
@@ -32,7 +31,7 @@ impl<Replace: Fn(Term, u32) -> Result<Option<Term>>> Transformation<'_, Replace>
         let image = kernel.reduce(op, &images, self.type_image(kernel.type_of(term))?)?;
         if is_large {
             self.done.reserve(ROOM.saturating_sub(self.done.len()));
-self.done.insert((term, depth), image);
+            self.done.insert((term, depth), image);
         }
         Ok(image)
     }
@@ -56,7 +55,7 @@ impl Kernel {
         replace: impl Fn(Term, u32) -> Result<Option<Term>>,
     ) -> Result<Term> {
         let (done, types_done) = Default::default();
-        
+
         let mut work = Transformation { kernel: self, types, replace, done, types_done };
         self.nested(|| work.run(term, 0))
     }

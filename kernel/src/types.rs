@@ -3,7 +3,6 @@
 use crate::{Kernel, List, Result, next_index, require, within};
 use rustc_hash::FxHashMap;
 
-
 /// A type of one kernel. The default is `BOOL`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Type(u32);

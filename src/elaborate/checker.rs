@@ -11,6 +11,7 @@ use crate::limits::{
 use crate::syntax::ast::{self, Ident, Path};
 use crate::syntax::{FileId, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 /// The file whose names are in scope.
 #[derive(Clone, Copy)]
@@ -24,7 +25,7 @@ pub(super) struct Place<'a> {
 
 /// Local names, where an inner one hides an outer one.
 pub(super) struct Bindings<T> {
-    by_name: FxHashMap<Name, Vec<T>>,
+    by_name: FxHashMap<Name, SmallVec<[T; 1]>>,
     order: Vec<Name>,
 }
 
@@ -48,7 +49,7 @@ impl<T> Bindings<T> {
 
     fn truncate(&mut self, length: usize) {
         for name in self.order.drain(length..) {
-            self.by_name.get_mut(&name).and_then(Vec::pop);
+            self.by_name.get_mut(&name).and_then(SmallVec::pop);
         }
     }
 }

@@ -103,9 +103,12 @@ pub(super) struct Solver {
 
 impl Solver {
     pub fn new(budget: usize) -> Self {
+        let (mut nodes, mut kin) = (Vec::with_capacity(64), Vec::with_capacity(64));
+        nodes.extend([Node::Number, Node::Number, Node::Bool, Node::Faulty]);
+        kin.extend(0..nodes.len());
         Self {
-            nodes: vec![Node::Number, Node::Number, Node::Bool, Node::Faulty],
-            kin: vec![0, 1, 2, 3],
+            nodes,
+            kin,
             waiting: Vec::new(),
             ready: Vec::new(),
             flows: Vec::new(),

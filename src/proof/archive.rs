@@ -47,6 +47,16 @@ pub(super) struct Heading {
     pub terms: Vec<Vec<Back>>,
 }
 
+/// What follows the heading. A term that the kernel has made already is pointed at, not spelled out.
+#[derive(Serialize, Deserialize)]
+pub(super) enum Line {
+    Entry(Entry),
+    /// The next term is what an inference concludes.
+    Conclusion(Back),
+    /// The next term is the argument of a term at that place.
+    Argument(Back, u32),
+}
+
 /// What a piece yields: one theorem, or for a group of definitions each one's obligation and metric.
 pub(crate) struct Piece {
     pub theorems: Vec<Theorem>,
@@ -113,29 +123,41 @@ impl Archive {
             tables.inferences.push(self.theorem(kernel, premise)?);
         }
         while !rest.is_empty() {
-            let entry;
-            (entry, rest) = postcard::take_from_bytes(rest).map_err(malformed)?;
-            match entry {
-                Entry::Type(mut head, arguments) => {
-                    if let Head::Data(index) = &mut head {
-                        *index = self.datas.get(*index)?;
-                    }
-                    tables.add_type(kernel, head, &arguments)?;
-                }
-                Entry::Term(mut shape, arguments) => {
-                    if let Shape::Defined(constant, _) = &mut shape {
-                        *constant = self.constants.get(*constant)?;
-                    }
-                    tables.add_term(kernel, shape, &arguments)?;
-                }
-                Entry::Inference(step, premises) => {
-                    tables.inferences.push(kernel.infer(tables.rule(&step, &premises)?)?);
-                }
-                _ => return Err(Fault("a stored proof declares something".into())),
-            }
+            let line;
+            (line, rest) = postcard::take_from_bytes(rest).map_err(malformed)?;
+            self.follow(kernel, &mut tables, line)?;
         }
         let terms = heading.terms.iter().map(|backs| tables.terms.all(backs));
         let terms = terms.collect::<Result<_>>()?;
         Ok(Piece { theorems: tables.inferences.all(&heading.theorems)?, terms })
+    }
+
+    fn follow(&self, kernel: &Kernel, tables: &mut Tables, line: Line) -> Result<()> {
+        match line {
+            Line::Conclusion(inference) => {
+                tables.terms.push(kernel.conclusion(tables.inferences.get(inference)?)?);
+            }
+            Line::Argument(term, place) => {
+                let part = kernel.arguments(tables.terms.get(term)?).get(place as usize).copied();
+                tables.terms.push(part.ok_or_else(|| Fault("a term lacks an argument".into()))?);
+            }
+            Line::Entry(Entry::Type(mut head, arguments)) => {
+                if let Head::Data(index) = &mut head {
+                    *index = self.datas.get(*index)?;
+                }
+                tables.add_type(kernel, head, &arguments)?;
+            }
+            Line::Entry(Entry::Term(mut shape, arguments)) => {
+                if let Shape::Defined(constant, _) = &mut shape {
+                    *constant = self.constants.get(*constant)?;
+                }
+                tables.add_term(kernel, shape, &arguments)?;
+            }
+            Line::Entry(Entry::Inference(step, premises)) => {
+                tables.inferences.push(kernel.infer(tables.rule(&step, &premises)?)?);
+            }
+            Line::Entry(_) => return Err(Fault("a stored proof declares something".into())),
+        }
+        Ok(())
     }
 }

@@ -73,7 +73,7 @@ impl<'d> Printer<'d> {
             self.put(if place == 0 { " " } else { " | " })?;
             self.put(name)?;
             let types = self.kernel.field_types(generic, place)?;
-let fields = fields.iter().zip(types.iter().copied());
+            let fields = fields.iter().zip(types.iter().copied());
             self.list(["(", ")"], fields, |printer, (name, ty)| printer.typed(name, ty))?;
         }
         Ok(self.finish())

@@ -2,7 +2,9 @@
 
 use super::format::{self, Back, PLAIN_OPS, Shape, Step};
 use super::{Fault, Result, require};
-use excert_kernel::{Claim, Deduction, Function, Head, Kernel, List, Op, Rule, Term, Theorem, Type};
+use excert_kernel::{
+    Claim, Deduction, Function, Head, Kernel, List, Op, Rule, Term, Theorem, Type,
+};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
@@ -17,7 +19,7 @@ pub(super) struct Table<T>(Vec<T>);
 
 impl<T> Default for Table<T> {
     fn default() -> Self {
-        Self(Vec::new())
+        Self(Vec::with_capacity(128))
     }
 }
 
@@ -80,7 +82,7 @@ impl Tables {
 
     pub fn rule(&self, step: &Step, premises: &[Back]) -> Result<Rule> {
         let first = premises.first().map(|&back| self.inferences.get(back)).transpose()?;
-let (terms, premises) = (&self.terms, || self.inferences.all(premises));
+        let (terms, premises) = (&self.terms, || self.inferences.all(premises));
         let only = || first.ok_or_else(|| Fault("a rule lacks its premise".into()));
         Ok(match step {
             Step::Assume(formula) => Rule::Assume(terms.get(*formula)?),
@@ -94,9 +96,11 @@ let (terms, premises) = (&self.terms, || self.inferences.all(premises));
             Step::Propagate(goal) => Rule::Propagate(premises()?, terms.get(*goal)?),
             Step::Chain(goal) => Rule::Chain(premises()?, terms.get(*goal)?),
             Step::Congruence(goal) => Rule::Congruence(premises()?, terms.get(*goal)?),
-            Step::Arithmetic(goal, steps) => {
-                Rule::Arithmetic(premises()?, terms.get(*goal)?, each(steps, |s| self.deduction(s))?)
-            }
+            Step::Arithmetic(goal, steps) => Rule::Arithmetic(
+                premises()?,
+                terms.get(*goal)?,
+                each(steps, |s| self.deduction(s))?,
+            ),
             Step::Meaning(term) => Rule::Meaning(terms.get(*term)?),
             Step::Induct(claims) => Rule::Induct(each(claims, |c| self.claim(c))?, premises()?),
             Step::Define(group) => Rule::Define(each(group, |f| self.function(f))?, premises()?),

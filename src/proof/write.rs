@@ -1,6 +1,6 @@
 //! Writes the inferences under a file's theorems and definitions, and no others.
 
-use super::archive::{Contents, Heading, Piece, Slot};
+use super::archive::{Contents, Heading, Line, Piece, Slot};
 use super::format::{self, Back, Entry, Label, PLAIN_OPS, Shape, Step};
 use super::{Development, Fault, Result, envelope};
 use excert_kernel::{Deduction, Head, Kernel, Op, Rule, Term, Theorem, Type};
@@ -19,7 +19,7 @@ pub(crate) fn write(development: &Development) -> Result<Vec<u8>> {
         writer.add_inference(theorem)?;
     }
     for (label, theorem) in &development.theorems {
-        writer.emit(&Entry::Theorem(label.clone(), writer.inferences.back(*theorem)))?;
+        writer.emit(Entry::Theorem(label.clone(), writer.inferences.back(*theorem)))?;
     }
     envelope::seal(&writer.body)
 }
@@ -132,6 +132,12 @@ impl<T: Copy + Eq + Hash> Places<T> {
     }
 }
 
+#[derive(Clone, Copy)]
+enum Origin {
+    Conclusion(Theorem),
+    Argument(Term, u32),
+}
+
 struct Writer<'d> {
     development: &'d Development,
     kernel: &'d Kernel,
@@ -143,6 +149,8 @@ struct Writer<'d> {
     types: Places<Type>,
     terms: Places<Term>,
     inferences: Places<Theorem>,
+    /// In an archive, the terms that the inferences so far have made.
+    origins: Option<FxHashMap<Term, Origin>>,
 }
 
 impl<'d> Writer<'d> {
@@ -161,6 +169,7 @@ impl<'d> Writer<'d> {
             types: Places::new(),
             terms: Places::new(),
             inferences: Places::new(),
+            origins: None,
         }
     }
 
@@ -176,7 +185,8 @@ impl<'d> Writer<'d> {
             }
         }
         let (given, own): (Vec<_>, Vec<_>) = needed.iter().partition(|&&x| earlier(x).is_some());
-        given.iter().for_each(|&theorem| self.inferences.add(theorem));
+        self.origins = Some(FxHashMap::default());
+        given.iter().try_for_each(|&theorem| self.enter(theorem))?;
         own.into_iter().try_for_each(|theorem| self.add_inference(theorem))?;
         piece.terms.iter().flatten().try_for_each(|&term| self.add_term(term))?;
         let heading = Heading {
@@ -187,9 +197,42 @@ impl<'d> Writer<'d> {
         Ok([encode(&heading, Vec::new())?, self.body].concat())
     }
 
-    fn emit(&mut self, entry: &Entry) -> Result<()> {
-        self.body = encode(entry, std::mem::take(&mut self.body))?;
+    fn emit(&mut self, entry: Entry) -> Result<()> {
+        if self.origins.is_some() { self.put(&Line::Entry(entry)) } else { self.put(&entry) }
+    }
+
+    fn put(&mut self, value: &impl serde::Serialize) -> Result<()> {
+        self.body = encode(value, std::mem::take(&mut self.body))?;
         Ok(())
+    }
+
+    /// Gives an inference its place, and in an archive, notes where its terms can be found.
+    fn enter(&mut self, theorem: Theorem) -> Result<()> {
+        self.inferences.add(theorem);
+        let Some(origins) = &mut self.origins else { return Ok(()) };
+        let mut pending = vec![(self.kernel.conclusion(theorem)?, Origin::Conclusion(theorem))];
+        while let Some((term, origin)) = pending.pop() {
+            if !self.terms.has(term) && !origins.contains_key(&term) {
+                origins.insert(term, origin);
+                let parts = self.kernel.arguments(term);
+                pending.extend(
+                    parts.iter().zip(0..).map(|(&part, at)| (part, Origin::Argument(term, at))),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn point_at(&mut self, term: Term, origin: Origin) -> Result<()> {
+        let line = match origin {
+            Origin::Conclusion(theorem) => Line::Conclusion(self.inferences.back(theorem)),
+            Origin::Argument(whole, place) => {
+                self.add_term(whole)?;
+                Line::Argument(self.terms.back(whole), place)
+            }
+        };
+        self.terms.add(term);
+        self.put(&line)
     }
 
     fn add_data(&mut self, index: u32) -> Result<()> {
@@ -206,7 +249,7 @@ impl<'d> Writer<'d> {
             }
         };
         self.datas.add(index);
-        self.emit(&entry)
+        self.emit(entry)
     }
 
     fn add_type(&mut self, ty: Type) -> Result<()> {
@@ -226,7 +269,7 @@ impl<'d> Writer<'d> {
                 format::Head::Data(self.datas.place(index))
             }
         };
-        self.emit(&Entry::Type(head, self.types.backs(&arguments)))?;
+        self.emit(Entry::Type(head, self.types.backs(&arguments)))?;
         self.types.add(ty);
         Ok(())
     }
@@ -234,6 +277,9 @@ impl<'d> Writer<'d> {
     fn add_term(&mut self, term: Term) -> Result<()> {
         if self.terms.has(term) {
             return Ok(());
+        }
+        if let Some(&origin) = self.origins.as_ref().and_then(|origins| origins.get(&term)) {
+            return self.point_at(term, origin);
         }
         let (op, arguments) = (self.kernel.op(term), self.kernel.arguments(term));
         arguments.iter().try_for_each(|&argument| self.add_term(argument))?;
@@ -256,7 +302,7 @@ impl<'d> Writer<'d> {
                 None => return Err(Fault(format!("the format has no operation {op:?}"))),
             },
         };
-        self.emit(&Entry::Term(shape, self.terms.backs(&arguments)))?;
+        self.emit(Entry::Term(shape, self.terms.backs(&arguments)))?;
         self.terms.add(term);
         Ok(())
     }
@@ -269,10 +315,9 @@ impl<'d> Writer<'d> {
         }
         let constants = self.groups.remove(&theorem).unwrap_or_default();
         let step = self.step(&rule, &constants)?;
-        self.emit(&Entry::Inference(step, self.inferences.backs(rule.premises())))?;
-        self.inferences.add(theorem);
+        self.emit(Entry::Inference(step, self.inferences.backs(rule.premises())))?;
         constants.into_iter().for_each(|constant| self.constants.add(constant));
-        Ok(())
+        self.enter(theorem)
     }
 
     fn step(&self, rule: &Rule, constants: &[u32]) -> Result<Step> {

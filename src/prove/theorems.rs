@@ -82,7 +82,8 @@ fn named_axioms(theory: &Theory<'_>, theorem: Theorem, module: FileId) -> Result
     let named = |axiom: Term| {
         theory.axioms.get(&axiom)?.iter().copied().find(|id| theory.scope(module).sees(home(id)))
     };
-    let mut axioms: Vec<_> = theory.logic.axioms(theorem)?.iter().copied().filter_map(named).collect();
+    let mut axioms: Vec<_> =
+        theory.logic.axioms(theorem)?.iter().copied().filter_map(named).collect();
     axioms.sort_unstable();
     Ok(axioms)
 }

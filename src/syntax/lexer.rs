@@ -97,9 +97,8 @@ type Lexeme<'a> = IResult<&'a str, Kind, ()>;
 pub(super) fn lex(file: FileId, text: &str) -> Lexed<'_> {
     let (mut tokens, mut comments) = (Vec::with_capacity(text.len() / 3), Vec::new());
     let offset = |rest: &str| (text.len() - rest.len()) as u32;
-    let mut lexeme = alt((word, number, comment, symbol, quoted, value(Kind::Foreign, anychar)));
     let mut rest = skip_space(text);
-    while let Ok((after, kind)) = lexeme.parse(rest) {
+    while let Ok((after, kind)) = lexeme(rest) {
         let span = Span { file, start: offset(rest), end: offset(after) };
         match kind {
             Kind::Comment => comments.push(span),
@@ -116,6 +115,15 @@ pub(super) fn lex(file: FileId, text: &str) -> Lexed<'_> {
     });
     admit_keywords_as_names(text, &mut tokens);
     Lexed { file, text, tokens, comments }
+}
+
+fn lexeme(text: &str) -> Lexeme<'_> {
+    match text.as_bytes().first() {
+        Some(b'(' | b')' | b',' | b':' | b'=') => symbol(text),
+        _ => {
+            alt((word, number, comment, symbol, quoted, value(Kind::Foreign, anychar))).parse(text)
+        }
+    }
 }
 
 fn skip_space(text: &str) -> &str {

@@ -106,8 +106,8 @@ impl<'a> Branch<'a> {
             node.maker = maker.and(node.maker);
             (node.cost, node.nesting) = (node.cost.min(cost), self.nesting);
             for place in 0..self.graph.children(id).len() {
-self.mention(self.graph.children(id)[place], cost);
-}
+                self.mention(self.graph.children(id)[place], cost);
+            }
         }
     }
 
@@ -211,7 +211,8 @@ self.mention(self.graph.children(id)[place], cost);
             self.offer_fields(id)?;
         }
         self.graph
-            .parents(id).collect::<Ids>()
+            .parents(id)
+            .collect::<Ids>()
             .into_iter()
             .try_for_each(|parent| self.revisit(parent))
     }
@@ -291,7 +292,8 @@ self.mention(self.graph.children(id)[place], cost);
         let literal = |&(formula, value): &(Term, bool)| Some((self.graph.find(formula)?, value));
         let mut clauses = SmallVec::new();
         self.logic.clauses(self.term(id), holds, |parts| {
-            clauses.push([(id, !holds)].into_iter().chain(parts.iter().filter_map(literal)).collect());
+            clauses
+                .push([(id, !holds)].into_iter().chain(parts.iter().filter_map(literal)).collect());
         });
         clauses
     }

@@ -25,7 +25,9 @@ impl Calls {
                 Op::Add | Op::Multiply | Op::ToReal | Op::Lambda => {}
                 Op::Not | Op::And | Op::Or | Op::Implies | Op::Equal => {}
                 _ if node.duplicate => {}
-                Op::Defined(constant) if graph.children(id).is_empty() => calls.defined.push(constant),
+                Op::Defined(constant) if graph.children(id).is_empty() => {
+                    calls.defined.push(constant)
+                }
                 _ if graph.children(id).is_empty() => {}
                 op => {
                     let (ids, time) = calls.by_op.entry(op).or_default();

@@ -99,8 +99,6 @@ impl Branch<'_> {
         }
     }
 
-    
-
     /// Matches every lemma against the nodes that have changed since it last looked.
     pub fn find_instances(&mut self) -> Flow<()> {
         let calls = Calls::of(&self.graph);
@@ -108,7 +106,8 @@ impl Branch<'_> {
         let mut schemas = self.instances.schemas.clone();
         let since = self.instances.laws_seen;
         for head in calls.changed_since(&self.graph, since) {
-            for law in self.task.library.laws_among(self.task.scope_of_laws(), head, &calls.defined) {
+            for law in self.task.library.laws_among(self.task.scope_of_laws(), head, &calls.defined)
+            {
                 let repeated = schemas.iter().any(|(schema, _)| Rc::ptr_eq(schema, law));
                 schemas.extend((!repeated).then(|| (law.clone(), since)));
             }

@@ -34,14 +34,24 @@ impl<'a> Explainer<'a> {
 
     /// Adds theorems from which unit propagation reaches the formula's value. It goes from a
     /// connective to its arguments by itself, so such a step needs no theorem of its own.
-    fn gather(&mut self, formula: Id, value: bool, depth: usize, grounds: &mut Vec<Theorem>) -> Result<()> {
+    fn gather(
+        &mut self,
+        formula: Id,
+        value: bool,
+        depth: usize,
+        grounds: &mut Vec<Theorem>,
+    ) -> Result<()> {
         let graph = self.graph;
         match graph.path(formula, truth_node(value))[..] {
-            [(.., &Why::Clause(ref clause, forced))] if depth > 0 && forced == formula && clause[0].0 != formula => {
+            [(.., &Why::Clause(ref clause, forced))]
+                if depth > 0 && forced == formula && clause[0].0 != formula =>
+            {
                 let mut others = clause.iter().filter(|(id, _)| *id != forced);
                 others.try_for_each(|&(id, value)| self.gather(id, !value, depth - 1, grounds))
             }
-            [(a, b, why @ (Why::Theorem(..) | Why::Clause(..)))] => self.step(a, b, why).map(|step| grounds.push(step)),
+            [(a, b, why @ (Why::Theorem(..) | Why::Clause(..)))] => {
+                self.step(a, b, why).map(|step| grounds.push(step))
+            }
             ref path => {
                 let literal = self.logic.literal(graph[formula].term, value)?;
                 grounds.push(self.logic.propagate(&self.steps(path)?, literal)?);

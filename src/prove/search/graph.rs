@@ -308,7 +308,7 @@ impl Graph {
         let (values, is_formula) =
             ((self[small].value, self[large].value), self[a].ty == Type::BOOL);
         let stayed = if is_formula && values.1.is_some() {
-Ids::new()
+            Ids::new()
         } else {
             self.members(large).collect()
         };

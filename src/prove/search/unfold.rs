@@ -105,7 +105,9 @@ impl Branch<'_> {
         let value = if literals.is_empty() {
             condition
         } else {
-            logic.remembered((condition, &literals), || logic.normal_form(logic.substitute(condition, &[], &literals)?))?
+            logic.remembered((condition, &literals), || {
+                logic.normal_form(logic.substitute(condition, &[], &literals)?)
+            })?
         };
         let value = if let Op::Truth(value) = logic.op(value) { Some(value) } else { None };
         guards.passed_other |= value.is_some();
@@ -191,7 +193,7 @@ impl Branch<'_> {
             };
             return Ok(Some((node.cost.max(guards.cost) + price, false)));
         }
-        
+
         if cited {
             return Ok(Some((node.cost + if recursive { GUESS } else { LAW }, false)));
         }
@@ -283,9 +285,9 @@ impl Branch<'_> {
     pub fn unfold_calls(&mut self, late: bool) -> Flow<bool> {
         let mut unfolded = false;
         for call in std::mem::take(&mut self.instances.calls) {
- // A price is above the call's own cost.
- let may_be_due = self.allows(self.graph[call].cost + 1) && !self.instances.is_full();
- let price = if may_be_due { self.unfolding_price(call)? } else { None };
+            // A price is above the call's own cost.
+            let may_be_due = self.allows(self.graph[call].cost + 1) && !self.instances.is_full();
+            let price = if may_be_due { self.unfolding_price(call)? } else { None };
             match (price, self.task.library.definition(self.graph[call].op)) {
                 (Some((cost, waits)), Some(definition))
                     if waits == late && self.allows(cost) && !(late && self.is_undecided(call)) =>
