@@ -8,6 +8,7 @@ use super::tables::Tables;
 use super::{Fault, Result};
 use excert_kernel::{Kernel, Term, Theorem};
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 use std::cell::Cell;
 
 /// A stored proof, or a theorem that stored proofs may start from.
@@ -38,7 +39,28 @@ pub(crate) struct StoredModule<'a> {
     pub datas: Vec<u32>,
 }
 
-/// What stands before a piece's entries. Its results count back from their end.
+/// When the search may take up a marked theorem unasked.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Cues {
+    /// It may, once all the constants of one of these have come up.
+    pub triggers: Vec<Constants>,
+    /// The constants at the top of its patterns.
+    pub heads: Constants,
+    /// Those just under the top.
+    pub inner: Constants,
+}
+
+pub(crate) type Constants = SmallVec<[u32; 4]>;
+
+/// What a piece begins with, so that a run can tell whether it may need the rest.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Summary {
+    pub cues: Cues,
+    /// The constants in its inferences and in all that they start from.
+    pub constants: Vec<u32>,
+}
+
+/// What stands before a piece's lines. Its results count back from their end.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Heading {
     /// Earlier slots, which are the first inferences of the piece.
@@ -113,10 +135,17 @@ impl Archive {
         self.slots.get(slot)
     }
 
+    fn piece(&self, slot: Slot) -> &'static [u8] {
+        self.contents.pieces.get(slot as usize).copied().unwrap_or_default()
+    }
+
+    pub fn summary(&self, slot: Slot) -> Summary {
+        postcard::from_bytes(self.piece(slot)).unwrap_or_default()
+    }
+
     pub fn replay(&self, kernel: &Kernel, slot: Slot) -> Result<Piece> {
-        let bytes = self.contents.pieces.get(slot as usize).copied().unwrap_or_default();
-        let (heading, mut rest): (Heading, _) =
-            postcard::take_from_bytes(bytes).map_err(malformed)?;
+        let ((_, heading), mut rest): ((Summary, Heading), _) =
+            postcard::take_from_bytes(self.piece(slot)).map_err(malformed)?;
         let mut tables = Tables::default();
         for &premise in &heading.premises {
             super::require(premise < slot, "a stored proof cites a later one")?;

@@ -13,7 +13,7 @@ mod read;
 mod tables;
 mod write;
 
-pub(crate) use archive::{Archive, Contents, Piece, Slot, StoredModule};
+pub(crate) use archive::{Archive, Constants, Contents, Cues, Piece, Slot, StoredModule};
 pub(crate) use compare::differences;
 pub(crate) use format::{DataLabel, Label};
 pub(crate) use listing::Listing;

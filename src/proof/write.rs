@@ -1,6 +1,6 @@
 //! Writes the inferences under a file's theorems and definitions, and no others.
 
-use super::archive::{Contents, Heading, Line, Piece, Slot};
+use super::archive::{Contents, Cues, Heading, Line, Piece, Slot, Summary};
 use super::format::{self, Back, Entry, Label, PLAIN_OPS, Shape, Step};
 use super::{Development, Fault, Result, envelope};
 use excert_kernel::{Deduction, Head, Kernel, Op, Rule, Term, Theorem, Type};
@@ -30,14 +30,32 @@ pub(crate) fn write_archive(
     contents: Contents<'_>,
     pieces: &[Option<Piece>],
     slots: &FxHashMap<Theorem, Slot>,
+    cues: &FxHashMap<Theorem, Cues>,
 ) -> Result<Vec<u8>> {
-    let mut written = Vec::new();
+    let (mut written, mut mentioned) = (Vec::new(), Vec::<BTreeSet<u32>>::new());
     for (slot, piece) in (0..).zip(pieces) {
+        let Some(piece) = piece else {
+            written.push(Vec::new());
+            mentioned.push(BTreeSet::new());
+            continue;
+        };
         let mut writer = Writer::new(development);
         (0..contents.datas).for_each(|index| writer.datas.add(index));
         (0..contents.constants).for_each(|constant| writer.constants.add(constant));
         let earlier = |theorem| slots.get(&theorem).copied().filter(|&other| other < slot);
-        written.push(piece.as_ref().map_or(Ok(Vec::new()), |piece| writer.piece(piece, earlier))?);
+        let heading = writer.add_piece(piece, earlier)?;
+        let inherited = heading.premises.iter().flat_map(|&premise| &mentioned[premise as usize]);
+        mentioned.push(inherited.copied().chain(writer.mentioned_constants()).collect());
+        let summary = Summary {
+            cues: piece
+                .theorems
+                .iter()
+                .find_map(|theorem| cues.get(theorem))
+                .cloned()
+                .unwrap_or_default(),
+            constants: mentioned[slot as usize].iter().copied().collect(),
+        };
+        written.push([encode(&(summary, heading), Vec::new())?, writer.body].concat());
     }
     encode(
         &Contents { pieces: written.iter().map(Vec::as_slice).collect(), ..contents },
@@ -173,11 +191,11 @@ impl<'d> Writer<'d> {
         }
     }
 
-    fn piece(
-        mut self,
+    fn add_piece(
+        &mut self,
         piece: &Piece,
         earlier: impl Fn(Theorem) -> Option<Slot>,
-    ) -> Result<Vec<u8>> {
+    ) -> Result<Heading> {
         let (mut needed, mut pending) = (BTreeSet::new(), piece.theorems.clone());
         while let Some(theorem) = pending.pop() {
             if needed.insert(theorem) && earlier(theorem).is_none() {
@@ -189,12 +207,19 @@ impl<'d> Writer<'d> {
         given.iter().try_for_each(|&theorem| self.enter(theorem))?;
         own.into_iter().try_for_each(|theorem| self.add_inference(theorem))?;
         piece.terms.iter().flatten().try_for_each(|&term| self.add_term(term))?;
-        let heading = Heading {
+        Ok(Heading {
             premises: given.into_iter().filter_map(earlier).collect(),
             theorems: self.inferences.backs(&piece.theorems),
             terms: piece.terms.iter().map(|terms| self.terms.backs(terms)).collect(),
-        };
-        Ok([encode(&heading, Vec::new())?, self.body].concat())
+        })
+    }
+
+    fn mentioned_constants(&self) -> impl Iterator<Item = u32> {
+        let terms = self.terms.0.keys().chain(self.origins.iter().flat_map(FxHashMap::keys));
+        terms.filter_map(|&term| match self.kernel.op(term) {
+            Op::Defined(constant) => Some(constant),
+            _ => None,
+        })
     }
 
     fn emit(&mut self, entry: Entry) -> Result<()> {

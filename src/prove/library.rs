@@ -3,8 +3,9 @@
 use super::lemma::{Bindings, Lemma, Schema, Use, pattern_slot};
 use super::logic::Logic;
 use crate::elaborate::tree::Name;
+use crate::proof::{Constants, Cues};
 use crate::syntax::FileId;
-use excert_kernel::{Op, Result, Term};
+use excert_kernel::{Op, Result, Term, Theorem};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -154,19 +155,36 @@ impl Operator {
     }
 }
 
-/// The last to be defined of the calls that every match of a pattern holds, so likely the rarest.
-fn newest_call(logic: &Logic, pattern: Term) -> Option<u32> {
-    let pattern = logic.bare(pattern);
-    let own = match logic.op(pattern) {
-        Op::Defined(constant) => Some(constant),
-        Op::Log2 => None,
-        _ => return None,
-    };
-    logic.arguments(pattern).iter().filter_map(|&part| newest_call(logic, part)).chain(own).max()
+/// The definitions that every match of the patterns calls.
+fn certain_calls(logic: &Logic, patterns: &[Term]) -> Constants {
+    let mut calls = Constants::new();
+    for pattern in patterns.iter().map(|&pattern| logic.bare(pattern)) {
+        calls.extend(constant_of(logic.op(pattern)));
+        if let Op::Defined(_) | Op::Log2 = logic.op(pattern) {
+            calls.extend(certain_calls(logic, &logic.arguments(pattern)));
+        }
+    }
+    calls
+}
+
+fn constant_of(op: Op) -> Option<u32> {
+    if let Op::Defined(constant) = op { Some(constant) } else { None }
+}
+
+fn cues_of(logic: &Logic, law: &Schema) -> Cues {
+    let patterns = || law.triggers.iter().flatten().map(|&pattern| logic.bare(pattern));
+    let constant = |term: Term| constant_of(logic.op(term));
+    let inner = patterns().filter(|_| law.usage == Use::Law);
+    Cues {
+        triggers: law.triggers.iter().map(|trigger| certain_calls(logic, trigger)).collect(),
+        heads: patterns().filter_map(constant).collect(),
+        inner: inner.flat_map(|call| logic.arguments(call).to_vec()).filter_map(constant).collect(),
+    }
 }
 
 /// Entries, each with the module that it comes from.
 type Filed<T> = Vec<(FileId, T)>;
+type Modules = Vec<FileId>;
 
 /// Which modules a proof may draw on.
 #[derive(Clone, Copy)]
@@ -180,6 +198,10 @@ impl Scope<'_> {
         module == self.module || self.imports.contains(&module)
     }
 
+    fn sees_any(self, modules: Option<&Modules>) -> bool {
+        modules.is_some_and(|modules| modules.iter().any(|&module| self.sees(module)))
+    }
+
     fn pick<T>(self, entries: Option<&Filed<T>>) -> impl Iterator<Item = &T> {
         entries.into_iter().flatten().filter(move |entry| self.sees(entry.0)).map(|entry| &entry.1)
     }
@@ -188,13 +210,15 @@ impl Scope<'_> {
 #[derive(Default)]
 pub(crate) struct Library {
     /// By the kernel's number for the constant.
-    definitions: FxHashMap<u32, Definition>,
+    definitions: Vec<Option<Definition>>,
     /// By the operation at the top of one of their patterns.
     laws: FxHashMap<Op, Filed<Rc<Schema>>>,
     /// Places in `laws`, by that operation and a definition without which the law cannot match.
     waiting_for: FxHashMap<(Op, Option<u32>), Vec<usize>>,
+    /// The definitions at the top of a law's pattern.
+    heads: FxHashMap<u32, Modules>,
     /// The definitions that a law looks for inside another call.
-    combinators: FxHashMap<Op, Filed<()>>,
+    combinators: FxHashMap<u32, Modules>,
     operators: FxHashMap<(Op, Role), Filed<Rc<Operator>>>,
     /// The theorems marked `@law`, which the search asks for by name.
     named: FxHashMap<Name, Filed<Rc<Lemma>>>,
@@ -202,30 +226,63 @@ pub(crate) struct Library {
 
 impl Library {
     pub fn define(&mut self, constant: u32, definition: Definition) {
-        self.definitions.insert(constant, definition);
+        let place = constant as usize;
+        self.definitions.resize_with(self.definitions.len().max(place + 1), || None);
+        self.definitions[place] = Some(definition);
     }
 
     pub fn definition(&self, op: Op) -> Option<&Definition> {
-        if let Op::Defined(constant) = op { self.definitions.get(&constant) } else { None }
+        self.definitions.get(constant_of(op)? as usize)?.as_ref()
     }
 
     pub fn add_law(&mut self, logic: &Logic, module: FileId, schema: Schema) {
-        let schema = Rc::new(schema);
-        let patterns = || schema.triggers.iter().flatten().map(|&pattern| logic.bare(pattern));
-        let heads: rustc_hash::FxHashSet<_> = patterns().map(|pattern| logic.op(pattern)).collect();
+        let (cues, schema) = (cues_of(logic, &schema), Rc::new(schema));
+        let patterns = schema.triggers.iter().flatten().map(|&pattern| logic.bare(pattern));
+        let heads: rustc_hash::FxHashSet<_> = patterns.map(|pattern| logic.op(pattern)).collect();
         for head in heads {
             let laws = self.laws.entry(head).or_default();
-            for trigger in &schema.triggers {
-                let needed = trigger.iter().filter_map(|&call| newest_call(logic, call)).max();
+            for calls in &cues.triggers {
+                // The last to be defined is likely the rarest.
+                let needed = calls.iter().max().copied();
                 self.waiting_for.entry((head, needed)).or_default().push(laws.len());
             }
             laws.push((module, schema.clone()));
         }
-        for pattern in patterns().filter(|_| schema.usage == Use::Law) {
-            for &argument in logic.arguments(pattern).iter() {
-                self.combinators.entry(logic.op(argument)).or_default().push((module, ()));
+        self.note_law(module, &cues.heads, &cues.inner);
+    }
+
+    /// What a law says of the definitions in its patterns, even where it is never used.
+    pub fn note_law(&mut self, module: FileId, heads: &[u32], inner: &[u32]) {
+        for (table, constants) in [(&mut self.heads, heads), (&mut self.combinators, inner)] {
+            for &constant in constants {
+                let modules = table.entry(constant).or_default();
+                modules.extend((modules.last() != Some(&module)).then_some(module));
             }
         }
+    }
+
+    /// For each marked theorem, when the search may take it up.
+    pub fn cues(&self, logic: &Logic) -> FxHashMap<Theorem, Cues> {
+        let only = |calls: Constants| Cues { triggers: vec![calls], ..Cues::default() };
+        let laws = self.laws.values().flatten().map(|(_, law)| (&law.lemma, cues_of(logic, law)));
+        let operators = self.operators.values().flatten().map(|(_, operator)| {
+            (&operator.lemma, only(constant_of(logic.op(operator.call)).into_iter().collect()))
+        });
+        let named = self.named.values().flatten().map(|(_, lemma)| (lemma, only(Constants::new())));
+        let mut all = FxHashMap::<_, Cues>::default();
+        for (lemma, cues) in laws.chain(operators).chain(named) {
+            let Some(theorem) = lemma.proved() else { continue };
+            let Cues { triggers, heads, inner } = all.entry(theorem).or_default();
+            triggers.extend(cues.triggers);
+            triggers.sort_unstable();
+            triggers.dedup();
+            for (constants, more) in [(heads, cues.heads), (inner, cues.inner)] {
+                constants.extend(more);
+                constants.sort_unstable();
+                constants.dedup();
+            }
+        }
+        all
     }
 
     pub fn add_operator(&mut self, module: FileId, op: Op, role: Role, operator: Operator) {
@@ -236,11 +293,14 @@ impl Library {
         self.named.entry(name).or_default().push((module, lemma));
     }
 
-    pub fn laws(&self, scope: Scope<'_>, head: Op) -> impl Iterator<Item = &Rc<Schema>> {
-        scope.pick(self.laws.get(&head))
+    pub fn has_laws(&self, scope: Scope<'_>, op: Op) -> bool {
+        match op {
+            Op::Defined(constant) => scope.sees_any(self.heads.get(&constant)),
+            _ => scope.pick(self.laws.get(&op)).next().is_some(),
+        }
     }
 
-    /// Those of [`Self::laws`], in order, that could match where only these definitions are called.
+    /// The laws with this head, in order, that could match where only these definitions are called.
     /// So a step does not pay for the laws of every other program.
     pub fn laws_among(&self, scope: Scope<'_>, head: Op, called: &[u32]) -> Vec<&Rc<Schema>> {
         let Some(laws) = self.laws.get(&head) else { return Vec::new() };
@@ -253,7 +313,7 @@ impl Library {
     }
 
     pub fn is_combinator(&self, scope: Scope<'_>, op: Op) -> bool {
-        scope.pick(self.combinators.get(&op)).next().is_some()
+        scope.sees_any(constant_of(op).and_then(|constant| self.combinators.get(&constant)))
     }
 
     pub fn operator(&self, scope: Scope<'_>, op: Op, role: Role) -> Option<Rc<Operator>> {

@@ -13,10 +13,12 @@ mod lemma;
 mod library;
 mod logic;
 mod marks;
+mod mentions;
 mod metrics;
 mod obligations;
 mod outcome;
 mod patterns;
+mod reach;
 mod script;
 mod search;
 mod show;
@@ -39,6 +41,7 @@ use excert_kernel::Error;
 use jobs::Job;
 pub use outcome::Status;
 pub(crate) use outcome::{Finding, InstanceRecord, Options, Outcome, StepRecord, Verdict};
+use reach::Reach;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use stored::Cursor;
@@ -75,7 +78,7 @@ pub(crate) fn advise(
     let (job, mut theory) = (Job { own: own.into_iter().collect(), order }, Theory::new(program));
     theory.inquiry = Some(Inquiry { places, abroad, found: Default::default() });
     let archive = stored::open(&theory);
-    prove_from(&mut theory, archive, &job, Options::default());
+    prove_from(&mut theory, archive, &job, None, Options::default());
     theory.inquiry.map(|inquiry| inquiry.found.into_inner()).unwrap_or_default()
 }
 
@@ -86,7 +89,8 @@ fn prove_all(program: &Program, options: Options) -> (Theory<'_>, Outcome) {
 fn prove_job<'p>(program: &'p Program, job: &Job, options: Options) -> (Theory<'p>, Outcome) {
     let mut theory = Theory::new(program);
     let archive = stored::open(&theory);
-    let outcome = prove_from(&mut theory, archive, job, options);
+    let reach = archive.as_ref().map(|archive| Reach::of(program, job, archive));
+    let outcome = prove_from(&mut theory, archive, job, reach.as_ref(), options);
     (theory, outcome)
 }
 
@@ -94,12 +98,18 @@ fn prove_from(
     theory: &mut Theory<'_>,
     archive: Option<Rc<Archive>>,
     job: &Job,
+    reach: Option<&Reach>,
     options: Options,
 ) -> Outcome {
     let (program, mut outcome) = (theory.program, Outcome::default());
     for &file in &job.order {
         let mut cursor = archive.as_ref().and_then(|archive| Cursor::new(archive, program, file));
         for item in &program.module_at(file).items {
+            if let Some(reach) = reach.filter(|reach| !reach.includes(item)) {
+                reach.leave_out(theory, file, item);
+                cursor.iter_mut().for_each(|cursor| cursor.skip(item));
+                continue;
+            }
             let shown = theory.inquiry.is_none() && job.owns(file);
             let _under_way = shown.then(|| crate::progress::proving(program, item));
             theory.logic.restart_variables();

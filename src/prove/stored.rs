@@ -60,6 +60,22 @@ impl Cursor {
         &self.next
     }
 
+    /// The archive's number for the next definition.
+    pub fn constant(&self) -> u32 {
+        self.constant
+    }
+
+    pub fn skip(&mut self, item: &Item) {
+        match item {
+            Item::Data(_) => {}
+            Item::Defs(group) => {
+                self.constant += group.len() as u32;
+                self.next.slot += 1 + 2 * group.len() as Slot;
+            }
+            Item::Theorems(group) => self.next.slot += group.len() as Slot,
+        }
+    }
+
     /// Tells the archive what an item has become in this kernel, and moves past it.
     pub fn pass(&mut self, theory: &Theory<'_>, item: &Item) {
         let archive = &self.next.archive;
@@ -73,14 +89,13 @@ impl Cursor {
                     let constant = theory.symbols.constant(id).ok();
                     constant.inspect(|&actual| archive.constants.bind(stored, actual));
                 }
-                self.constant += group.len() as u32;
             }
             Item::Theorems(_) => {}
         }
-        for theorem in slots_of(theory, item) {
-            theorem.inspect(|&theorem| archive.slots.bind(self.next.slot, theorem));
-            self.next.slot += 1;
+        for (theorem, slot) in slots_of(theory, item).into_iter().zip(self.next.slot..) {
+            theorem.inspect(|&theorem| archive.slots.bind(slot, theorem));
         }
+        self.skip(item);
     }
 }
 
@@ -106,7 +121,7 @@ fn slots_of(theory: &Theory<'_>, item: &Item) -> Vec<Option<Theorem>> {
 /// Proves a program that holds every shipped file, and gives the bytes of its archive.
 pub(crate) fn store(program: &Program) -> Result<Vec<u8>> {
     let mut theory = Theory::new(program);
-    let outcome = prove_from(&mut theory, None, &Job::whole(program), Options::default());
+    let outcome = prove_from(&mut theory, None, &Job::whole(program), None, Options::default());
     if outcome.theorems.values().any(|verdict| verdict.status != Status::Certified) {
         return Err(Error::Refused("a shipped theorem is not certified"));
     }
@@ -144,6 +159,7 @@ pub(crate) fn store(program: &Program) -> Result<Vec<u8>> {
         let name = &module.name;
         contents.modules.push(StoredModule { name, first_slot, first_constant, datas });
     }
+    let cues = theory.library.cues(&theory.logic);
     let Theory { logic, symbols, .. } = theory;
     let names: Vec<_> = (0..).map_while(|index| symbols.type_variable_name(index)).collect();
     contents.type_variables = names.iter().map(|name| &**name).collect();
@@ -152,7 +168,7 @@ pub(crate) fn store(program: &Program) -> Result<Vec<u8>> {
         contents.datas += 1;
     }
     let development = Development { kernel: logic.into_kernel(), ..Development::default() };
-    proof::write_archive(&development, contents, &pieces, &slots).map_err(|_| DAMAGED)
+    proof::write_archive(&development, contents, &pieces, &slots, &cues).map_err(|_| DAMAGED)
 }
 
 #[cfg(test)]
@@ -169,8 +185,10 @@ mod tests {
         on_deep_stack(|| {
             let mut library = elaborate(Vec::new());
             library.load_library();
-            assert!(open(&Theory::new(&library.program)).is_some(), "{STALE}");
-            let outcome = prove_all(&library.program, Options { record: true }).1;
+            let (mut theory, job) = (Theory::new(&library.program), Job::whole(&library.program));
+            let archive = open(&theory).expect(STALE);
+            let outcome =
+                prove_from(&mut theory, Some(archive), &job, None, Options { record: true });
             assert!(outcome.findings.is_empty(), "{STALE}: {:?}", outcome.findings);
             assert_eq!(outcome.theorems.len(), library.program.theorems.len());
             assert!(outcome.theorems.values().all(|verdict| verdict.status == Status::Certified));
@@ -188,9 +206,13 @@ mod tests {
             let (theory, _) = prove_all(&program, Options::default());
             let is_replayed = |name: &str| {
                 let mut lemmas = theory.theorems.values().map(|(lemma, _)| lemma);
-                lemmas.find(|lemma| lemma.name.as_deref() == Some(name)).unwrap().proved().is_some()
+                lemmas
+                    .find(|lemma| lemma.name.as_deref() == Some(name))
+                    .map(|lemma| lemma.proved().is_some())
             };
-            assert!(is_replayed("sum_empty") && !is_replayed("sum_swap"));
+            assert_eq!(is_replayed("sum_empty"), Some(true));
+            assert_eq!(is_replayed("sum_linear"), Some(false), "a law is stated, and waits");
+            assert_eq!(is_replayed("sum_swap"), None, "what nothing can cite is left out");
         });
     }
 
@@ -207,8 +229,13 @@ mod tests {
             let first = contents.modules.iter().find(|m| m.name == "sums").unwrap().first_slot;
             // Three definitions come before `sum_empty`, which gets the proof of a law of `++`.
             contents.pieces[first as usize + 9] = contents.pieces[3];
-            let outcome =
-                prove_from(&mut theory, Some(archive), &Job::whole(&program), Options::default());
+            let outcome = prove_from(
+                &mut theory,
+                Some(archive),
+                &Job::whole(&program),
+                None,
+                Options::default(),
+            );
             assert_eq!(outcome.theorems.last_key_value().unwrap().1.status, Status::Failed);
         });
     }

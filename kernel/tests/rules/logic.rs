@@ -143,7 +143,9 @@ fn clauses_are_the_truth_tables() {
         ("(= i j)", false, vec![]),
         ("p", true, vec![]),
     ] {
-        assert_eq!(t.clauses(t.term(formula), holds), clauses, "{formula} {holds}");
+        let mut found = Vec::new();
+        t.clauses(t.term(formula), holds, |clause| found.push(clause.to_vec()));
+        assert_eq!(found, clauses, "{formula} {holds}");
     }
 }
 

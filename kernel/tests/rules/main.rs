@@ -3,6 +3,7 @@
 mod arithmetic;
 mod known_bugs;
 mod limits;
+mod lists;
 mod logic;
 mod normal_forms;
 mod numbers;

@@ -135,7 +135,7 @@ fn polynomials() {
     let t = Theory::new();
     let (i, j) = (t.term("i"), t.term("j"));
     let of = |text| t.polynomial(t.term(text)).unwrap();
-    let parts = [([].into(), rational("-3")), ([i, j].into(), rational("2"))];
+    let parts = [(Default::default(), rational("-3")), ([i, j][..].into(), rational("2"))];
     assert_eq!(of("(- (* j 2 i) 3)").parts(), parts);
     assert_eq!(Polynomial::monomial(2.into(), &[j, i]).parts(), &parts[1..]);
     assert_eq!(Polynomial::monomial(Rational::ZERO, &[i]), Polynomial::default());

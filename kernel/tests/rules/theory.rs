@@ -246,7 +246,15 @@ impl Theory {
         };
         let theorem = result.expect(conclusion);
         assert_eq!(self.conclusion(theorem), Ok(self.term(conclusion)), "{conclusion}");
-        assert_eq!(self.hypotheses(theorem), set(assumed), "hypotheses of {conclusion}");
-        assert_eq!(self.axioms(theorem), set(axioms), "axioms of {conclusion}");
+        assert_eq!(
+            self.hypotheses(theorem).map(|all| all.to_vec()),
+            set(assumed),
+            "hypotheses of {conclusion}"
+        );
+        assert_eq!(
+            self.axioms(theorem).map(|all| all.to_vec()),
+            set(axioms),
+            "axioms of {conclusion}"
+        );
     }
 }

@@ -9,7 +9,7 @@ fn making_and_reading_types() {
     assert_eq!(t.types("Bool Int Real"), [Type::BOOL, Type::INT, Type::REAL]);
     let numbers = t.types("Bool Int Real A").into_iter().map(Type::is_number);
     assert_eq!(numbers.collect::<Vec<_>>(), [false, true, true, false]);
-    assert_eq!(t.type_parts(t.ty("[Either A Int]")), (Head::Data(1), t.types("A Int").into()));
+    assert_eq!(t.type_parts(t.ty("[Either A Int]")), (Head::Data(1), t.types("A Int")[..].into()));
     assert_eq!(t.function_parts(t.ty("[-> Int Real]")), Some((Type::INT, Type::REAL)));
     assert_eq!(t.function_parts(t.ty("[Either Int Real]")), None);
     assert_eq!(t.type_variables(t.ty("[-> C [Either Int [-> B C]]]")), [2, 1, 2]);
@@ -60,8 +60,8 @@ fn constructors_and_fields() {
     let t = Theory::new();
     let counts = t.types("[List A] [Set A] Int").into_iter().map(|ty| t.constructor_count(ty));
     assert_eq!(counts.collect::<Vec<_>>(), [2, 1, 0]);
-    assert_eq!(t.field_types(t.ty("[List B]"), 0), Ok(vec![]));
-    assert_eq!(t.field_types(t.ty("[List B]"), 1), Ok(t.types("B [List B]")));
+    assert_eq!(*t.field_types(t.ty("[List B]"), 0).unwrap(), []);
+    assert_eq!(*t.field_types(t.ty("[List B]"), 1).unwrap(), t.types("B [List B]"));
     refused(t.field_types(t.ty("[List B]"), 2), "a type has no such constructor");
     refused(t.field_types(Type::INT, 0), "a type has no such constructor");
 }

@@ -47,7 +47,7 @@ impl Branch<'_> {
                 // `auto` takes a predicate with laws apart, which does more than comparing it.
                 let undecided = graph[a].ty == Type::BOOL
                     && (graph.truth(a).zip(graph.truth(b)).is_none()
-                        || self.task.laws(graph[a].op).next().is_some());
+                        || self.task.has_laws(graph[a].op));
                 let rewritten = [a, b].iter().filter(|&&id| graph.rewritten(id).is_some()).count();
                 if let Some(places) = self.differing_functions(a, b).filter(|_| {
                     here && !undecided

@@ -262,11 +262,11 @@ impl<'a> Task<'a> {
         Ok(branch)
     }
 
-    /// The laws that apply: with `auto` all that are in scope, and otherwise the prelude's.
-    fn laws(&self, head: Op) -> impl Iterator<Item = &'a Rc<Schema>> {
-        self.library.laws(self.scope_of_laws(), head)
+    fn has_laws(&self, head: Op) -> bool {
+        self.library.has_laws(self.scope_of_laws(), head)
     }
 
+    /// The laws that apply: with `auto` all that are in scope, and otherwise the prelude's.
     fn scope_of_laws(&self) -> Scope<'a> {
         let prelude = Scope { module: crate::elaborate::tree::PRELUDE, imports: &[] };
         if self.hints.auto { self.scope } else { prelude }

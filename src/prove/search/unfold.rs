@@ -179,7 +179,7 @@ impl Branch<'_> {
             return Ok(None);
         }
         let combinator = task.library.is_combinator(task.scope, node.op);
-        let has_laws = task.laws(node.op).next().is_some();
+        let has_laws = task.has_laws(node.op);
         if is_decided {
             let is_measure = node.ty.is_number() && definition.parameters.len() == 1;
             let wanted =

@@ -3,6 +3,7 @@
 use super::format::{Head, Label, Step};
 use super::*;
 use excert_kernel::Op;
+use smallvec::smallvec;
 
 fn sealed(body: &[u8]) -> Vec<u8> {
     let (length, checksum) = (body.len() as u64, crc32fast::hash(body));
@@ -79,18 +80,18 @@ fn a_theorem_under_anothers_name_does_not_match_the_file() {
 
 fn plain(op: Op, arguments: &[u32]) -> Entry {
     let place = PLAIN_OPS.iter().position(|&other| other == op).unwrap();
-    Entry::Term(Shape::Plain(place as u8), arguments.to_vec())
+    Entry::Term(Shape::Plain(place as u8), arguments.into())
 }
 
 #[test]
 fn what_the_kernel_or_the_format_forbids_is_refused() {
     let state = || Entry::Theorem(Label { module: None, name: "t".into(), parameters: vec![] }, 0);
-    let infer = |step| Entry::Inference(step, vec![]);
+    let infer = |step| Entry::Inference(step, smallvec![]);
     let [yes, no] = [true, false].map(|value| move || plain(Op::Truth(value), &[]));
-    let real = || Entry::Type(Head::Real, vec![]);
-    let number = |top, bottom| Entry::Term(Shape::Number(top, bottom, 0), vec![]);
-    let variable = Entry::Term(Shape::Variable(0, 0), vec![]);
-    let twice = Entry::Inference(Step::Compute(0), vec![0, 0]);
+    let real = || Entry::Type(Head::Real, smallvec![]);
+    let number = |top, bottom| Entry::Term(Shape::Number(top, bottom, 0), smallvec![]);
+    let variable = Entry::Term(Shape::Variable(0, 0), smallvec![]);
+    let twice = Entry::Inference(Step::Compute(0), smallvec![0, 0]);
     verify(&sealed(&encoded(&[yes(), infer(Step::Compute(0)), state()])), &[]).exits(0);
     let forgeries = [
         (vec![no(), infer(Step::Compute(0)), state()], "entry 2 of the proof object is refused"),
@@ -103,8 +104,8 @@ fn what_the_kernel_or_the_format_forbids_is_refused() {
         (vec![yes(), infer(Step::Discharge(0))], "lacks its premise"),
         (vec![yes(), plain(Op::Not, &[u32::MAX])], "an entry that is not there"),
         (vec![yes(), plain(Op::Negate, &[0])], "not well typed"),
-        (vec![Entry::Term(Shape::Plain(200), vec![])], "no such operation"),
-        (vec![real(), Entry::Term(Shape::Defined(0, 0), vec![])], "not well typed"),
+        (vec![Entry::Term(Shape::Plain(200), smallvec![])], "no such operation"),
+        (vec![real(), Entry::Term(Shape::Defined(0, 0), smallvec![])], "not well typed"),
         (vec![real(), number(vec![1], vec![])], "lowest terms"),
         (vec![real(), number(vec![1; 9000], vec![1])], "65,536 binary digits"),
         (vec![Entry::Tuple(2), Entry::Tuple(2)], "declared twice"),

@@ -74,7 +74,7 @@ impl Run {
                 }
             }));
         }
-        assert_eq!(t.axioms(theorem), Ok(Vec::new()));
+        assert_eq!(*t.axioms(theorem).unwrap(), []);
         let (hypotheses, conclusion) = (t.hypotheses(theorem).unwrap(), self.conclusion(theorem));
         tally.accepted += 1;
         tally.confirmed += u64::from(self.check(name, &hypotheses, conclusion));

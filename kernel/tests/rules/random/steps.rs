@@ -34,7 +34,7 @@ impl Run {
 
     pub fn discharge(&self) -> Rule {
         let theorem = self.earlier();
-        let mut choices = self.theory.hypotheses(theorem).unwrap();
+        let mut choices = self.theory.hypotheses(theorem).unwrap().to_vec();
         choices.push(self.usually_a_formula());
         Rule::Discharge(self.roughly(self.pick(&choices)), theorem)
     }

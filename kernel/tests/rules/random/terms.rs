@@ -69,7 +69,8 @@ impl Run {
             }
             (Head::Data(_), _) => {
                 let made = self.pick(&[0, 1]);
-                let fields = self.theory.field_types(ty, made).unwrap().into_iter().map(part);
+                let types = self.theory.field_types(ty, made).unwrap();
+                let fields = types.iter().copied().map(part);
                 self.theory.make(Op::Construct(made), &fields.collect::<Vec<_>>(), ty).unwrap()
             }
         }
