@@ -2,11 +2,15 @@
 
 use crate::limits::THREAD_STACK_BYTES;
 use std::panic::resume_unwind;
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::{self, Builder, ScopedJoinHandle};
 
 /// Each worker has tables of its own, so more would cost more memory than they save time.
 const MOST_THREADS: usize = 8;
+
+static THREADS: LazyLock<usize> =
+    LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS));
 
 pub(crate) fn deep_thread() -> Builder {
     Builder::new().stack_size(THREAD_STACK_BYTES)
@@ -41,8 +45,8 @@ pub(crate) fn share_out<T, Task: Sync, Done: Send, Worker: FnMut(&Task) -> Done>
         }
     };
     let spare_tasks = tasks.len().saturating_sub(usize::from(first.is_none()));
-    let threads = || thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS);
-    let helpers = if spare_tasks == 0 { 0 } else { spare_tasks.min(threads() - 1) };
+
+    let helpers = if spare_tasks == 0 { 0 } else { spare_tasks.min(*THREADS - 1) };
     thread::scope(|scope| {
         let spawn = |_| deep_thread().spawn_scoped(scope, work).ok();
         let others: Vec<_> = (0..helpers).filter_map(spawn).collect();
