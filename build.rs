@@ -1,9 +1,11 @@
-//! Lists the shipped certificates, so that `src/elaborate/shipped.rs` can embed them.
+//! Lists the shipped certificates and sums up their text, for `src/elaborate/shipped.rs`.
 
 use std::{env, fs, io, path::Path};
 
+const PRELUDE: &str = "src/elaborate/prelude.xcert";
+
 fn main() -> io::Result<()> {
-    let mut entries = String::new();
+    let (mut entries, mut checksum) = (String::new(), crc32fast::Hasher::new());
     for folder in ["lemmas", "certificates"] {
         println!("cargo::rerun-if-changed={folder}");
         let mut names = Vec::new();
@@ -15,11 +17,15 @@ fn main() -> io::Result<()> {
         }
         names.sort();
         for path in names {
+            checksum.update(&fs::read(&path)?);
             let text =
                 format!("include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {path:?}))");
             entries += &format!("Shipped {{ path: {path:?}, text: {text} }},\n");
         }
     }
+    println!("cargo::rerun-if-changed={PRELUDE}");
+    checksum.update(&fs::read(PRELUDE)?);
     let out = env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?;
+    fs::write(Path::new(&out).join("checksum.rs"), checksum.finalize().to_string())?;
     fs::write(Path::new(&out).join("shipped.rs"), format!("&[\n{entries}]\n"))
 }

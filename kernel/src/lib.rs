@@ -43,7 +43,6 @@ pub use rules::{Rule, Theorem};
 pub use term::{Op, Term};
 pub use types::{Head, Type};
 
-use rustc_hash::FxHashMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::{cell::Cell, cell::RefCell, fmt, rc::Rc};
 
@@ -72,8 +71,8 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 /// What a scratch table holds from the start, so that most never have to grow.
 const ROOM: usize = 28;
-/// The same for the lists of terms and of theorems, which are costly to move.
-const TABLE_ROOM: usize = 40_000;
+/// The same for the lists that have an entry for each term or theorem, which are costly to move.
+const TABLE_ROOM: usize = 8_000;
 
 fn require(condition: bool, reason: &'static str) -> Result<()> {
     if condition { Ok(()) } else { Err(Error::Refused(reason)) }
@@ -98,8 +97,8 @@ pub struct Kernel {
     datas: RefCell<Vec<Rc<data::Data>>>,
     /// The parameter types of each defined constant, and last its result type.
     signatures: RefCell<Vec<List<Type>>>,
-    normal_forms: RefCell<FxHashMap<Term, Term>>,
-    polynomials: RefCell<FxHashMap<Term, Rc<Polynomial>>>,
+    normal_forms: term::Memo<Term>,
+    polynomials: term::Memo<Rc<Polynomial>>,
     theorems: RefCell<Vec<rules::Inference>>,
     /// How many calls of `nested` are open, and how many the outermost has led to.
     depth: Cell<u32>,
@@ -116,8 +115,8 @@ impl Kernel {
             terms: RefCell::new(term::Terms::new()),
             datas: RefCell::default(),
             signatures: RefCell::default(),
-            normal_forms: RefCell::default(),
-            polynomials: RefCell::default(),
+            normal_forms: term::Memo::new(),
+            polynomials: term::Memo::new(),
             theorems: RefCell::new(Vec::with_capacity(TABLE_ROOM)),
             depth: Cell::default(),
             steps: Cell::default(),

@@ -7,7 +7,7 @@ impl Kernel {
     /// The term with its arithmetic expanded and sorted, and each operation on literals or on
     /// constructors carried out, under binders too. No definition is unfolded.
     pub fn normal_form(&self, term: Term) -> Result<Term> {
-        if let Some(&known) = self.normal_forms.borrow().get(&term) {
+        if let Some(known) = self.normal_forms.get(term) {
             return Ok(known);
         }
         self.check_term(term)?;
@@ -18,14 +18,15 @@ impl Kernel {
                 simpler => self.normal_form(simpler),
             },
         })?;
-        self.normal_forms.borrow_mut().extend([(term, normal), (normal, normal)]);
+        self.normal_forms.set(term, normal);
+        self.normal_forms.set(normal, normal);
         Ok(normal)
     }
 
     /// A number as a polynomial in those of its subterms that are not ring operations.
     pub fn polynomial(&self, term: Term) -> Result<Rc<Polynomial>> {
-        if let Some(known) = self.polynomials.borrow().get(&term) {
-            return Ok(known.clone());
+        if let Some(known) = self.polynomials.get(term) {
+            return Ok(known);
         }
         require(self.type_of(term).is_number(), "a number was expected")?;
         let polynomial = self.nested(|| match self.expand(term)? {
@@ -35,7 +36,7 @@ impl Kernel {
                 simpler => self.polynomial(simpler),
             },
         })?;
-        self.polynomials.borrow_mut().insert(term, polynomial.clone());
+        self.polynomials.set(term, polynomial.clone());
         Ok(polynomial)
     }
 

@@ -82,10 +82,10 @@ pub(crate) struct Inference {
 /// Most premises add nothing to what the largest has, and then its list is shared.
 fn union<'a>(sets: impl Iterator<Item = &'a List<Term>> + Clone) -> List<Term> {
     let Some(largest) = sets.clone().max_by_key(|set| set.len()) else { return List::default() };
-    let members = sets
-        .filter(|&set| !set.is_empty() && !std::ptr::eq(set, largest))
-        .flat_map(|set| set.iter().copied());
-    let mut all: Vec<_> = members.filter(|member| largest.binary_search(member).is_err()).collect();
+    let mut all = Vec::new();
+    for set in sets.filter(|&set| !std::ptr::eq(set, largest)) {
+        all.extend(set.iter().filter(|member| largest.binary_search(member).is_err()));
+    }
     if all.is_empty() {
         return largest.clone();
     }

@@ -3,7 +3,7 @@
 
 use crate::{Kernel, List, ROOM, Rational, Result, TABLE_ROOM, Type, next_index, require, within};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use std::hash::BuildHasher;
+use std::{cell::RefCell, hash::BuildHasher};
 
 /// A term of one kernel. The default is `true`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -105,7 +105,7 @@ pub(crate) struct Node {
     /// Whether a type variable occurs in it.
     pub(crate) generic: bool,
     pub(crate) depth: u32,
-    /// Its key in the table: a hash of its structure, moved on past other terms' keys.
+    /// Its key in its table: a hash of its structure, moved on past other terms' keys there.
     key: u64,
 }
 
@@ -127,9 +127,14 @@ impl Node {
     }
 }
 
+/// How many terms in a row count as being of one age.
+const AGE: usize = 3_000;
+
 pub(crate) struct Terms {
     nodes: Vec<Node>,
-    table: FxHashMap<u64, Term>,
+    /// A term is in the table for the age of its newest argument. Work on recent terms then stays
+    /// within one small table, however many came before.
+    tables: Vec<FxHashMap<u64, Term>>,
     numbers: Vec<Rational>,
     number_table: FxHashMap<Rational, u32>,
 }
@@ -139,14 +144,35 @@ impl Terms {
         let truth = |value: bool| Node::new(Op::Truth(value), &[], Type::BOOL, value.into());
         let mut nodes = Vec::with_capacity(TABLE_ROOM);
         nodes.extend([truth(true), truth(false)]);
-        let table = FxHashMap::with_capacity_and_hasher(TABLE_ROOM / 8, FxBuildHasher);
-        Self { nodes, table, numbers: Vec::new(), number_table: FxHashMap::default() }
+        Self { nodes, tables: Vec::new(), numbers: Vec::new(), number_table: FxHashMap::default() }
     }
 
     /// Another kernel's handle reads as `true`, and `check_term` keeps it from being stored.
     #[inline]
     fn node(&self, term: Term) -> &Node {
         self.nodes.get(term.0 as usize).unwrap_or_else(|| &self.nodes[0])
+    }
+}
+
+/// What has been worked out for some terms.
+pub(crate) struct Memo<T>(RefCell<Vec<Option<T>>>);
+
+impl<T: Clone> Memo<T> {
+    pub(crate) fn new() -> Self {
+        Self(RefCell::new(Vec::with_capacity(TABLE_ROOM)))
+    }
+
+    pub(crate) fn get(&self, term: Term) -> Option<T> {
+        self.0.borrow().get(term.0 as usize)?.clone()
+    }
+
+    /// The term must be this kernel's.
+    pub(crate) fn set(&self, term: Term, value: T) {
+        let (mut all, place) = (self.0.borrow_mut(), term.0 as usize);
+        if all.len() <= place {
+            all.resize(place + 1, None);
+        }
+        all[place] = Some(value);
     }
 }
 
@@ -161,10 +187,16 @@ impl Kernel {
             Op::Number(index) => FxBuildHasher.hash_one((terms.numbers.get(index as usize), ty)),
             _ => FxBuildHasher.hash_one((op, ty)),
         };
+        let mut newest = Term::TRUE;
         for &argument in arguments {
             key = FxBuildHasher.hash_one((key, terms.node(argument).key));
+            newest = newest.max(argument);
         }
-        while let Some(&known) = terms.table.get(&key) {
+        let age = newest.0 as usize / AGE;
+        while terms.tables.len() <= age {
+            terms.tables.push(FxHashMap::with_capacity_and_hasher(AGE, FxBuildHasher));
+        }
+        while let Some(&known) = terms.tables[age].get(&key) {
             let node = terms.node(known);
             if node.op == op && node.ty == ty && node.arguments.iter().eq(arguments) {
                 return Ok(known);
@@ -182,7 +214,7 @@ impl Kernel {
         within(node.depth <= 4_000 && node.loose <= 4_000, "4,000 levels of nesting in a term")?;
         let term = Term(next_index(terms.nodes.len())?);
         terms.nodes.push(node);
-        terms.table.insert(key, term);
+        terms.tables[age].insert(key, term);
         Ok(term)
     }
 

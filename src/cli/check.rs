@@ -3,6 +3,7 @@
 use super::options::CheckFlags;
 use super::{Ending, Trouble, output, progress, read_paths, watch};
 use crate::check::{Run, read_program};
+use crate::prove;
 use crate::report::{json, text};
 use crate::threads::on_deep_stack;
 use std::mem::ManuallyDrop;
@@ -40,9 +41,9 @@ impl Arguments {
         let inputs = read_paths(&self.paths)?;
         let report = progress::shown(|| {
             on_deep_stack(|| {
-                let run = Run::new(read_program(inputs), &self.flags.options(), Default::default());
-                // The process is about to end, which frees it faster.
-                ManuallyDrop::new(run).report()
+                let proving = prove::Options { ends_process: true, ..Default::default() };
+                ManuallyDrop::new(Run::new(read_program(inputs), &self.flags.options(), proving))
+                    .report()
             })
         });
         output::print(&if self.json { json(&report) } else { text::report(&report) })?;

@@ -53,7 +53,7 @@ impl Arguments {
             elaborated.program.modules[home.0 as usize].is_named = true;
         }
         let mut run = progress::shown(|| {
-            Run::new(elaborated, &self.flags.options(), prove::Options { record: true })
+            Run::new(elaborated, &self.flags.options(), prove::Options::RECORDING)
         });
         // An imported theorem has not been sampled yet.
         if let ([Declaration::Theorem(id)], Some(settings)) = (&chosen[..], run.options.sampling())

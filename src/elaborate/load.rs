@@ -7,17 +7,13 @@ use super::tree::{Module, Name, PRELUDE};
 use super::{Elaborated, Input, declare, suggest};
 use crate::diagnostic::{Code, Problem};
 use crate::limits::{MAX_FAULTS_PER_FILE, MAX_FILE_BYTES, MAX_NESTING};
-use crate::syntax::ast::{self, Ident, Import};
+use crate::syntax::ast::{Ident, Import};
 use crate::syntax::{self, FileId, Source, Span};
-use crate::threads::share_out;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 use unicode_normalization::UnicodeNormalization;
-
-/// The bytes of text that take longer to parse than a thread takes to start.
-const WORTH_A_THREAD: usize = 16_000;
 
 pub(super) fn load(inputs: &[Input], unsaved: &[Input]) -> Elaborated {
     let (program, roots, problems, import_paths) = Default::default();
@@ -151,19 +147,14 @@ impl<'a> Loader<'a> {
         let file = self.next_file();
         let mut lost_import = text.is_err();
         let text = text.map_err(|problem| self.done.problems.push(problem)).unwrap_or_default();
-        module.source = Source::new(module.source.name, text.clone());
-        let is_long_library = module.shipped && text.len() > WORTH_A_THREAD;
-        self.done.program.modules.push(module);
-        let tree = match is_long_library {
-            true => self.parse_beside_imports(file, &text),
-            false => syntax::parse_file(file, &text, &mut self.done.problems),
-        };
+        let tree = syntax::parse_file(file, &text, &mut self.done.problems);
         lost_import |= tree.lost_import;
         if let Some(first) = tree.imports.first() {
             let before = &text[..first.target.span.start as usize];
-            self.done.program.modules[file.0 as usize].imports_start =
-                before.rfind("import").unwrap_or(0) as u32;
+            module.imports_start = before.rfind("import").unwrap_or(0) as u32;
         }
+        module.source = Source::new(module.source.name, text);
+        self.done.program.modules.push(module);
 
         self.open.push(file);
         let mut direct = Vec::new();
@@ -197,19 +188,6 @@ impl<'a> Loader<'a> {
         self.done.program.modules[file.0 as usize].written_imports = direct;
         declare::file(self.done, Place { file, tree: Some(&tree), lost_import }, &tree);
         self.done.program.order.push(file);
-    }
-
-    /// Parses a shipped file on another thread while this one reads what it imports.
-    fn parse_beside_imports(&mut self, file: FileId, text: &str) -> ast::File {
-        let imports = text.lines().filter_map(|line| shipped::find(line.strip_prefix("import ")?));
-        let read_imports = || imports.for_each(|import| _ = self.shipped(import));
-        let parse = |text: &&str| {
-            let mut problems = Vec::new();
-            (syntax::parse_file(file, text, &mut problems), problems)
-        };
-        let (tree, problems) = share_out(Some(read_imports), &[text], || parse).1.remove(0);
-        self.done.problems.extend(problems);
-        tree
     }
 
     fn import(

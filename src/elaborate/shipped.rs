@@ -24,8 +24,4 @@ pub(super) fn find(name: &str) -> Option<&'static Shipped> {
 }
 
 /// Changes with the text of any shipped file.
-pub(crate) fn checksum() -> u32 {
-    let mut checksum = crc32fast::Hasher::new();
-    FILES.iter().chain([&PRELUDE]).for_each(|file| checksum.update(file.text.as_bytes()));
-    checksum.finalize()
-}
+pub(crate) const CHECKSUM: u32 = include!(concat!(env!("OUT_DIR"), "/checksum.rs"));

@@ -10,6 +10,7 @@ use excert_kernel::{Kernel, Term, Theorem};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 use std::cell::Cell;
+use std::ops::Range;
 
 /// A stored proof, or a theorem that stored proofs may start from.
 pub(crate) type Slot = u32;
@@ -27,8 +28,9 @@ pub(crate) struct Contents<'a> {
     pub tuples: Vec<(u32, u16)>,
     pub datas: u32,
     pub constants: u32,
-    /// By slot. Empty where the run makes the theorem itself.
-    pub pieces: Vec<&'a [u8]>,
+    /// Where each slot's piece is in `bytes`. It is empty where the run makes the theorem itself.
+    pub pieces: Vec<Range<usize>>,
+    pub bytes: &'a [u8],
 }
 
 #[derive(Serialize, Deserialize)]
@@ -136,7 +138,8 @@ impl Archive {
     }
 
     fn piece(&self, slot: Slot) -> &'static [u8] {
-        self.contents.pieces.get(slot as usize).copied().unwrap_or_default()
+        let Contents { pieces, bytes, .. } = &self.contents;
+        pieces.get(slot as usize).and_then(|range| bytes.get(range.clone())).unwrap_or_default()
     }
 
     pub fn summary(&self, slot: Slot) -> Summary {

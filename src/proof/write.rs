@@ -32,10 +32,11 @@ pub(crate) fn write_archive(
     slots: &FxHashMap<Theorem, Slot>,
     cues: &FxHashMap<Theorem, Cues>,
 ) -> Result<Vec<u8>> {
-    let (mut written, mut mentioned) = (Vec::new(), Vec::<BTreeSet<u32>>::new());
+    let (mut bytes, mut ranges, mut mentioned) =
+        (Vec::new(), Vec::new(), Vec::<BTreeSet<u32>>::new());
     for (slot, piece) in (0..).zip(pieces) {
         let Some(piece) = piece else {
-            written.push(Vec::new());
+            ranges.push(0..0);
             mentioned.push(BTreeSet::new());
             continue;
         };
@@ -55,12 +56,12 @@ pub(crate) fn write_archive(
                 .unwrap_or_default(),
             constants: mentioned[slot as usize].iter().copied().collect(),
         };
-        written.push([encode(&(summary, heading), Vec::new())?, writer.body].concat());
+        let start = bytes.len();
+        bytes = encode(&(summary, heading), bytes)?;
+        bytes.extend(writer.body);
+        ranges.push(start..bytes.len());
     }
-    encode(
-        &Contents { pieces: written.iter().map(Vec::as_slice).collect(), ..contents },
-        Vec::new(),
-    )
+    encode(&Contents { pieces: ranges, bytes: &bytes, ..contents }, Vec::new())
 }
 
 fn encode(value: &impl serde::Serialize, before: Vec<u8>) -> Result<Vec<u8>> {

@@ -51,8 +51,14 @@ use theory::Theory;
 /// Proves every definition and theorem of the program. A theorem with no verdict has failed.
 pub(crate) fn prove(program: &Program, options: Options) -> Outcome {
     let jobs = Job::split(program);
-    let new_prover = || |job: &Job| prove_job(program, job, options).1;
-    let outcomes = share_out(None::<fn()>, &jobs, new_prover).1;
+    let prove_one = |job: &Job| {
+        let (theory, outcome) = prove_job(program, job, options);
+        if options.ends_process && jobs.len() == 1 {
+            std::mem::forget(theory);
+        }
+        outcome
+    };
+    let outcomes = share_out(None::<fn()>, &jobs, || prove_one).1;
     let mut whole = Outcome::default();
     for (job, mut outcome) in jobs.iter().zip(outcomes) {
         // Several jobs may import one file, and only its own has the record of its steps.

@@ -73,4 +73,10 @@ pub(crate) struct InstanceRecord {
 pub(crate) struct Options {
     /// Whether to keep a [`StepRecord`] of each step.
     pub record: bool,
+    /// Whether the process ends after this run, which is the quickest way to free its memory.
+    pub ends_process: bool,
+}
+
+impl Options {
+    pub const RECORDING: Self = Self { record: true, ends_process: false };
 }

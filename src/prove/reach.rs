@@ -176,7 +176,7 @@ mod tests {
             let jobs = Job::split(&program);
             assert!(jobs.len() > 250);
             for job in jobs {
-                let (theory, outcome) = prove_job(&program, &job, Options { record: true });
+                let (theory, outcome) = prove_job(&program, &job, Options::RECORDING);
                 let name = &program.source(job.own[0]).name;
                 let mut faults = outcome.findings.iter().filter(|f| !f.problem.code.is_warning());
                 assert!(faults.next().is_none(), "{name}: {:?}", outcome.findings);

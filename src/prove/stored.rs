@@ -28,7 +28,7 @@ pub(crate) struct Stored {
 
 /// The archive, unless the shipped files have changed since it was made.
 pub(super) fn open(theory: &Theory<'_>) -> Option<Rc<Archive>> {
-    let archive = Archive::open(ARCHIVE, shipped::checksum())?;
+    let archive = Archive::open(ARCHIVE, shipped::CHECKSUM)?;
     theory.symbols.name_type_variables(&archive.contents.type_variables);
     for &(stored, length) in &archive.contents.tuples {
         archive.datas.bind(stored, theory.symbols.tuple(&theory.logic, length.into()).ok()?);
@@ -125,7 +125,7 @@ pub(crate) fn store(program: &Program) -> Result<Vec<u8>> {
     if outcome.theorems.values().any(|verdict| verdict.status != Status::Certified) {
         return Err(Error::Refused("a shipped theorem is not certified"));
     }
-    let mut contents = Contents { checksum: shipped::checksum(), ..Contents::default() };
+    let mut contents = Contents { checksum: shipped::CHECKSUM, ..Contents::default() };
     let (mut pieces, mut slots) = (Vec::new(), FxHashMap::default());
     let mut groups = theory.groups.iter();
     for module in program.order.iter().map(|&file| program.module_at(file)) {
@@ -187,8 +187,7 @@ mod tests {
             library.load_library();
             let (mut theory, job) = (Theory::new(&library.program), Job::whole(&library.program));
             let archive = open(&theory).expect(STALE);
-            let outcome =
-                prove_from(&mut theory, Some(archive), &job, None, Options { record: true });
+            let outcome = prove_from(&mut theory, Some(archive), &job, None, Options::RECORDING);
             assert!(outcome.findings.is_empty(), "{STALE}: {:?}", outcome.findings);
             assert_eq!(outcome.theorems.len(), library.program.theorems.len());
             assert!(outcome.theorems.values().all(|verdict| verdict.status == Status::Certified));
@@ -228,7 +227,7 @@ mod tests {
             let contents = &mut Rc::get_mut(&mut archive).unwrap().contents;
             let first = contents.modules.iter().find(|m| m.name == "sums").unwrap().first_slot;
             // Three definitions come before `sum_empty`, which gets the proof of a law of `++`.
-            contents.pieces[first as usize + 9] = contents.pieces[3];
+            contents.pieces[first as usize + 9] = contents.pieces[3].clone();
             let outcome = prove_from(
                 &mut theory,
                 Some(archive),
