@@ -1,7 +1,8 @@
 //! The `excert` program.
 #![forbid(unsafe_code)]
 
-/// A search makes many small values, and this is about a fifth faster than the system's allocator.
+/// A search makes many small values, for which the system's allocator is slower. Version 2 is used
+/// because it clears less memory in a short run than version 3 does.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

@@ -3,9 +3,9 @@
 use super::ast::{Operator, Relation};
 use super::{FileId, Span, hidden};
 use nom::branch::alt;
-use nom::bytes::complete::{tag, take_till, take_until, take_while};
+use nom::bytes::complete::{tag, take_till, take_until};
 use nom::character::complete::{anychar, char, digit1, one_of, satisfy};
-use nom::combinator::{opt, recognize, rest, value};
+use nom::combinator::{opt, rest, value};
 use nom::{IResult, Parser};
 use unicode_normalization::char::is_combining_mark;
 
@@ -118,8 +118,11 @@ pub(super) fn lex(file: FileId, text: &str) -> Lexed<'_> {
 }
 
 fn lexeme(text: &str) -> Lexeme<'_> {
+    // These are the commonest tokens, and start nothing longer.
     match text.as_bytes().first() {
-        Some(b'(' | b')' | b',' | b':' | b'=') => symbol(text),
+        Some(b'(') => Ok((&text[1..], Kind::Open)),
+        Some(b')') => Ok((&text[1..], Kind::Close)),
+        Some(b',') => Ok((&text[1..], Kind::Comma)),
         _ => {
             alt((word, number, comment, symbol, quoted, value(Kind::Foreign, anychar))).parse(text)
         }
@@ -174,8 +177,10 @@ fn word(text: &str) -> Lexeme<'_> {
         _ if c.is_ascii() => c.is_ascii_alphanumeric(),
         _ => c.is_alphanumeric() || is_combining_mark(c),
     };
-    let first = satisfy(|c| c.is_alphabetic() || c == '_');
-    recognize((first, take_while(continues))).map(keyword).parse(text)
+    let (after_first, _) = satisfy(|c| c.is_alphabetic() || c == '_').parse(text)?;
+    let plain = after_first.bytes().take_while(u8::is_ascii_alphanumeric).count();
+    let after = after_first[plain..].trim_start_matches(continues);
+    Ok((after, keyword(&text[..text.len() - after.len()])))
 }
 
 /// One table gives the list, and a `match` that is quicker than a search of it.
@@ -258,9 +263,6 @@ fn symbol(text: &str) -> Lexeme<'_> {
 
 /// Each spelling stands before those that it starts with.
 const SYMBOLS: &[(&str, Kind)] = &[
-    ("(", Kind::Open),
-    (")", Kind::Close),
-    (",", Kind::Comma),
     (":=", Kind::Define),
     ("::", Kind::Operator(Operator::Cons)),
     (":", Kind::Colon),

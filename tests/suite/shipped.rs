@@ -27,3 +27,17 @@ fn every_file_can_be_imported_where_the_folders_are_not() {
         scratch.excert(&["check", "mine.xcert"]).exits(0);
     });
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn one_core_gives_the_same_report_as_all() {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let allowed = status.lines().find_map(|line| line.strip_prefix("Cpus_allowed_list:")).unwrap();
+    let core = allowed.trim().split([',', '-']).next().unwrap();
+    let files = ["lemmas/sums.xcert", "certificates/quicksort.xcert", "tests/cases/false"];
+    let arguments = [&["check", "--json"][..], &files].concat();
+    let mut pinned = std::process::Command::new("taskset");
+    pinned.current_dir(ROOT).args(["-c", core, env!("CARGO_BIN_EXE_excert")]).args(&arguments);
+    let alone = String::from_utf8(pinned.output().unwrap().stdout).unwrap();
+    assert_eq!(alone, excert(&arguments).exits(1).stdout);
+}
