@@ -1,7 +1,7 @@
 //! The heart of a termination proof: a body has one value for any two functions that agree at all
 //! smaller arguments. The walk goes down to each recursive call, gathering what is known there.
 
-use super::library::Role;
+use super::operator::Role;
 use super::script::Script;
 use super::search::Hints;
 use super::search::SEARCH_STEPS;

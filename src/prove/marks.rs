@@ -1,8 +1,9 @@
 //! Files a theorem in the library as its `@` marks say.
 
 use super::lemma::{Lemma, Schema, Use, pattern_slot, slot_bit, slots};
-use super::library::{Library, Operator, Role};
+use super::library::Library;
 use super::logic::Logic;
+use super::operator::{Operator, Role};
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::tree::Mark;
 use excert_kernel::{Op, Term, Type};

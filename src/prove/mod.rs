@@ -16,6 +16,7 @@ mod marks;
 mod mentions;
 mod metrics;
 mod obligations;
+mod operator;
 mod outcome;
 mod patterns;
 mod reach;

@@ -3,7 +3,7 @@
 use super::Status;
 use super::fuel::Fuel;
 use super::lemma::{Lemma, Schema, Use, slot_bit};
-use super::library::{Operator, Role};
+use super::operator::{Operator, Role};
 use super::script::{Goal, Script, Wording};
 use super::search::{Failure, Hints, SEARCH_STEPS, Success, Task};
 use super::symbols::MISSING;

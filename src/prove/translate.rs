@@ -1,8 +1,8 @@
 //! Typed expressions as kernel terms, with what a definition must prove about them.
 
 use super::Status;
-use super::library::Role;
 use super::logic::Logic;
+use super::operator::Role;
 use super::patterns::Gaps;
 use super::search::Hints;
 use super::show::Names;

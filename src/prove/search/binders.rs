@@ -5,7 +5,7 @@ use super::graph::Id;
 use super::instances::GUESS;
 use super::strategy::Effort;
 use crate::prove::fuel::Flow;
-use crate::prove::library::{Operator, Role};
+use crate::prove::operator::{Operator, Role};
 use excert_kernel::{Op, Term, Theorem, Type};
 
 /// How many pairs of calls one round compares.

@@ -6,7 +6,7 @@ use super::graph::Id;
 use super::instances::LAW;
 use crate::prove::arithmetic::algebra;
 use crate::prove::fuel::{Flow, Stop};
-use crate::prove::library::{Operator, Role};
+use crate::prove::operator::{Operator, Role};
 use excert_kernel::{Deduction, Op, Polynomial, Rational, Rule, Term, Theorem, Type};
 use std::rc::Rc;
 

@@ -22,8 +22,9 @@ mod unfold;
 
 use super::fuel::{Flow, Fuel, Stop};
 use super::lemma::{Bindings, Lemma, Schema, Use};
-use super::library::{Library, Operator, Role, Scope};
+use super::library::{Library, Scope};
 use super::logic::Logic;
+use super::operator::{Operator, Role};
 use branch::Branch;
 use excert_kernel::{Error, Op, Result, Term, Theorem};
 pub(crate) use remainder::Remainder;

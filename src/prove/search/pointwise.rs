@@ -8,7 +8,7 @@ use super::instances::LAW;
 use super::strategy::Effort;
 use crate::prove::arithmetic::algebra;
 use crate::prove::fuel::Flow;
-use crate::prove::library::Role;
+use crate::prove::operator::Role;
 use excert_kernel::{Deduction, Op, Polynomial, Rational, Rule, Sign, Term, Type};
 use rustc_hash::FxHashMap;
 

@@ -4,7 +4,7 @@ use super::branch::Branch;
 use super::graph::Id;
 use super::instances::{GUESS, LAW};
 use crate::prove::fuel::Flow;
-use crate::prove::library::Role;
+use crate::prove::operator::Role;
 use excert_kernel::{Op, Term};
 
 impl Branch<'_> {

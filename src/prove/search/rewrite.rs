@@ -6,7 +6,8 @@ use super::instances::GUESS;
 use super::strategy::Effort;
 use crate::prove::arithmetic::algebra;
 use crate::prove::fuel::{Flow, Stop};
-use crate::prove::library::{Definition, Role};
+use crate::prove::library::Definition;
+use crate::prove::operator::Role;
 use excert_kernel::{Deduction, Op, Rational, Rule, Term, Theorem};
 
 /// The steps that simplifying one function may take.
