@@ -30,6 +30,7 @@ mod polynomial;
 mod recursion;
 mod rules;
 mod substitute;
+mod table;
 mod term;
 mod types;
 mod typing;
@@ -71,8 +72,6 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 /// What a scratch table holds from the start, so that most never have to grow.
 const ROOM: usize = 28;
-/// The same for the lists that have an entry for each term or theorem, which are costly to move.
-const TABLE_ROOM: usize = 8_000;
 
 fn require(condition: bool, reason: &'static str) -> Result<()> {
     if condition { Ok(()) } else { Err(Error::Refused(reason)) }
@@ -99,7 +98,7 @@ pub struct Kernel {
     signatures: RefCell<Vec<List<Type>>>,
     normal_forms: term::Memo<Term>,
     polynomials: term::Memo<Rc<Polynomial>>,
-    theorems: RefCell<Vec<rules::Inference>>,
+    theorems: RefCell<table::Table<rules::Inference>>,
     /// How many calls of `nested` are open, and how many the outermost has led to.
     depth: Cell<u32>,
     steps: Cell<u32>,
@@ -117,7 +116,7 @@ impl Kernel {
             signatures: RefCell::default(),
             normal_forms: term::Memo::new(),
             polynomials: term::Memo::new(),
-            theorems: RefCell::new(Vec::with_capacity(TABLE_ROOM)),
+            theorems: RefCell::new(table::Table::new()),
             depth: Cell::default(),
             steps: Cell::default(),
         }

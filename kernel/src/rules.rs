@@ -101,7 +101,8 @@ impl Kernel {
         let given = rule.premises().iter().map(|&premise| self.conclusion(premise));
         let given = given.collect::<Result<List<_>>>()?;
         let known = self.theorems.borrow();
-        let premises = rule.premises().iter().map(|premise| &known[premise.index as usize]);
+        // Each is there, since it has a conclusion.
+        let premises = rule.premises().iter().filter_map(|premise| known.get(premise.index));
         let mut hypotheses = union(premises.clone().map(|premise| &premise.hypotheses));
         let mut axioms = union(premises.clone().map(|premise| &premise.axioms));
         let conclusion = match rule {
@@ -179,7 +180,7 @@ impl Kernel {
 
     #[inline]
     fn inference(&self, theorem: Theorem) -> Result<Ref<'_, Inference>> {
-        let found = Ref::filter_map(self.theorems.borrow(), |all| all.get(theorem.index as usize));
+        let found = Ref::filter_map(self.theorems.borrow(), |all| all.get(theorem.index));
         let own = found.ok().filter(|_| theorem.kernel == self.identity);
         own.ok_or(Error::Refused("a theorem is not this kernel's"))
     }
@@ -208,9 +209,9 @@ impl Kernel {
 
 fn check_obligations<'a>(
     obligations: &[Obligation],
-    proofs: impl ExactSizeIterator<Item = &'a Inference>,
+    proofs: impl Iterator<Item = &'a Inference> + Clone,
 ) -> Result<()> {
-    require(obligations.len() == proofs.len(), "each obligation needs one proof")?;
+    require(obligations.len() == proofs.clone().count(), "each obligation needs one proof")?;
     obligations.iter().zip(proofs).try_for_each(|(obligation, proof)| {
         require(proof.conclusion == obligation.goal, "a proof is not of its obligation")?;
         let allowed = proof.hypotheses.iter().all(|known| obligation.hypotheses.contains(known));

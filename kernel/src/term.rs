@@ -1,7 +1,7 @@
 //! Terms. Equal terms have equal handles, bound variables are de Bruijn indices, and every term is
 //! well typed and in beta-eta normal form.
 
-use crate::{Kernel, List, ROOM, Rational, Result, TABLE_ROOM, Type, next_index, require, within};
+use crate::{Kernel, List, ROOM, Rational, Result, Type, next_index, require, within};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::{cell::RefCell, hash::BuildHasher};
 
@@ -104,7 +104,7 @@ pub(crate) struct Node {
     pub(crate) variables: u64,
     /// Whether a type variable occurs in it.
     pub(crate) generic: bool,
-    pub(crate) depth: u32,
+    pub(crate) depth: u16,
     /// Its key in its table: a hash of its structure, moved on past other terms' keys there.
     key: u64,
 }
@@ -142,7 +142,7 @@ pub(crate) struct Terms {
 impl Terms {
     pub(crate) fn new() -> Self {
         let truth = |value: bool| Node::new(Op::Truth(value), &[], Type::BOOL, value.into());
-        let mut nodes = Vec::with_capacity(TABLE_ROOM);
+        let mut nodes = Vec::with_capacity(2 * AGE);
         nodes.extend([truth(true), truth(false)]);
         Self { nodes, tables: Vec::new(), numbers: Vec::new(), number_table: FxHashMap::default() }
     }
@@ -159,7 +159,7 @@ pub(crate) struct Memo<T>(RefCell<Vec<Option<T>>>);
 
 impl<T: Clone> Memo<T> {
     pub(crate) fn new() -> Self {
-        Self(RefCell::new(Vec::with_capacity(TABLE_ROOM)))
+        Self(RefCell::default())
     }
 
     pub(crate) fn get(&self, term: Term) -> Option<T> {

@@ -5,7 +5,7 @@ use super::{Ending, Trouble, output, progress, read_paths, watch};
 use crate::check::{Run, read_program};
 use crate::prove;
 use crate::report::{json, text};
-use crate::threads::on_deep_stack;
+
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
@@ -39,13 +39,9 @@ impl Arguments {
             return watch::watch(&self.paths, &self.flags.options(), self.json);
         }
         let inputs = read_paths(&self.paths)?;
-        let report = progress::shown(|| {
-            on_deep_stack(|| {
-                let proving = prove::Options { ends_process: true, ..Default::default() };
-                ManuallyDrop::new(Run::new(read_program(inputs), &self.flags.options(), proving))
-                    .report()
-            })
-        });
+        let (options, proving) = (self.flags.options(), prove::Options::LAST_RUN);
+        let run = progress::shown(|| Run::new(read_program(inputs), &options, proving));
+        let report = ManuallyDrop::new(run).report();
         output::print(&if self.json { json(&report) } else { text::report(&report) })?;
         Ok(Ending::of(report.ok))
     }

@@ -22,8 +22,8 @@ use crate::report::words::{is_unprintable, printable_lines};
 use crate::report::{Severity, text};
 use crate::threads::on_deep_stack;
 use clap::{Parser, Subcommand};
+use std::convert::Infallible;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -87,25 +87,30 @@ impl From<ReadError> for Trouble {
 
 /// The whole of the `excert` program. It is public only so that the binary can call it.
 #[doc(hidden)]
-pub fn command_line() -> ExitCode {
+pub fn command_line() -> ! {
+    // Ending from within saves taking the thread and its memory apart.
+    match on_deep_stack(|| -> Infallible { std::process::exit(exit_status().into()) }) {}
+}
+
+fn exit_status() -> u8 {
     let command = match CommandLine::try_parse() {
         Ok(line) => line.command,
         Err(answer) => return answer_for_clap(&answer),
     };
     let ending = match command {
         Command::Check(arguments) => arguments.run(),
-        Command::Eval(arguments) => on_deep_stack(|| arguments.run()),
-        Command::Replay(arguments) => on_deep_stack(|| arguments.run()),
+        Command::Eval(arguments) => arguments.run(),
+        Command::Replay(arguments) => arguments.run(),
         Command::Completions(arguments) => arguments.run(),
-        Command::Search(arguments) => on_deep_stack(|| arguments.run()),
-        Command::Solve(arguments) => on_deep_stack(|| arguments.run()),
-        Command::Fmt(arguments) => on_deep_stack(|| arguments.run()),
-        Command::Export(arguments) => on_deep_stack(|| arguments.run()),
-        Command::Store(arguments) => on_deep_stack(|| arguments.run()),
-        Command::Verify(arguments) => on_deep_stack(|| arguments.run()),
-        Command::Lsp(arguments) => on_deep_stack(|| arguments.run()),
+        Command::Search(arguments) => arguments.run(),
+        Command::Solve(arguments) => arguments.run(),
+        Command::Fmt(arguments) => arguments.run(),
+        Command::Export(arguments) => arguments.run(),
+        Command::Store(arguments) => arguments.run(),
+        Command::Verify(arguments) => arguments.run(),
+        Command::Lsp(arguments) => arguments.run(),
     };
-    ExitCode::from(match ending {
+    match ending {
         Ok(Ending::Accepted) => 0,
         Ok(Ending::Refused) => 1,
         Ok(Ending::Malformed) => 2,
@@ -113,18 +118,18 @@ pub fn command_line() -> ExitCode {
             output::complain(&text::complaint(Severity::Error, &message));
             2
         }
-    })
+    }
 }
 
 /// Prints help, the version or a usage error.
-fn answer_for_clap(answer: &clap::Error) -> ExitCode {
+fn answer_for_clap(answer: &clap::Error) -> u8 {
     // clap quotes a wrong argument just as it was given.
     if std::env::args_os().any(|argument| argument.to_string_lossy().contains(is_unprintable)) {
         output::complain(&printable_lines(&answer.render().to_string()));
     } else {
         let _ = answer.print();
     }
-    ExitCode::from(if answer.use_stderr() { 2 } else { 0 })
+    if answer.use_stderr() { 2 } else { 0 }
 }
 
 fn is_standard_input(path: &Path) -> bool {

@@ -139,7 +139,11 @@ impl Library {
         let operators = self.operators.values().flatten().map(|(_, operator)| {
             (&operator.lemma, only(constant_of(logic.op(operator.call)).into_iter().collect()))
         });
-        let named = self.named.values().flatten().map(|(_, lemma)| (lemma, only(Constants::new())));
+        // A law is asked for by name only about a call that has come up.
+        let named = self.named.values().flatten().map(|(_, lemma)| {
+            let parts = logic.subterms(lemma.conclusion(logic), |_| true).into_iter();
+            (lemma, only(parts.filter_map(|part| constant_of(logic.op(part))).take(1).collect()))
+        });
         let mut all = FxHashMap::<_, Cues>::default();
         for (lemma, cues) in laws.chain(operators).chain(named) {
             let Some(theorem) = lemma.proved() else { continue };

@@ -78,5 +78,6 @@ pub(crate) struct Options {
 }
 
 impl Options {
+    pub const LAST_RUN: Self = Self { record: false, ends_process: true };
     pub const RECORDING: Self = Self { record: true, ends_process: false };
 }

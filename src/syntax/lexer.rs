@@ -144,9 +144,9 @@ fn admit_keywords_as_names(text: &str, tokens: &mut [Token]) {
     let mut bound = Vec::new();
     for window in tokens.windows(3) {
         let [before, kind, after] = [window[0].kind, window[1].kind, window[2].kind];
-        let word = || text[window[1].span.start as usize..].starts_with(char::is_alphabetic);
+        let word = text.as_bytes()[window[1].span.start as usize].is_ascii_alphabetic();
         let starts_expression = matches!(kind, Name | Bool(_) | Let | If | Forall | Match | Not);
-        if starts_expression || !word() || bound.contains(&kind) {
+        if starts_expression || !word || bound.contains(&kind) {
             continue;
         }
         let listed = matches!(before, Open | OpenSquare | OpenCurly | Comma | Bar | Forall | Have)
