@@ -1,8 +1,8 @@
 //! The `excert` program.
 #![forbid(unsafe_code)]
 
-/// A search makes many small values, for which the system's allocator is slower. Version 2 is used
-/// because it clears less memory in a short run than version 3 does.
+/// A search makes many small values, for which the system's allocator is slower. Version 2 with
+/// no huge pages takes the least memory, and huge pages are slow to get in a virtual machine.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

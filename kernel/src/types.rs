@@ -128,12 +128,13 @@ impl Kernel {
 
     /// Extends `types` so that it turns `pattern` into `ty`, and says whether that can be done.
     pub fn match_type(&self, pattern: Type, ty: Type, types: &mut Vec<(u32, Type)>) -> bool {
-        if !self.is_generic(pattern) {
+        let all = self.types.borrow();
+        if !all.node(pattern).generic {
             return pattern == ty;
         }
         let ((head, patterns), (found, arguments)) =
-            (self.type_parts(pattern), self.type_parts(ty));
-        let Head::Variable(variable) = head else {
+            (&all.node(pattern).parts, &all.node(ty).parts);
+        let Head::Variable(variable) = *head else {
             let mut pairs = patterns.iter().zip(arguments.iter());
             return head == found && pairs.all(|(&part, &ty)| self.match_type(part, ty, types));
         };

@@ -91,6 +91,9 @@ pub(crate) fn match_type(
 ) -> bool {
     let before = types.len();
     let matched = logic.match_type(pattern, ty, types);
+    if types.len() == before {
+        return matched;
+    }
     let rigid = types.extract_if(before.., |(variable, _)| *variable < FIRST_PATTERN_VARIABLE);
     let moved =
         rigid.filter(|&(variable, image)| logic.type_parts(image).0 != Head::Variable(variable));

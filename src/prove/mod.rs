@@ -45,6 +45,7 @@ pub(crate) use outcome::{Finding, InstanceRecord, Options, Outcome, StepRecord, 
 use reach::Reach;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use stored::Cursor;
 pub(crate) use stored::store;
 use theory::Theory;
@@ -52,9 +53,11 @@ use theory::Theory;
 /// Proves every definition and theorem of the program. A theorem with no verdict has failed.
 pub(crate) fn prove(program: &Program, options: Options) -> Outcome {
     let jobs = Job::split(program);
+    let waiting = AtomicUsize::new(jobs.len());
     let prove_one = |job: &Job| {
+        waiting.fetch_sub(1, Ordering::Relaxed);
         let (theory, outcome) = prove_job(program, job, options);
-        if options.ends_process && jobs.len() == 1 {
+        if options.ends_process && waiting.load(Ordering::Relaxed) == 0 {
             std::mem::forget(theory);
         }
         outcome

@@ -6,7 +6,7 @@ use super::{Fact, algebra};
 use crate::prove::fuel::{Flow, Fuel};
 use crate::prove::logic::Logic;
 use excert_kernel::{Op, Polynomial, Rational, Sign, Term};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 pub(crate) enum Finding {
     /// The facts contradict one another.
@@ -116,11 +116,11 @@ impl<'a> Nonlinear<'a> {
     /// Drops repeated and constant facts, and gives one that is absurd.
     fn tidy(&mut self) -> Option<Fact> {
         let absurd = self.facts.iter().find(|fact| fact.is_absurd()).cloned();
-        let mut seen = FxHashSet::default();
-        self.facts.retain(|fact| {
-            let informative = fact.sign != Sign::Any && fact.polynomial.as_constant().is_none();
-            informative && seen.insert((fact.polynomial.clone(), fact.sign))
-        });
+        let mut seen = FxHashSet::with_capacity_and_hasher(self.facts.len(), FxBuildHasher);
+        let is_news =
+            |fact: &Fact| fact.sign != Sign::Any && fact.polynomial.as_constant().is_none();
+        let kept = self.facts.iter().filter(|&fact| is_news(fact) && seen.insert(&**fact));
+        self.facts = kept.cloned().collect();
         absurd
     }
 

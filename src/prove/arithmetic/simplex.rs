@@ -430,7 +430,12 @@ impl<'a> Simplex<'a> {
 }
 
 fn entry(row: &[(usize, Rational)], variable: usize) -> Option<&Rational> {
-    row.binary_search_by_key(&variable, |part| part.0).ok().map(|place| &row[place].1)
+    // Most rows are short, and most are without the variable.
+    let place = match row.len() {
+        ..8 => row.iter().position(|part| part.0 == variable),
+        _ => row.binary_search_by_key(&variable, |part| part.0).ok(),
+    };
+    place.map(|place| &row[place].1)
 }
 
 /// `left + weight * right`

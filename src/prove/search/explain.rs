@@ -4,7 +4,7 @@ use super::graph::{FALSE, Graph, Id, Why, truth_node};
 use crate::prove::arithmetic::{Fact, Source};
 use crate::prove::logic::Logic;
 use excert_kernel::{Op, Result, Term, Theorem};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// How many steps in a row are left to one propagation. They are done again at each use.
 const DEEPEST_GATHERING: usize = 3;
@@ -18,7 +18,7 @@ pub(super) struct Explainer<'a> {
 
 impl<'a> Explainer<'a> {
     pub fn new(logic: &'a Logic, graph: &'a Graph) -> Self {
-        Self { logic, graph, merges: FxHashMap::default() }
+        Self { logic, graph, merges: FxHashMap::with_capacity_and_hasher(28, FxBuildHasher) }
     }
 
     fn steps(&mut self, path: &[(Id, Id, &Why)]) -> Result<Vec<Theorem>> {

@@ -99,6 +99,8 @@ pub(super) struct Graph {
     merges: VecDeque<(Id, Id, Why)>,
     events: VecDeque<Event>,
     pub clock: usize,
+    /// Counts the times that a class has come to have a constructor.
+    pub constructions: usize,
     /// The nodes visited since this was last taken.
     pub work: usize,
     /// The quantified fact that the terms being added come from.
@@ -318,6 +320,8 @@ impl Graph {
             (Some(_), None) => self.events.extend(stayed.iter().map(|&id| Event::Valued(id))),
             (None, None) => {}
         }
+        let is_built = |value: Id| matches!(self[value].op, Op::Construct(_));
+        self.constructions += usize::from(values.0.or(values.1).is_some_and(is_built));
         self.events.push_back(Event::Merged(a, b));
         self.work += moved.len() + stayed.len();
         moved.iter().for_each(|&id| self.nodes[id].root = large);

@@ -3,6 +3,7 @@
 use super::branch::Branch;
 use super::graph::Id;
 use super::matching::Attempt;
+use super::unfold::Quote;
 use crate::prove::fuel::Flow;
 use crate::prove::lemma::{Bindings, Lemma, Schema, Use, pattern_slot};
 use excert_kernel::{Op, Term, Theorem};
@@ -46,7 +47,7 @@ pub(super) struct Instances {
     added: usize,
     pub cited_at_level: usize,
     /// Calls whose definition may be unfolded.
-    pub calls: Vec<Id>,
+    pub calls: Vec<(Id, Option<Quote>)>,
 }
 
 impl Instances {
@@ -217,7 +218,7 @@ impl Branch<'_> {
     /// The lowest cost at which an instance or an unfolding waits.
     pub fn cheapest_waiting(&self) -> Flow<Option<usize>> {
         let waiting = self.instances.pending.iter().filter(|c| c.schema.usage != Use::Bound);
-        let unfoldings = self.instances.calls.iter().map(|&call| self.unfolding_price(call));
+        let unfoldings = self.instances.calls.iter().map(|&(call, _)| self.unfolding_price(call));
         let unfoldings =
             unfoldings.collect::<Flow<Vec<_>>>()?.into_iter().flatten().map(|(cost, _)| cost);
         Ok(waiting.filter_map(|candidate| self.price(candidate)).chain(unfoldings).min())

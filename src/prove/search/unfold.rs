@@ -22,6 +22,14 @@ struct Guards {
     cost: usize,
 }
 
+/// A price of unfolding, which cannot fall until something happens to the call or its arguments.
+#[derive(Clone, Copy)]
+pub(super) struct Quote {
+    price: Option<(usize, bool)>,
+    clock: usize,
+    state: [usize; 4],
+}
+
 impl Branch<'_> {
     /// States a new call's `ensures`, and lists it for unfolding if that is allowed.
     pub fn on_call(&mut self, call: Id) -> Flow<()> {
@@ -35,7 +43,7 @@ impl Branch<'_> {
             self.learn(theorem, self.graph[call].cost + LAW)?;
         }
         if task.hints.auto || task.hints.unfold.contains(&op) || definition.module == PRELUDE {
-            self.instances.calls.push(call);
+            self.instances.calls.push((call, None));
         }
         Ok(())
     }
@@ -281,28 +289,39 @@ impl Branch<'_> {
         self.graph[id].ty == Type::BOOL && self.graph.truth(id).is_none()
     }
 
+    fn pricing_state(&self, call: Id) -> [usize; 4] {
+        [self.graph.constructions, self.graph[call].cost, self.graph[call].nesting, self.nesting]
+    }
+
     /// Unfolds the calls that this level allows.
     pub fn unfold_calls(&mut self, late: bool) -> Flow<bool> {
-        let mut unfolded = false;
-        for call in std::mem::take(&mut self.instances.calls) {
-            // A price is above the call's own cost.
-            let may_be_due = self.allows(self.graph[call].cost + 1) && !self.instances.is_full();
-            let price = if may_be_due { self.unfolding_price(call)? } else { None };
-            match (price, self.task.library.definition(self.graph[call].op)) {
-                (Some((cost, waits)), Some(definition))
-                    if waits == late && self.allows(cost) && !(late && self.is_undecided(call)) =>
-                {
-                    let bindings = definition
-                        .equation
-                        .bound_to_call(self.logic, self.with_constructors(call, definition)?);
-                    self.add_instance(
-                        self.task.instance(&definition.equation, &bindings)?,
-                        cost,
-                        true,
-                    )?;
-                    unfolded = true;
-                }
-                _ => self.instances.calls.extend((!self.graph[call].duplicate).then_some(call)),
+        let (mut unfolded, calls) = (false, std::mem::take(&mut self.instances.calls));
+        self.instances.calls.reserve(calls.len());
+        for (call, mut quote) in calls {
+            let due = |quote: Quote| {
+                let is_due = |&(cost, waits): &(usize, bool)| waits == late && self.allows(cost);
+                quote.price.filter(is_due).map(|(cost, _)| cost)
+            };
+            let state = self.pricing_state(call);
+            let stands =
+                |quote: Quote| quote.state == state && self.graph[call].touched < quote.clock;
+            if quote.is_none_or(|quote| !stands(quote) || due(quote).is_some()) {
+                let price = self.unfolding_price(call)?;
+                quote = Some(Quote { price, clock: self.graph.clock, state });
+            }
+            let held_back = self.instances.is_full() || late && self.is_undecided(call);
+            let definition = self.task.library.definition(self.graph[call].op);
+            if let Some((cost, definition)) =
+                quote.and_then(due).zip(definition).filter(|_| !held_back)
+            {
+                let (equation, whole) =
+                    (&definition.equation, self.with_constructors(call, definition)?);
+                let instance =
+                    self.task.instance(equation, &equation.bound_to_call(self.logic, whole))?;
+                self.add_instance(instance, cost, true)?;
+                unfolded = true;
+            } else if !self.graph[call].duplicate {
+                self.instances.calls.push((call, quote));
             }
         }
         Ok(unfolded)
