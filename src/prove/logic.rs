@@ -96,6 +96,9 @@ impl Logic {
     }
 
     pub fn conjuncts(&self, formula: Term) -> Vec<Term> {
+        if self.op(formula) != Op::And {
+            return Vec::from_iter((formula != Term::TRUE).then_some(formula));
+        }
         let (mut found, mut pending) = (Vec::new(), vec![formula]);
         let mut seen = rustc_hash::FxHashSet::default();
         while let Some(next) = pending.pop() {

@@ -89,8 +89,9 @@ pub(crate) fn coefficient(
     unknown: Term,
     power: usize,
 ) -> Result<Polynomial> {
+    let is_other = |factor: &Term| *factor != unknown;
     let parts = polynomial.parts().iter().filter_map(|(factors, weight)| {
-        let others: Vec<_> = factors.iter().copied().filter(|&factor| factor != unknown).collect();
+        let others: Monomial = factors.iter().copied().filter(is_other).collect();
         (others.len() + power == factors.len())
             .then(|| Polynomial::monomial(weight.clone(), &others))
     });

@@ -48,6 +48,9 @@ impl<'a> Nonlinear<'a> {
 
     /// Adds the signs of products and powers as the user wrote them, before they were expanded.
     pub fn add_signs(&mut self, written: &[Term]) -> Flow<()> {
+        if written.is_empty() {
+            return Ok(());
+        }
         let mut products = self.products()?;
         for &term in written {
             if let Some(fact) = self.sign_by_factors(&mut products, term)? {

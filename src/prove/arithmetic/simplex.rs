@@ -4,7 +4,7 @@ use super::{Fact, algebra};
 use crate::prove::fuel::{Flow, Fuel};
 use crate::prove::logic::Logic;
 use excert_kernel::{Constraint, Monomial, Op, Polynomial, Rational, Sign, Term, Type};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::rc::Rc;
 
 /// A number plus a multiple of an infinitesimal, which stands in for strictness.
@@ -63,8 +63,17 @@ pub(crate) struct Simplex<'a> {
 
 impl<'a> Simplex<'a> {
     pub fn new(logic: &'a Logic, fuel: &'a Fuel) -> Self {
-        let (variables, monomials, sums, excluded) = Default::default();
-        Self { logic, fuel, variables, monomials, sums, excluded, version: 0 }
+        let (sums, excluded) = Default::default();
+        let monomials = Rc::new(FxHashMap::with_capacity_and_hasher(14, FxBuildHasher));
+        Self {
+            logic,
+            fuel,
+            variables: Vec::with_capacity(16),
+            monomials,
+            sums,
+            excluded,
+            version: 0,
+        }
     }
 
     /// Unconstrained monomials start apart, so that equal values hint at a real equality.
@@ -318,7 +327,12 @@ impl<'a> Simplex<'a> {
 
     fn suppose_as(&self, fact: &Fact, round: bool) -> Flow<Result<Self, Fact>> {
         self.fuel.burn(2 + self.variables.len() / 16)?;
-        let mut trial = self.clone();
+        // A fact most often brings a variable or two.
+        let mut variables = Vec::with_capacity(self.variables.len() + 3);
+        variables.extend_from_slice(&self.variables);
+        let (monomials, sums) = (self.monomials.clone(), self.sums.clone());
+        let mut trial =
+            Self { variables, monomials, sums, excluded: self.excluded.clone(), ..*self };
         let conflict = trial.add_as(fact, round)?.map_or_else(|| trial.solve(), |c| Ok(Some(c)))?;
         Ok(conflict.map_or(Ok(trial), Err))
     }

@@ -140,6 +140,14 @@ impl Matcher<'_> {
                 return Ok(());
             }
         }
+        // A call never waits, so the attempt need not be kept for another try.
+        if let Some(&(pattern, term)) = attempt.waiting.last()
+            && matches!(self.logic.op(pattern), Op::Defined(_) | Op::Construct(_))
+        {
+            attempt.waiting.pop();
+            let mut ways = self.ways(attempt, pattern, term, false)?.into_iter().flatten();
+            return ways.try_for_each(|way| self.solve(way, found));
+        }
         for guess in
             [false, true].into_iter().filter(|&guess| self.usage != Use::Induction || !guess)
         {
@@ -189,7 +197,8 @@ impl Matcher<'_> {
             Op::Apply if flexible => return self.abstraction(attempt, pattern, term),
             _ if self.is_ring(pattern) => return self.arithmetic(attempt, pattern, term, guess),
             _ => {
-                let (bare, mut forms) = (logic.bare(term), vec![(0, logic.bare(term))]);
+                let bare = logic.bare(term);
+                let mut forms = SmallVec::<[_; 8]>::from_slice(&[(0, bare)]);
                 for node in [term, bare].into_iter().filter_map(|term| self.graph.find(term)) {
                     let members = self.graph.members(node).map(|member| &self.graph[member]);
                     let alike = members

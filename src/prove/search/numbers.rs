@@ -6,7 +6,7 @@ use super::strategy::Split;
 use crate::prove::arithmetic::{Finding, Nonlinear, Simplex, algebra};
 use crate::prove::fuel::Flow;
 use excert_kernel::{Op, Rational, Sign, Type};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 /// The pairs of arguments in which two calls differ.
 type Differences = Vec<(Id, Id)>;
@@ -27,7 +27,8 @@ impl<'a> Branch<'a> {
         pending.extend(
             self.clauses.iter().flat_map(|clause| clause.iter().map(|&(id, value)| (id, !value))),
         );
-        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut seen = FxHashSet::with_capacity_and_hasher(2 * pending.len(), FxBuildHasher);
+        let mut found = Vec::new();
         while let Some((id, value)) = pending.pop() {
             let parts = graph.children(id).iter();
             match graph[id].op {
