@@ -1,7 +1,7 @@
 //! Typing, binding and substitution.
 
 use crate::theory::{ILL_TYPED, Theory, UNBOUND, refused, words};
-use excert_kernel::{Op, Term, Type};
+use excert_kernel::{Head, Op, Term, Type};
 
 /// Each operation on every list of up to three arguments: only the listed ones are well typed.
 #[test]
@@ -172,4 +172,23 @@ fn a_shared_part_is_searched_once_for_a_binder() {
     let doubled = |base| (0..60).fold(t.term(base), |a, _| t.build(Op::Add, &[a, a]).unwrap());
     let function = t.make(Op::Lambda, &[doubled("#0")], t.ty("[-> Int Int]")).unwrap();
     assert_eq!(t.apply(function, &t.terms("i")), Ok(doubled("i")));
+}
+
+#[test]
+fn a_term_moved_under_a_binder_keeps_its_own_binders() {
+    let t = Theory::new();
+    let function = |from, to| t.make_type(Head::Function, &[from, to]).unwrap();
+    let unary = function(Type::INT, Type::INT);
+    let [x, y, z] = [900, 901, 902].map(|index| t.variable(index, Type::INT).unwrap());
+    let (g, h) =
+        (t.variable(903, unary).unwrap(), t.variable(904, function(unary, unary)).unwrap());
+    let lambda = |variables: &[_], body| t.lambda(variables, body).unwrap();
+    let apply = |function, argument| t.apply(function, &[argument]).unwrap();
+    let two = |op, a, b| t.build(op, &[a, b]).unwrap();
+
+    let term = lambda(&[y], apply(h, lambda(&[x], two(Op::Subtract, x, y))));
+    let seven = t.term("7");
+    let image = lambda(&[g, z], two(Op::Multiply, apply(g, seven), z));
+    let expected = lambda(&[y, z], two(Op::Multiply, two(Op::Subtract, seven, y), z));
+    assert_eq!(t.substitute(term, &[], &[(h, image)]), Ok(expected));
 }
