@@ -26,6 +26,9 @@ fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed={PRELUDE}");
     checksum.update(&fs::read(PRELUDE)?);
     let out = env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?;
-    fs::write(Path::new(&out).join("checksum.rs"), checksum.finalize().to_string())?;
+    fs::write(
+        Path::new(&out).join("checksum.rs"),
+        format!("{:?}", checksum.finalize().to_le_bytes()),
+    )?;
     fs::write(Path::new(&out).join("shipped.rs"), format!("&[\n{entries}]\n"))
 }

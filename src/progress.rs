@@ -63,7 +63,7 @@ pub(crate) fn proving(program: &Program, item: &Item) -> Option<UnderWay> {
     let header = match item {
         Item::Data(id) => &program.datas[id.0].header,
         Item::Defs(group) => &program.defs[group.first()?.0].header,
-        Item::Theorems(group) => &program.theorems[group.first()?.0].header,
+        Item::Theorems(group) => &program.statement(*group.first()?).header,
     };
     let searched = program.modules.iter().filter(|module| module.is_searched());
     let total = searched.map(|module| module.items.len()).sum();
@@ -71,7 +71,7 @@ pub(crate) fn proving(program: &Program, item: &Item) -> Option<UnderWay> {
 }
 
 pub(crate) fn sampling(program: &Program, theorem: TheoremId, total: usize) -> Option<UnderWay> {
-    let header = &program.theorems[theorem.0].header;
+    let header = &program.statement(theorem).header;
     FOLLOWED.load(Ordering::Relaxed).then(|| start(Stage::Sampling, program, header, total))
 }
 

@@ -57,7 +57,7 @@ impl Run {
     }
 
     pub fn axiom_names(&self, theorem: TheoremId) -> Vec<String> {
-        let header = |id: TheoremId| &self.program.theorems[id.0].header;
+        let header = |id: TheoremId| &self.program.statement(id).header;
         let scope = header(theorem).keyword.file;
         let axioms = self.outcome.theorems.get(&theorem).into_iter().flat_map(|v| &v.axioms);
         axioms
@@ -94,7 +94,7 @@ impl Run {
         let broken = self.program.module_at(file).broken_theorems.iter();
         let mut listed: Vec<_> = broken.map(|(name, at)| (*at, failed(name, *at))).collect();
         for id in self.program.theorems_of(file) {
-            let header = &self.program.theorems[id.0].header;
+            let header = &self.program.statement(id).header;
             let mut theorem = failed(&header.name, header.keyword);
             theorem.status = self.status(id);
             theorem.axioms = self.axiom_names(id);
@@ -128,7 +128,7 @@ impl Run {
 
     /// The error for a sample on which a statement, or a step that the kernel accepted, is false.
     fn refutation(&self, id: TheoremId) -> Option<Problem> {
-        let (test, theorem) = (self.tests.get(&id)?, &self.program.theorems[id.0]);
+        let (test, theorem) = (self.tests.get(&id)?, self.program.statement(id));
         let name = &theorem.header.name;
         let certified = self.verdict(id) == Status::Certified;
         let (span, claim, witness) = match &test.statement.counterexample {
@@ -153,7 +153,7 @@ impl Run {
 
     /// At most one warning about a theorem that no sample refutes.
     fn doubt(&self, id: TheoremId, faulted: &BTreeSet<Span>) -> Option<Problem> {
-        let (test, theorem) = (self.tests.get(&id)?, &self.program.theorems[id.0]);
+        let (test, theorem) = (self.tests.get(&id)?, self.program.statement(id));
         let name = &theorem.header.name;
         // A step that has an error of its own is explained there.
         let steps = test.steps.iter().filter(|(place, _)| !faulted.contains(place));
@@ -225,7 +225,7 @@ mod tests {
         let elaborated = read_program(vec![Input::text("a.xcert", text)]);
         let mut run = Run::new(elaborated, &Options::default(), prove::Options::default());
         let verdict = |id| (TheoremId(id), Verdict { status, axioms: vec![], steps: vec![] });
-        let theorems = (0..run.program.theorems.len()).map(verdict).collect();
+        let theorems = run.program.theorem_ids().map(|id| verdict(id.0)).collect();
         run.outcome = Outcome { theorems, ..Outcome::default() };
         run.report()
     }

@@ -57,7 +57,7 @@ impl Arguments {
         });
         // An imported theorem has not been sampled yet.
         if let ([Declaration::Theorem(id)], Some(settings)) = (&chosen[..], run.options.sampling())
-            && run.program.theorems[id.0].header.keyword.file != root
+            && run.program.statement(*id).header.keyword.file != root
         {
             run.tests.insert(*id, Sampler::new(&run.program, settings).test(*id));
         }
@@ -129,7 +129,7 @@ fn entry(run: &Run, declaration: Declaration) -> Option<Entry<'_>> {
         }),
         Declaration::Theorem(id) => Some(Entry {
             header,
-            statement: program.text(program.theorems[id.0].statement),
+            statement: program.text(program.statement(id).statement),
             steps: run.outcome.theorems.get(&id).map_or(&[], |verdict| &verdict.steps),
             status: (!program.is_axiom(id)).then(|| run.status(id)),
             axioms: run.axiom_names(id),

@@ -17,6 +17,10 @@ impl Arguments {
         let destination = Destination::new(&self.archive, Path::new(""), "an archive")?;
         let mut library = elaborate(Vec::new());
         library.load_library();
+        if let Some(problem) = library.errors().next() {
+            let file = &library.program.source(problem.span.file).name;
+            return Err(Trouble(format!("{file} has a fault: {}", problem.message)));
+        }
         let bytes = prove::store(&library.program).map_err(|error| Trouble(error.to_string()))?;
         destination.write(&bytes).map(|()| Ending::Accepted)
     }

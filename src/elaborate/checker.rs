@@ -1,9 +1,9 @@
 //! The state in which one declaration is checked: its locals, what is in scope, and its faults.
 
-use super::names::{Meaning, Scopes};
+use super::names::{Meaning, Scopes, Signature};
 use super::solver::{Failure, Reason, Solver, Ty};
 use super::suggest::{self, Role};
-use super::tree::{Local, LocalId, Name, Program, Type};
+use super::tree::{Local, LocalId, Name, Program, TheoremId, Type};
 use crate::diagnostic::{Code, Problem};
 use crate::limits::{
     ELABORATION_STEPS_PER_BYTE, MAX_ELABORATION_STEPS, MAX_TYPE_SIZE, MIN_ELABORATION_STEPS,
@@ -74,12 +74,13 @@ pub(super) struct Checker<'a> {
     pub type_variables: Option<Vec<Name>>,
     /// The keyword of the definition's clause being read, which may not mention its group.
     pub clause: Option<&'static str>,
+    /// The theorems being proved together, which are cited at their own types.
+    pub group: &'a [(TheoremId, Signature)],
 }
 
 impl<'a> Checker<'a> {
     pub fn new(
         program: &'a Program,
-        scopes: &'a Scopes,
         place: Place<'a>,
         problems: &'a mut Vec<Problem>,
         span: Span,
@@ -87,7 +88,7 @@ impl<'a> Checker<'a> {
         let steps = ((span.end - span.start) as usize).saturating_mul(ELABORATION_STEPS_PER_BYTE);
         Self {
             program,
-            scopes,
+            scopes: &program.scopes,
             place,
             problems,
             span,
@@ -99,6 +100,7 @@ impl<'a> Checker<'a> {
             facts: Bindings::new(),
             type_variables: None,
             clause: None,
+            group: &[],
         }
     }
 

@@ -10,15 +10,31 @@ use super::tree::{
     Theorem, TheoremId, Type,
 };
 use crate::diagnostic::{Code, Problem};
-use crate::syntax::ast::{self, Clause, ClauseKind, Decl, DeclKind, Ident, Sort, Support};
+use crate::syntax::ast::{self, Clause, ClauseKind, Decl, DeclKind, Ident, Sort, Support, Unread};
 
 pub(super) fn file(done: &mut Elaborated, place: Place, tree: &ast::File) {
     let mut declarer = Declarer { done, place, tree };
+    let mut unread = tree.unread.iter().peekable();
     for item in &tree.items {
+        let is_earlier =
+            |theorem: &&Unread| item.members.iter().any(|decl| theorem.span < decl.span);
+        std::iter::from_fn(|| unread.next_if(is_earlier))
+            .for_each(|theorem| declarer.unread(theorem));
         let of = |sort| item.members.iter().filter(move |decl| decl.sort() == sort);
         of(Sort::Type).for_each(|decl| declarer.named_type(decl));
         declarer.defs(of(Sort::Def).collect());
         declarer.theorems(of(Sort::Theorem).collect());
+    }
+    unread.for_each(|theorem| declarer.unread(theorem));
+}
+
+pub(super) fn header(text: &str, tree: &ast::File, decl: &Decl) -> Header {
+    Header {
+        name: decl.name.text.clone(),
+        keyword: decl.keyword,
+        name_span: decl.name.span,
+        span: decl.span,
+        doc: tree.doc(text, decl.keyword.start),
     }
 }
 
@@ -29,14 +45,14 @@ struct Declarer<'a> {
 }
 
 /// The parameters of a declaration, which are read before the rest of its group.
-struct Head {
-    locals: Vec<Local>,
-    params: Vec<LocalId>,
+pub(super) struct Head {
+    pub locals: Vec<Local>,
+    pub params: Vec<LocalId>,
     requires: Vec<Expr>,
 }
 
 impl Head {
-    fn signature(&self, result: Type) -> Signature {
+    pub fn signature(&self, result: Type) -> Signature {
         let params = self.params.iter().map(|id| &self.locals[id.0]);
         Signature { params: params.map(|l| (l.name.clone(), l.ty.clone())).collect(), result }
     }
@@ -51,16 +67,7 @@ struct DefHead {
 
 impl Declarer<'_> {
     fn checker(&mut self, decl: &Decl) -> Checker<'_> {
-        let Elaborated { program, scopes, problems, .. } = self.done;
-        Checker::new(program, scopes, self.place, problems, decl.span)
-    }
-
-    /// A checker with the parameters in scope again.
-    fn resume(&mut self, decl: &Decl, locals: Vec<Local>, params: &[LocalId]) -> Checker<'_> {
-        let mut checker = self.checker(decl);
-        checker.locals = locals;
-        params.iter().for_each(|&param| checker.expose(param));
-        checker
+        Checker::new(&self.done.program, self.place, &mut self.done.problems, decl.span)
     }
 
     fn module(&mut self) -> &mut Module {
@@ -68,21 +75,14 @@ impl Declarer<'_> {
     }
 
     fn header(&self, decl: &Decl) -> Header {
-        let text = &self.done.program.source(self.place.file).text;
-        Header {
-            name: decl.name.text.clone(),
-            keyword: decl.keyword,
-            name_span: decl.name.span,
-            span: decl.span,
-            doc: self.tree.doc(text, decl.keyword.start),
-        }
+        header(&self.done.program.source(self.place.file).text, self.tree, decl)
     }
 
     /// Takes a name for this file, if it is still free. It stands for nothing until it is defined.
     fn claim(&mut self, space: Space, name: &Ident) -> bool {
-        let Elaborated { program, scopes, problems, .. } = self.done;
+        let Elaborated { program, problems, .. } = self.done;
         let (file, word) = (self.place.file, &name.text);
-        let entries = scopes.visible(program, file, space, word);
+        let entries = program.scopes.visible(program, file, space, word);
         if let Some(earlier) = entries.iter().find(|entry| entry.span.file == file) {
             let line = program.source(file).line(earlier.span.start);
             let message = format!("`{word}` is already declared on line {line}");
@@ -101,13 +101,17 @@ impl Declarer<'_> {
             }
             problems.push(warning);
         }
-        scopes.add(space, word.clone(), Entry { span: name.span, meaning: Meaning::Broken });
+        program.scopes.add(
+            space,
+            word.clone(),
+            Entry { span: name.span, meaning: Meaning::Broken },
+        );
         self.module().declared.insert(word.clone());
         true
     }
 
     fn define(&mut self, space: Space, name: &Ident, meaning: Meaning) {
-        self.done.scopes.redefine(space, &name.text, name.span, meaning);
+        self.done.program.scopes.redefine(space, &name.text, name.span, meaning);
     }
 
     fn named_type(&mut self, decl: &Decl) {
@@ -120,8 +124,12 @@ impl Declarer<'_> {
         let can_recur = fresh;
         decl.constructors().for_each(|name| fresh &= self.claim(Space::Values, name));
         if let Some(alias) = alias {
-            self.define(Space::Types, &decl.name, Meaning::Alias(self.done.scopes.aliases.len()));
-            self.done.scopes.aliases.push(alias);
+            self.define(
+                Space::Types,
+                &decl.name,
+                Meaning::Alias(self.done.program.scopes.aliases.len()),
+            );
+            self.done.program.scopes.aliases.push(alias);
         } else if let (DeclKind::Data(data), true) = (&decl.kind, can_recur) {
             self.data(decl, data, fresh);
         }
@@ -130,17 +138,17 @@ impl Declarer<'_> {
     fn data(&mut self, decl: &Decl, written: &ast::Data, fresh: bool) {
         let id = DataId(self.done.program.datas.len());
         self.define(Space::Types, &decl.name, Meaning::Data(id));
-        self.done.scopes.inside_function.push(vec![false; written.params.len()]);
+        self.done.program.scopes.inside_function.push(vec![false; written.params.len()]);
         let header = self.header(decl);
         let checked = self.checker(decl).data(header, written);
-        self.done.scopes.inside_function.pop();
+        self.done.program.scopes.inside_function.pop();
         let Some((data, inside_function)) = checked.filter(|_| fresh) else {
             return self.define(Space::Types, &decl.name, Meaning::Broken);
         };
         for (index, name) in decl.constructors().enumerate() {
             self.define(Space::Values, name, Meaning::Callee(Callee::Constructor(id, index)));
         }
-        self.done.scopes.inside_function.push(inside_function);
+        self.done.program.scopes.inside_function.push(inside_function);
         self.done.program.datas.push(data);
         self.module().items.push(Item::Data(id));
     }
@@ -154,24 +162,24 @@ impl Declarer<'_> {
             let DeclKind::Def(written) = &decl.kind else { continue };
             let mut head = self.checker(decl).def_head(written);
             head.sound &= fresh;
-            let id = DefId(self.done.scopes.defs.len());
+            let id = DefId(self.done.program.scopes.defs.len());
             self.define(Space::Values, &decl.name, Meaning::Callee(Callee::Def(id)));
             let result = head.head.locals[head.result.0].ty.clone();
-            self.done.scopes.defs.push(head.head.signature(result));
+            self.done.program.scopes.defs.push(head.head.signature(result));
             heads.push((decl, written, head));
         }
         let mut defs = Vec::new();
         for (index, (decl, written, mut head)) in heads.into_iter().enumerate() {
             let header = self.header(decl);
-            let variables = self.done.scopes.defs[first + index].variables();
+            let variables = self.done.program.scopes.defs[first + index].variables();
             let mut checker =
-                self.resume(decl, std::mem::take(&mut head.head.locals), &head.head.params);
+                self.checker(decl).resume(std::mem::take(&mut head.head.locals), &head.head.params);
             checker.type_variables = head.sound.then_some(variables);
             checker.failed = !head.sound;
             defs.extend(checker.def(header, written, head));
         }
         if defs.len() < members.len() {
-            self.done.scopes.defs.truncate(first);
+            self.done.program.scopes.defs.truncate(first);
             members.iter().for_each(|decl| self.define(Space::Values, &decl.name, Meaning::Broken));
         } else if !defs.is_empty() {
             self.module().items.push(Item::Defs((first..first + defs.len()).map(DefId).collect()));
@@ -179,9 +187,18 @@ impl Declarer<'_> {
         }
     }
 
+    fn unread(&mut self, theorem: &Unread) {
+        if self.claim(Space::Values, &theorem.name) {
+            let id = self.done.program.theorems.next_id();
+            self.define(Space::Values, &theorem.name, Meaning::Theorem(id));
+            self.module().items.push(Item::Theorems(vec![id]));
+            self.done.program.theorems.add_unread(theorem);
+        }
+    }
+
     fn theorems(&mut self, members: Vec<&Decl>) {
-        let first = self.done.program.theorems.len();
-        let mut stated = Vec::new();
+        let first = self.done.program.theorems.next_id().0;
+        let (mut stated, mut group) = (Vec::new(), Vec::new());
         for decl in members {
             let statement = match &decl.kind {
                 DeclKind::Theorem(written) => {
@@ -194,9 +211,9 @@ impl Declarer<'_> {
             let statement = statement
                 .map(|(written, (head, theorem))| (written, head, theorem.filter(|_| fresh)));
             if let Some((_, head, Some(_))) = &statement {
-                let id = TheoremId(self.done.scopes.theorems.len());
+                let id = TheoremId(first + group.len());
                 self.define(Space::Values, &decl.name, Meaning::Theorem(id));
-                self.done.scopes.theorems.push(head.signature(Type::Bool));
+                group.push((id, head.signature(Type::Bool)));
             } else {
                 self.module().broken_theorems.push((decl.name.text.clone(), decl.keyword));
             }
@@ -205,27 +222,17 @@ impl Declarer<'_> {
         let mut theorems = Vec::new();
         for (decl, (written, head, theorem)) in stated {
             // The proof of a faulty statement is read too, for the faults that it has itself.
-            let mut checker = self.resume(decl, head.locals, &head.params);
-            let justification = match &written.support {
-                Support::Axiom => Justification::Axiom,
-                Support::Broken => Justification::Broken,
-                Support::Proof(proof) => {
-                    let stated_locals = checker.locals.len();
-                    let proof = checker.proof(proof);
-                    checker.conclude(proof).map(Justification::Proof).unwrap_or_else(|| {
-                        checker.locals.truncate(stated_locals);
-                        Justification::Broken
-                    })
-                }
-            };
-            let locals = checker.locals;
+            let mut checker = self.checker(decl).resume(head.locals, &head.params);
+            checker.group = &group;
+            let (locals, justification) = checker.support(&written.support);
             theorems.extend(theorem.map(|theorem| Theorem { locals, justification, ..theorem }));
         }
         if !theorems.is_empty() {
             let ids = (first..first + theorems.len()).map(TheoremId).collect();
             self.module().items.push(Item::Theorems(ids));
-            self.done.program.theorems.append(&mut theorems);
         }
+
+        theorems.into_iter().for_each(|theorem| self.done.program.theorems.add(theorem));
     }
 }
 
@@ -240,6 +247,30 @@ struct Clauses {
 }
 
 impl Checker<'_> {
+    /// Brings a declaration's parameters into scope again.
+    pub(super) fn resume(mut self, locals: Vec<Local>, params: &[LocalId]) -> Self {
+        self.locals = locals;
+        params.iter().for_each(|&param| self.expose(param));
+        self
+    }
+
+    /// A theorem's proof, with all the theorem's locals.
+    pub(super) fn support(mut self, written: &Support) -> (Vec<Local>, Justification) {
+        let justification = match written {
+            Support::Axiom => Justification::Axiom,
+            Support::Broken => Justification::Broken,
+            Support::Proof(proof) => {
+                let stated_locals = self.locals.len();
+                let proof = self.proof(proof);
+                self.conclude(proof).map(Justification::Proof).unwrap_or_else(|| {
+                    self.locals.truncate(stated_locals);
+                    Justification::Broken
+                })
+            }
+        };
+        (self.locals, justification)
+    }
+
     fn alias(mut self, written: &ast::Alias) -> Option<Alias> {
         self.distinct(&written.params);
         let params: Vec<_> = written.params.iter().map(|name| name.text.clone()).collect();
@@ -286,7 +317,11 @@ impl Checker<'_> {
     }
 
     /// The theorem lacks its locals, which stay in the head, and its proof.
-    fn statement(mut self, header: Header, written: &ast::Theorem) -> (Head, Option<Theorem>) {
+    pub(super) fn statement(
+        mut self,
+        header: Header,
+        written: &ast::Theorem,
+    ) -> (Head, Option<Theorem>) {
         let (params, mut requires) = self.params(&written.params);
         let clauses = self.clauses(&written.clauses, None);
         let statement = header.keyword.to(written.clauses.last().map_or(header.span, |c| c.span));

@@ -3,7 +3,7 @@
 use super::checker::Place;
 use super::names::Scopes;
 use super::shipped::{self, Shipped};
-use super::tree::{Module, Name, PRELUDE};
+use super::tree::{Module, Name, PRELUDE, Program};
 use super::{Elaborated, Input, declare, suggest};
 use crate::diagnostic::{Code, Problem};
 use crate::limits::{MAX_FAULTS_PER_FILE, MAX_FILE_BYTES, MAX_NESTING};
@@ -16,13 +16,13 @@ use std::path::{Component, Path, PathBuf};
 use unicode_normalization::UnicodeNormalization;
 
 pub(super) fn load(inputs: &[Input], unsaved: &[Input]) -> Elaborated {
-    let (program, roots, problems, import_paths) = Default::default();
-    let scopes = Scopes::with_built_ins();
-    let mut done = Elaborated { program, roots, problems, import_paths, scopes };
+    let (roots, problems, import_paths) = Default::default();
+    let program = Program { scopes: Scopes::with_built_ins(), ..Program::default() };
+    let mut done = Elaborated { program, roots, problems, import_paths };
     let mut loader = Loader::new(&mut done);
     loader.shipped(&shipped::PRELUDE);
-    let Elaborated { program, scopes, .. } = &mut loader.done;
-    program.modules[0].declared = scopes.close_prelude();
+    let program = &mut loader.done.program;
+    program.modules[0].declared = program.scopes.close_prelude();
 
     for input in inputs.iter().chain(unsaved) {
         if let Some(path) = &input.path {
@@ -98,13 +98,24 @@ struct Loader<'a> {
     open: Vec<FileId>,
     /// Files with an import that failed, directly or not.
     lost_import: FxHashSet<FileId>,
+    /// Whether a shipped file's theorems are left to be read when they are needed.
+    skims: bool,
 }
 
 impl<'a> Loader<'a> {
     fn new(done: &'a mut Elaborated) -> Self {
         let (named, by_path, by_shipped_path, open, lost_import) = Default::default();
-        Self { done, named, by_path, by_shipped_path, open, lost_import }
+        Self {
+            done,
+            named,
+            by_path,
+            by_shipped_path,
+            open,
+            lost_import,
+            skims: shipped::are_stored(),
+        }
     }
+
     fn next_file(&self) -> FileId {
         FileId(self.done.program.modules.len() as u32)
     }
@@ -147,7 +158,10 @@ impl<'a> Loader<'a> {
         let file = self.next_file();
         let mut lost_import = text.is_err();
         let text = text.map_err(|problem| self.done.problems.push(problem)).unwrap_or_default();
-        let tree = syntax::parse_file(file, &text, &mut self.done.problems);
+        let tree = match module.shipped && file != PRELUDE && self.skims {
+            true => syntax::skim(file, &text),
+            false => syntax::parse_file(file, &text, &mut self.done.problems),
+        };
         lost_import |= tree.lost_import;
         if let Some(first) = tree.imports.first() {
             let before = &text[..first.target.span.start as usize];
@@ -245,7 +259,8 @@ impl<'a> Loader<'a> {
 
     /// Warns where one import brings a user's name and another the shipped name that it hides.
     fn warn_of_hidden_names(&mut self, file: FileId, direct: &[(FileId, Span)]) {
-        let Elaborated { program, scopes, problems, .. } = &mut self.done;
+        let Elaborated { program, problems, .. } = &mut self.done;
+        let scopes = &program.scopes;
         let module = |file: FileId| &program.modules[file.0 as usize];
         let users = module(file).imports.iter().filter(|&&user| !module(user).shipped);
         for &user in users.filter(|_| direct.len() > 1) {
@@ -291,4 +306,42 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::elaborate::tree::{Justification, Theorem};
+
+    #[test]
+    fn reading_the_library_bit_by_bit_gives_what_reading_it_whole_gives() {
+        assert!(shipped::are_stored(), "run `cargo run -- store lemmas/proofs.bin`");
+        let [skimmed, whole] = [true, false].map(|skims| {
+            let mut done = load(&[], &[]);
+            let mut loader = Loader { skims, ..Loader::new(&mut done) };
+            shipped::FILES.iter().for_each(|file| _ = loader.shipped(file));
+            assert!(done.problems.is_empty(), "{:?}", done.problems);
+            done.program
+        });
+        let outline = |program: &Program| {
+            let items: Vec<_> = program.modules.iter().map(|module| &module.items).collect();
+            format!("{items:?} {:?} {:?}", program.datas, program.defs)
+        };
+        assert_eq!(outline(&skimmed), outline(&whole));
+        let mut unread = 0;
+        for id in whole.theorem_ids() {
+            let (expected, statement) = (whole.theorem(id), skimmed.statement(id));
+            assert_eq!(format!("{:?}", skimmed.theorem(id)), format!("{expected:?}"));
+            let stated = |one: &Theorem| {
+                let Theorem { header, params, requires, shows, marks, locals, .. } = one;
+                format!(
+                    "{:?}",
+                    (header, params, requires, shows, marks, &locals[..statement.locals.len()])
+                )
+            };
+            assert_eq!(stated(statement), stated(expected));
+            unread += usize::from(matches!(statement.justification, Justification::Unread));
+        }
+        assert!(unread > 200, "{unread}");
+    }
 }

@@ -1,9 +1,7 @@
 //! Finding the declarations of a [`Program`], once it is read.
 
 use super::suggest::nearest;
-use super::tree::{
-    DataId, DefId, Header, Item, Justification, Module, PRELUDE, Program, TheoremId,
-};
+use super::tree::{DataId, DefId, Header, Item, Module, PRELUDE, Program, TheoremId};
 use crate::syntax::{FileId, canonical_name};
 
 /// A declaration that has a tree.
@@ -19,7 +17,7 @@ impl Declaration {
         match self {
             Self::Data(id) => &program.datas[id.0].header,
             Self::Def(id) => &program.defs[id.0].header,
-            Self::Theorem(id) => &program.theorems[id.0].header,
+            Self::Theorem(id) => &program.statement(id).header,
         }
     }
 }
@@ -29,17 +27,18 @@ impl Program {
         &self.modules[file.0 as usize]
     }
 
-    /// A file's theorems and lemmas, without its axioms.
-    pub fn theorems_of(&self, file: FileId) -> impl Iterator<Item = TheoremId> {
+    /// A file's theorems, lemmas and axioms.
+    pub fn statements_of(&self, file: FileId) -> impl Iterator<Item = TheoremId> {
         let groups = self.module_at(file).items.iter().filter_map(|item| match item {
             Item::Theorems(group) => Some(group),
             _ => None,
         });
-        groups.flatten().copied().filter(|&id| !self.is_axiom(id))
+        groups.flatten().copied()
     }
 
-    pub fn is_axiom(&self, theorem: TheoremId) -> bool {
-        matches!(self.theorems[theorem.0].justification, Justification::Axiom)
+    /// Those without the axioms.
+    pub fn theorems_of(&self, file: FileId) -> impl Iterator<Item = TheoremId> {
+        self.statements_of(file).filter(|&id| !self.is_axiom(id))
     }
 
     /// In the order of the text.

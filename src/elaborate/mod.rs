@@ -21,6 +21,7 @@ mod solver;
 mod suggest;
 #[cfg(test)]
 mod tests;
+mod theorems;
 pub(crate) mod tree;
 mod types;
 
@@ -28,7 +29,7 @@ use crate::diagnostic::Problem;
 use crate::syntax::{self, FileId};
 use checker::{Checker, Place};
 pub(crate) use lookup::Declaration;
-use names::Scopes;
+
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use tree::{Expr, Local, Program};
@@ -49,7 +50,6 @@ pub(crate) struct Elaborated {
     pub problems: Vec<Problem>,
     /// Wherever a quoted import was looked for, found or not.
     pub import_paths: BTreeSet<PathBuf>,
-    scopes: Scopes,
 }
 
 /// An expression outside any declaration.
@@ -104,8 +104,7 @@ impl Elaborated {
         let parsed = syntax::parse_expression(file, &decoded.map_err(|problem| vec![problem])?)?;
         let place = Place { file: scope, tree: None, lost_import: false };
         let mut problems = Vec::new();
-        let mut checker =
-            Checker::new(&self.program, &self.scopes, place, &mut problems, parsed.span);
+        let mut checker = Checker::new(&self.program, place, &mut problems, parsed.span);
         let draft = checker.infer(&parsed);
         let finished = checker.conclude(|checker| checker.finish(draft));
         let locals = checker.locals;

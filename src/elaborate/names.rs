@@ -74,8 +74,7 @@ pub(super) struct Scopes {
     pub aliases: Vec<Alias>,
     /// By [`DefId`]. Those past the program's own belong to the group being declared.
     pub defs: Vec<Signature>,
-    /// By [`TheoremId`], likewise.
-    pub theorems: Vec<Signature>,
+
     /// For each parameter of each data type, whether it ends up inside a function type.
     pub inside_function: Vec<Vec<bool>>,
 }

@@ -7,7 +7,8 @@ use super::pattern::Position;
 use super::solver::Ty;
 use super::suggest::{self, Role};
 use super::tree::{
-    Block, Case, Closing, Expr, Guard, Have, Hint, HintKind, Link, Name, Proof, Step, Type,
+    Block, Case, Closing, Expr, Guard, Have, Hint, HintKind, Link, Name, Proof, Step, TheoremId,
+    Type,
 };
 use crate::diagnostic::{Code, Problem};
 use crate::syntax::ast;
@@ -149,11 +150,10 @@ impl Checker<'_> {
                 (Box::new(move |args| HintKind::Have(id, args)), params, true)
             }
             _ => match self.citable(path)? {
-                Meaning::Theorem(id) => (
-                    Box::new(move |args| HintKind::Theorem(id, args)),
-                    self.scopes.theorems[id.0].params.clone(),
-                    id.0 >= self.program.theorems.len(),
-                ),
+                Meaning::Theorem(id) => {
+                    let (params, rigid) = self.theorem_params(id);
+                    (Box::new(move |args| HintKind::Theorem(id, args)), params, rigid)
+                }
                 Meaning::Callee(callee @ Callee::Def(id)) => {
                     let (types, _) = self.signature(callee, path.span());
                     let params = self.param_names(callee).into_iter().zip(types).collect();
@@ -171,6 +171,16 @@ impl Checker<'_> {
         };
         let types = self.instantiate(params.iter().map(|(_, ty)| ty), rigid);
         Some((cite, params.into_iter().map(|(name, _)| name).zip(types).collect()))
+    }
+
+    /// A cited theorem's parameters, and whether their types are fixed.
+    fn theorem_params(&self, id: TheoremId) -> (Vec<(Name, Type)>, bool) {
+        if let Ok(place) = self.group.binary_search_by_key(&id, |member| member.0) {
+            return (self.group[place].1.params.clone(), true);
+        }
+        let theorem = self.program.statement(id);
+        let params = theorem.params.iter().map(|param| &theorem.locals[param.0]);
+        (params.map(|local| (local.name.clone(), local.ty.clone())).collect(), false)
     }
 
     /// A variable hides nothing in a hint, since it could not be cited itself.

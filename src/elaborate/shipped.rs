@@ -24,4 +24,12 @@ pub(super) fn find(name: &str) -> Option<&'static Shipped> {
 }
 
 /// Changes with the text of any shipped file.
-pub(crate) const CHECKSUM: u32 = include!(concat!(env!("OUT_DIR"), "/checksum.rs"));
+pub(crate) const CHECKSUM: [u8; 4] = include!(concat!(env!("OUT_DIR"), "/checksum.rs"));
+
+/// Their proofs, after the checksum of the text that was proved.
+pub(crate) static ARCHIVE: &[u8] = include_bytes!("../../lemmas/proofs.bin");
+
+/// Whether this very text was read and proved, with no fault, when the archive was made.
+pub(super) fn are_stored() -> bool {
+    ARCHIVE.starts_with(&CHECKSUM)
+}

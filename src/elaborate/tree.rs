@@ -1,6 +1,8 @@
 //! The typed tree: every name resolved, every type known, every widening of a number explicit.
 //! The prover and the evaluator both start from it, and share nothing else.
 
+use super::names::Scopes;
+use super::theorems::Theorems;
 use crate::syntax::{FileId, Source, Span};
 use excert_kernel::Rational;
 use rustc_hash::FxHashSet;
@@ -14,7 +16,7 @@ pub(crate) struct DataId(pub usize);
 /// An index into [`Program::defs`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct DefId(pub usize);
-/// An index into [`Program::theorems`].
+/// What [`Program::theorem`] takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct TheoremId(pub usize);
 /// An index into the `locals` of the enclosing declaration. Each binder has its own.
@@ -31,7 +33,7 @@ pub(crate) const CONS: usize = 1;
 pub(crate) const CONCAT: DefId = DefId(0);
 
 /// Every file that a run needs. A declaration refers only to earlier ones and to its own group.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Program {
     /// By [`FileId`].
     pub modules: Vec<Module>,
@@ -39,7 +41,8 @@ pub(crate) struct Program {
     pub order: Vec<FileId>,
     pub datas: Vec<Data>,
     pub defs: Vec<Def>,
-    pub theorems: Vec<Theorem>,
+    pub(super) theorems: Theorems,
+    pub(super) scopes: Scopes,
 }
 
 #[derive(Debug)]
@@ -169,6 +172,8 @@ pub(crate) enum Justification {
     Proof(Proof),
     /// The statement is sound to read, but its proof has a fault that was reported.
     Broken,
+    /// Only [`Program::statement`] gives this: there is a proof, which has not been read.
+    Unread,
 }
 
 #[derive(Clone, Debug)]

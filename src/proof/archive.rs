@@ -18,8 +18,8 @@ pub(crate) type Slot = u32;
 /// What is stored. Constants and data types have the numbers that they had when it was made.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Contents<'a> {
-    /// Of the text that the proofs are for.
-    pub checksum: u32,
+    /// Of the text that the proofs are for. It is the first four bytes.
+    pub checksum: [u8; 4],
     #[serde(borrow)]
     pub modules: Vec<StoredModule<'a>>,
     /// In the order of their numbers.
@@ -57,7 +57,8 @@ pub(crate) type Constants = SmallVec<[u32; 4]>;
 /// What a piece begins with, so that a run can tell whether it may need the rest.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Summary {
-    pub cues: Cues,
+    /// Of a marked theorem.
+    pub cues: Option<Cues>,
     /// The constants in its inferences and in all that they start from.
     pub constants: Vec<u32>,
 }
@@ -118,7 +119,7 @@ fn malformed(_: postcard::Error) -> Fault {
 
 impl Archive {
     /// The archive, if it was made for the text that has this checksum.
-    pub fn open(bytes: &'static [u8], checksum: u32) -> Option<Self> {
+    pub fn open(bytes: &'static [u8], checksum: [u8; 4]) -> Option<Self> {
         let contents: Contents = postcard::from_bytes(bytes).ok()?;
         (contents.checksum == checksum).then(|| Self {
             datas: Bindings::new(contents.datas as usize),
@@ -140,6 +141,11 @@ impl Archive {
     fn piece(&self, slot: Slot) -> &'static [u8] {
         let Contents { pieces, bytes, .. } = &self.contents;
         pieces.get(slot as usize).and_then(|range| bytes.get(range.clone())).unwrap_or_default()
+    }
+
+    /// The start of the summary.
+    pub fn cues(&self, slot: Slot) -> Option<Cues> {
+        postcard::from_bytes(self.piece(slot)).unwrap_or_default()
     }
 
     pub fn summary(&self, slot: Slot) -> Summary {

@@ -10,6 +10,7 @@ mod listing;
 mod names;
 mod print;
 mod read;
+mod shorten;
 mod tables;
 mod write;
 

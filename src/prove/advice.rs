@@ -163,7 +163,7 @@ impl Script<'_> {
     fn home_of(&self, addition: Addition) -> FileId {
         match addition {
             Addition::Definition(id) => self.theory.program.defs[id.0].header.keyword.file,
-            Addition::Theorem(id) => self.theory.program.theorems[id.0].header.keyword.file,
+            Addition::Theorem(id) => self.theory.program.statement(id).header.keyword.file,
             Addition::Auto => self.module,
         }
     }
@@ -277,14 +277,14 @@ impl Script<'_> {
             let header = match hint.kind {
                 _ if hint.span != case.place => return self.quote(hint.span),
                 HintKind::Def(id, _) => &program.defs[id.0].header,
-                HintKind::Theorem(id, _) => &program.theorems[id.0].header,
+                HintKind::Theorem(id, _) => &program.statement(id).header,
                 _ => return "auto".to_owned(),
             };
             let name = program.shown_name(self.module, header.keyword.file, &header.name);
             if let HintKind::Theorem(id, _) = hint.kind
                 && self.hypotheses.iter().all(|hypothesis| hypothesis.theorem != id)
             {
-                let shows = self.quote(program.theorems[id.0].shows.span);
+                let shows = self.quote(program.statement(id).shows.span);
                 statements.push(format!("`{name}` shows `{shows}`"));
             }
             name
@@ -312,7 +312,7 @@ impl Script<'_> {
         else {
             return Ok(None);
         };
-        let source = &program.theorems[id.0];
+        let source = program.statement(id);
         let metrics = self.likely_metrics(&claim.parameters, &source.params, &source.locals)?;
         let auto = (!self.is_auto(case)).then_some(Addition::Auto);
         case.steps_left.set(ROUND_STEPS);

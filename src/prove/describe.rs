@@ -81,7 +81,7 @@ impl Script<'_> {
         let earlier: usize = counts.iter().map(|count| count.saturating_sub(MOST_KNOWN)).sum();
         problem.notes.extend((earlier > 0).then(|| format!("known: {earlier} earlier facts too")));
         for hypothesis in self.hypotheses.iter().filter(|hypothesis| hypothesis.usable) {
-            let source = &self.theory.program.theorems[hypothesis.theorem.0];
+            let source = self.theory.program.statement(hypothesis.theorem);
             let metric: Vec<_> = source.decreases.iter().map(|e| self.quote(e.span)).collect();
             let (name, metric) = (&source.header.name, metric.join(", "));
             problem.notes.push(format!("by induction: `{name}`, wherever `{metric}` is smaller"));

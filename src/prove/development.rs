@@ -66,7 +66,7 @@ fn state_definitions(theory: &mut Theory<'_>, group: &[DefId]) -> Result<()> {
 }
 
 fn state_theorem(theory: &mut Theory<'_>, id: TheoremId) -> Result<()> {
-    let (logic, source) = (&theory.logic, &theory.program.theorems[id.0]);
+    let (logic, source) = (&theory.logic, theory.program.statement(id));
     let mut translator = Translator::new(theory, source.header.keyword.file, &source.locals);
     let statement = Statement::new(&mut translator, logic, source)?.formula(logic)?;
     theory.proofs.push((id, theory.gap(statement, Status::Open)?));
@@ -107,7 +107,7 @@ fn labelled(theory: Theory<'_>, root: FileId) -> Result<Development> {
         return Err(MISSING);
     }
     for (id, theorem) in proofs {
-        let (source, formula) = (&program.theorems[id.0], kernel.conclusion(theorem)?);
+        let (source, formula) = (program.statement(id), kernel.conclusion(theorem)?);
         let label = label(&source.header, &source.locals, &source.params);
         if !matches!(source.justification, tree::Justification::Axiom) {
             theorems.extend(label.module.is_none().then_some((label, theorem)));

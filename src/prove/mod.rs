@@ -66,7 +66,7 @@ pub(crate) fn prove(program: &Program, options: Options) -> Outcome {
     let mut whole = Outcome::default();
     for (job, mut outcome) in jobs.iter().zip(outcomes) {
         // Several jobs may import one file, and only its own has the record of its steps.
-        let is_own = |id: &TheoremId| job.owns(program.theorems[id.0].header.keyword.file);
+        let is_own = |id: &TheoremId| job.owns(program.statement(*id).header.keyword.file);
         outcome.theorems.retain(|id, _| is_own(id) || !whole.theorems.contains_key(id));
         whole.theorems.extend(outcome.theorems);
         whole.defs.extend(outcome.defs);
@@ -136,7 +136,7 @@ fn prove_from(
                 ),
                 Item::Theorems(group) => (
                     theorems::prove_group(theory, group, stored, options, &mut outcome),
-                    group.first().map(|id| &program.theorems[id.0].header),
+                    group.first().map(|id| &program.statement(*id).header),
                 ),
             };
             let refused = result.err().zip(header);

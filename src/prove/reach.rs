@@ -68,11 +68,10 @@ impl<'p> Reach<'p> {
             Item::Theorems(group) => {
                 for (&id, slot) in group.iter().zip(stored.slot..) {
                     self.theorems.insert(id, (group, stored.slot));
-                    let source = &program.theorems[id.0];
-                    if !matches!(source.justification, Justification::Proof(_)) {
+                    if program.is_axiom(id) {
                         pending.theorems.push(id);
-                    } else if !source.marks.is_empty() {
-                        self.cues.insert(id, stored.archive.summary(slot).cues);
+                    } else {
+                        self.cues.extend(stored.archive.cues(slot).map(|cues| (id, cues)));
                     }
                 }
             }
@@ -93,7 +92,7 @@ impl<'p> Reach<'p> {
                 for id in group {
                     self.theorems.remove(id);
                     self.cues.remove(id);
-                    pending.add_statement(&program.theorems[id.0]);
+                    pending.add_statement(program.statement(*id));
                 }
                 first..first + group.len() as Slot
             } else {
@@ -129,7 +128,7 @@ fn add_item(program: &Program, item: &Item, mentions: &mut Mentions) {
         Item::Data(_) => {}
         Item::Defs(group) => group.iter().for_each(|id| mentions.add_def(&program.defs[id.0])),
         Item::Theorems(group) => {
-            for theorem in group.iter().map(|id| &program.theorems[id.0]) {
+            for theorem in group.iter().map(|&id| program.theorem(id)) {
                 mentions.add_statement(theorem);
                 if let Justification::Proof(proof) = &theorem.justification {
                     mentions.add_proof(proof);
@@ -157,8 +156,10 @@ mod tests {
     fn citing_each() -> Program {
         let mut library = elaborate(Vec::new());
         library.load_library();
-        let Program { modules, defs, theorems, .. } = &library.program;
-        let headers = defs.iter().map(|def| &def.header).chain(theorems.iter().map(|t| &t.header));
+        let Program { modules, defs, .. } = &library.program;
+        let theorems =
+            library.program.theorem_ids().map(|id| &library.program.statement(id).header);
+        let headers = defs.iter().map(|def| &def.header).chain(theorems);
         let inputs = headers.filter(|header| header.keyword.file != FileId(0)).map(|header| {
             let (module, name) = (&modules[header.keyword.file.0 as usize].name, &header.name);
             let text = format!("import {module} theorem t shows true by {module}.{name}");

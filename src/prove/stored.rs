@@ -8,14 +8,12 @@ use super::symbols::MISSING;
 use super::theory::Theory;
 use super::{Options, Status, prove_from};
 use crate::elaborate::shipped;
-use crate::elaborate::tree::{Item, Justification, Program};
+use crate::elaborate::tree::{Item, Program};
 use crate::proof::{self, Archive, Contents, Development, Piece, Slot, StoredModule};
 use crate::syntax::FileId;
 use excert_kernel::{Error, Op, Result, Rule, Theorem};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
-
-const ARCHIVE: &[u8] = include_bytes!("../../lemmas/proofs.bin");
 
 pub(super) const DAMAGED: Error = Error::Refused("a stored proof of the library does not fit it");
 
@@ -28,7 +26,7 @@ pub(crate) struct Stored {
 
 /// The archive, unless the shipped files have changed since it was made.
 pub(super) fn open(theory: &Theory<'_>) -> Option<Rc<Archive>> {
-    let archive = Archive::open(ARCHIVE, shipped::CHECKSUM)?;
+    let archive = Archive::open(shipped::ARCHIVE, shipped::CHECKSUM)?;
     theory.symbols.name_type_variables(&archive.contents.type_variables);
     for &(stored, length) in &archive.contents.tuples {
         archive.datas.bind(stored, theory.symbols.tuple(&theory.logic, length.into()).ok()?);
@@ -145,8 +143,7 @@ pub(crate) fn store(program: &Program) -> Result<Vec<u8>> {
                 }
                 Item::Theorems(group) => {
                     for ((id, piece), theorem) in group.iter().zip(&mut own).zip(&theorems) {
-                        let source = &program.theorems[id.0].justification;
-                        let proved = theorem.filter(|_| matches!(source, Justification::Proof(_)));
+                        let proved = theorem.filter(|_| !program.is_axiom(*id));
                         *piece = proved.map(|one| Piece { theorems: vec![one], terms: Vec::new() });
                     }
                 }
@@ -189,7 +186,7 @@ mod tests {
             let archive = open(&theory).expect(STALE);
             let outcome = prove_from(&mut theory, Some(archive), &job, None, Options::RECORDING);
             assert!(outcome.findings.is_empty(), "{STALE}: {:?}", outcome.findings);
-            assert_eq!(outcome.theorems.len(), library.program.theorems.len());
+            assert_eq!(outcome.theorems.len(), library.program.theorem_ids().count());
             assert!(outcome.theorems.values().all(|verdict| verdict.status == Status::Certified));
             assert!(outcome.theorems.values().all(|verdict| verdict.steps.is_empty()));
         });

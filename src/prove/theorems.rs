@@ -33,14 +33,13 @@ pub(super) fn prove_group(
     outcome: &mut Outcome,
 ) -> Result<()> {
     let program = theory.program;
-    let has_proof =
-        |id: &TheoremId| matches!(program.theorems[id.0].justification, Justification::Proof(_));
-    let members = match stored.filter(|_| group.iter().all(has_proof)) {
+
+    let members = match stored.filter(|_| !group.iter().any(|&id| program.is_axiom(id))) {
         Some(first) => state_together(theory, group, first)?,
         None => prove_together(theory, group, options, &mut outcome.findings)?,
     };
     for (&id, proved) in group.iter().zip(members) {
-        let (logic, source) = (&theory.logic, &program.theorems[id.0]);
+        let (logic, source) = (&theory.logic, program.statement(id));
         let (name, statement) =
             (Some(source.header.name.clone()), (&*proved.parameters, proved.formula));
         let lemma = Lemma::general(logic, name, statement, proved.proof)?;
@@ -78,7 +77,7 @@ pub(super) fn prove_group(
 
 /// An axiom may be stated twice: this names the first one in scope.
 fn named_axioms(theory: &Theory<'_>, theorem: Theorem, module: FileId) -> Result<Vec<TheoremId>> {
-    let home = |axiom: &TheoremId| theory.program.theorems[axiom.0].header.keyword.file;
+    let home = |axiom: &TheoremId| theory.program.statement(*axiom).header.keyword.file;
     let named = |axiom: Term| {
         theory.axioms.get(&axiom)?.iter().copied().find(|id| theory.scope(module).sees(home(id)))
     };
@@ -119,7 +118,7 @@ impl Statement {
 /// The statements from their source, with proofs that wait in the archive.
 fn state_together(theory: &Theory<'_>, group: &[TheoremId], first: &Stored) -> Result<Vec<Proved>> {
     let members = group.iter().zip(first.slot..).map(|(id, slot)| {
-        let source = &theory.program.theorems[id.0];
+        let source = theory.program.statement(*id);
         let mut translator = Translator::new(theory, source.header.keyword.file, &source.locals);
         let statement = Statement::new(&mut translator, &theory.logic, source)?;
         let formula = theory.logic.implies(statement.requires, statement.shows)?;
@@ -143,7 +142,7 @@ fn prove_together(
     findings: &mut Vec<Finding>,
 ) -> Result<Vec<Proved>> {
     let logic = &theory.logic;
-    let sources: Vec<_> = group.iter().map(|id| &theory.program.theorems[id.0]).collect();
+    let sources: Vec<_> = group.iter().map(|&id| theory.program.theorem(id)).collect();
     let (mut scripts, mut claims, mut parts) = (Vec::new(), Vec::new(), Vec::new());
     for (&id, source) in group.iter().zip(&sources) {
         let mut script = Script::new(theory, source.header.keyword.file, &source.locals, options);
@@ -174,7 +173,9 @@ fn prove_together(
                     logic.infer(Rule::Axiom(logic.forall(&claim.parameters, claim.formula)?))?;
                 logic.specialise(axiom, &claim.parameters)
             }
-            Justification::Broken => theory.gap(claim.formula, Status::Failed),
+            Justification::Broken | Justification::Unread => {
+                theory.gap(claim.formula, Status::Failed)
+            }
             _ if theory.inquiry.as_ref().is_some_and(|i| !i.asks_within(source.header.span)) => {
                 theory.gap(claim.formula, Status::Open)
             }

@@ -49,9 +49,8 @@ impl<'p> Catalogue<'p> {
         for (name, arity) in BUILT_IN {
             catalogue.values.insert(name.into(), vec![Value { home: PRELUDE, arity }]);
         }
-        let theorems = program.theorems.iter().enumerate();
         let theorems: FxHashMap<_, _> =
-            theorems.map(|(id, theorem)| (theorem.header.keyword, TheoremId(id))).collect();
+            program.theorem_ids().map(|id| (program.statement(id).header.keyword, id)).collect();
         for &file in &program.order {
             if file == PRELUDE || !program.sees(scope, file) {
                 continue;
@@ -108,7 +107,7 @@ impl<'p> Catalogue<'p> {
     /// Whether some theorem has a parameter of this name.
     pub fn has_parameter(&self, name: &str) -> bool {
         let theorems = self.theorems().filter_map(|entry| entry.theorem);
-        let mut theorems = theorems.map(|id| &self.program.theorems[id.0]);
+        let mut theorems = theorems.map(|id| self.program.statement(id));
         theorems.any(|one| one.params.iter().any(|param| &*one.locals[param.0].name == name))
     }
 

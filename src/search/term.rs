@@ -153,7 +153,7 @@ impl<'c> Reader<'c> {
     pub fn statement(catalogue: &'c Catalogue, entry: &Entry, of: &Pattern) -> Option<Statement> {
         let DeclKind::Theorem(theorem) = &entry.decl.kind else { return None };
         let mut reader = Self::new(catalogue, Some(entry.decl.keyword.file), of.variables);
-        for local in &catalogue.program.theorems[entry.theorem?.0].locals {
+        for local in &catalogue.program.statement(entry.theorem?).locals {
             if let Type::Function(takes, _) = &local.ty {
                 reader.arities.insert(local.span, takes.len());
             }

@@ -37,7 +37,7 @@ impl Host<'_> {
             certificate.get(..offset).filter(|_| span.file == run.roots[0]).map(script::place)
         };
         let certified = run.outcome.theorems.iter().filter(|(id, verdict)| {
-            place(run.program.theorems[id.0].header.keyword).is_some()
+            place(run.program.statement(**id).header.keyword).is_some()
                 && verdict.status == Status::Certified
         });
         let findings = run.outcome.findings.iter().map(|finding| &finding.problem);

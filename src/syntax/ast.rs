@@ -36,6 +36,8 @@ pub(crate) struct File {
     /// Whether an import could not be read, so that any name may be missing for that reason.
     pub lost_import: bool,
     pub items: Vec<Item>,
+    /// The theorems that were passed over, if the file was only skimmed.
+    pub unread: Vec<Unread>,
     /// Each from its `--` to the end of its line, in order.
     pub comments: Vec<Span>,
 }
@@ -80,6 +82,13 @@ pub(crate) struct Import {
     /// A shipped module's name, or a path without its quotes.
     pub target: Ident,
     pub quoted: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Unread {
+    pub name: Ident,
+    /// The theorem and the comment above it.
+    pub span: Span,
 }
 
 /// One declaration, or a `mutual` block.

@@ -95,16 +95,24 @@ pub(super) struct Lexed<'a> {
 type Lexeme<'a> = IResult<&'a str, Kind, ()>;
 
 pub(super) fn lex(file: FileId, text: &str) -> Lexed<'_> {
-    let (mut tokens, mut comments) = (Vec::with_capacity(text.len() / 3), Vec::new());
-    let offset = |rest: &str| (text.len() - rest.len()) as u32;
-    let mut rest = skip_space(text);
-    while let Ok((after, kind)) = lexeme(rest) {
-        let span = Span { file, start: offset(rest), end: offset(after) };
-        match kind {
-            Kind::Comment => comments.push(span),
-            _ => tokens.push(Token { kind, span, is_name: kind == Kind::Name }),
+    lex_parts(file, text, &[Span { file, start: 0, end: text.len() as u32 }])
+}
+
+/// The tokens of some parts of a text, as if the rest were blank.
+pub(super) fn lex_parts<'t>(file: FileId, text: &'t str, parts: &[Span]) -> Lexed<'t> {
+    let length: usize = parts.iter().map(|part| (part.end - part.start) as usize).sum();
+    let (mut tokens, mut comments) = (Vec::with_capacity(length / 3), Vec::new());
+    for part in parts {
+        let offset = |rest: &str| part.end - rest.len() as u32;
+        let mut rest = skip_space(&text[part.start as usize..part.end as usize]);
+        while let Ok((after, kind)) = lexeme(rest) {
+            let span = Span { file, start: offset(rest), end: offset(after) };
+            match kind {
+                Kind::Comment => comments.push(span),
+                _ => tokens.push(Token { kind, span, is_name: kind == Kind::Name }),
+            }
+            rest = skip_space(after);
         }
-        rest = skip_space(after);
     }
     // What is missing at the end is missed right after the last token, not on a later blank line.
     let end = tokens.last().map_or(0, |token| token.span.end);

@@ -13,6 +13,7 @@ pub(crate) mod level;
 mod lexer;
 mod proof;
 mod shade;
+mod skim;
 mod slips;
 mod source;
 #[cfg(test)]
@@ -25,6 +26,7 @@ pub(crate) use input::canonical_name;
 pub(crate) use layout::note_nested_cases;
 pub(crate) use lexer::KEYWORDS;
 pub(crate) use shade::{Shade, shades};
+pub(crate) use skim::{parse_parts, skim};
 pub(crate) use source::{FileId, Source, Span};
 pub(crate) use words::{Word, words};
 

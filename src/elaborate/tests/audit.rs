@@ -12,7 +12,7 @@ pub fn program(program: &Program) {
         audit.bind(def.result);
         audit.conditions(&def.ensures);
     }
-    for theorem in &program.theorems {
+    for theorem in program.theorem_ids().map(|id| program.theorem(id)) {
         let mut audit = Audit::new(program, &theorem.locals, &theorem.params);
         audit.conditions(&theorem.requires);
         audit.at(&theorem.shows, &Type::Bool);
@@ -210,11 +210,12 @@ impl<'a> Audit<'a> {
             Proof::By(_, hints) => hints,
         };
         for hint in hints {
-            let (defs, theorems) = (&self.program.defs, &self.program.theorems);
+            let defs = &self.program.defs;
             let (locals, params, args) = match &hint.kind {
                 HintKind::Def(id, args) => (&defs[id.0].locals, &defs[id.0].params, args),
                 HintKind::Theorem(id, args) => {
-                    (&theorems[id.0].locals, &theorems[id.0].params, args)
+                    let theorem = self.program.statement(*id);
+                    (&theorem.locals, &theorem.params, args)
                 }
                 HintKind::Have(id, args) => {
                     assert!(self.in_scope.contains(id));

@@ -143,7 +143,9 @@ fn a_metric_is_an_integer_or_data() {
 fn hints_name_their_arguments_in_any_order() {
     let lemma = "theorem u(a: Nat, b: t, c: Real) shows true @rule(a + 1, [b]) by auto";
     let done = accepted(&format!("{lemma} theorem t(u: Int) shows true by u(u - 1, _, c := u)"));
-    let [.., cited, citing] = &done.program.theorems[..] else { panic!() };
+    let own: Vec<_> =
+        done.program.theorems_of(done.roots[0]).map(|id| done.program.theorem(id)).collect();
+    let [cited, citing] = own[..] else { panic!() };
     assert_eq!((&*cited.marks[0].name, cited.marks[0].patterns.len()), ("rule", 2));
     let Justification::Proof(Proof::By(_, hints)) = &citing.justification else { panic!() };
     let HintKind::Theorem(_, args) = &hints[0].kind else { panic!() };
@@ -189,7 +191,7 @@ fn a_fault_is_reported_once_and_takes_only_its_dependents() {
     let standing: Vec<_> = (module.items.iter())
         .map(|item| {
             let Item::Theorems(ids) = item else { panic!("{item:?}") };
-            let theorem = &done.program.theorems[ids[0].0];
+            let theorem = done.program.theorem(ids[0]);
             (&*theorem.header.name, matches!(theorem.justification, Justification::Proof(_)))
         })
         .collect();

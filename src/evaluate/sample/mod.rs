@@ -60,7 +60,7 @@ struct Trial<'t, 'p> {
 }
 
 pub(super) fn test(machine: &mut Machine, settings: Settings, id: TheoremId) -> TheoremTest {
-    let theorem = &machine.program.theorems[id.0];
+    let theorem = machine.program.theorem(id);
     let plan = Plan::new(machine.program, theorem);
     let mut trial = Trial::new(machine, theorem, &plan, settings);
     trial.run();

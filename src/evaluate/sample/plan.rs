@@ -90,7 +90,7 @@ impl Plan {
         planner.wishes.clone_from(&domain.wishes);
         let proof = match &theorem.justification {
             Justification::Proof(proof) => planner.proof(proof, None).actions,
-            Justification::Axiom | Justification::Broken => Vec::new(),
+            Justification::Axiom | Justification::Broken | Justification::Unread => Vec::new(),
         };
         let constants = constants(program, theorem);
         Self { domain, claim, proof, checks: planner.checks, constants }

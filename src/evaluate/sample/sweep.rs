@@ -68,7 +68,7 @@ pub(in crate::evaluate) fn sweep(
     settings: Settings,
     id: TheoremId,
 ) -> Option<Sweep> {
-    let (program, theorem) = (machine.program, &machine.program.theorems[id.0]);
+    let (program, theorem) = (machine.program, machine.program.theorem(id));
     let plan = Plan::new(program, theorem);
     let type_of = |param: &LocalId| &theorem.locals[param.0].ty;
     // One arbitrary function or distribution says little about all.

@@ -42,7 +42,7 @@ impl File {
     }
 
     fn last_theorem(&self) -> TheoremId {
-        TheoremId(self.0.program.theorems.len() - 1)
+        self.0.program.theorem_ids().next_back().unwrap()
     }
 
     fn test_last(&self) -> TheoremTest {

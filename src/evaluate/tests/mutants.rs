@@ -124,9 +124,9 @@ fn refuted_theorems(mutants: &[Mutant]) -> Vec<Vec<String>> {
         if problems.iter().any(is_fault) {
             return Vec::new();
         }
-        (program.theorems.iter().enumerate())
-            .filter(|(id, theorem)| theorem.header.keyword.file == file && is_refuted(*id))
-            .map(|(_, theorem)| theorem.header.name.to_string())
+        (program.statements_of(file))
+            .filter(|id| is_refuted(id.0))
+            .map(|id| program.theorem(id).header.name.to_string())
             .collect()
     };
     roots.iter().map(in_file).collect()

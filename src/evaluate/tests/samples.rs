@@ -1,7 +1,6 @@
 //! What the sampler finds.
 
 use super::File;
-use crate::elaborate::tree::TheoremId;
 use crate::evaluate::{Sampler, Settings, Tested, Witness};
 
 const DEFINITIONS: &str = "
@@ -207,7 +206,7 @@ fn each_step_is_tested_on_the_samples_that_reach_it() {
 fn a_result_depends_on_the_seed_and_not_on_earlier_theorems() {
     let file = File::new("import quicksort\nimport logs");
     let program = &file.0.program;
-    let ids: Vec<_> = (0..program.theorems.len()).map(TheoremId).collect();
+    let ids: Vec<_> = program.theorem_ids().collect();
     let settings = Settings { samples: 30, seed: 5 };
     let mut shared = Sampler::new(program, settings);
     let mut seed_matters = false;

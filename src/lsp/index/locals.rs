@@ -63,10 +63,10 @@ pub(super) fn find(program: &Program, file: FileId, tree: &ast::File, symbols: &
     let ends = tree.decls().skip(1).map(|next| next.span.start as usize).chain([source.text.len()]);
     tree.decls().zip(ends).for_each(|(decl, end)| walk.declaration(decl, end));
 
-    let of_defs = program.defs.iter().map(|def| (&def.header, &def.locals));
-    let of_theorems = program.theorems.iter().map(|theorem| (&theorem.header, &theorem.locals));
-    let own = of_defs.chain(of_theorems).filter(|(header, _)| header.span.file == file);
-    let inferred: FxHashMap<_, _> = (own.flat_map(|(_, locals)| locals))
+    let of_defs =
+        program.defs.iter().filter(|def| def.header.span.file == file).map(|def| &def.locals);
+    let of_theorems = program.statements_of(file).map(|id| &program.theorem(id).locals);
+    let inferred: FxHashMap<_, _> = (of_defs.chain(of_theorems).flatten())
         .map(|local| ((Extent::from(local.span), local.name.clone()), &local.ty))
         .collect();
     for local in walk.found.locals.iter_mut().filter(|local| local.ty.is_none()) {

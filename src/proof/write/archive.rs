@@ -2,6 +2,7 @@
 
 use super::{Writer, encode};
 use crate::proof::archive::{Contents, Cues, Heading, Line, Piece, Slot, Summary};
+use crate::proof::shorten::{shorten, steps_under};
 use crate::proof::{Development, Result};
 use excert_kernel::{Op, Term, Theorem};
 use rustc_hash::FxHashMap;
@@ -34,16 +35,16 @@ pub(crate) fn write_archive(
         (0..contents.datas).for_each(|index| writer.datas.add(index));
         (0..contents.constants).for_each(|constant| writer.constants.add(constant));
         let earlier = |theorem| slots.get(&theorem).copied().filter(|&other| other < slot);
-        let heading = writer.add_piece(piece, earlier)?;
+        let is_given = |theorem| earlier(theorem).is_some();
+        let theorems =
+            piece.theorems.iter().map(|&one| shorten(&development.kernel, one, is_given));
+        let shorter =
+            Piece { theorems: theorems.collect::<Result<_>>()?, terms: piece.terms.clone() };
+        let heading = writer.add_piece(&shorter, earlier)?;
         let inherited = heading.premises.iter().flat_map(|&premise| &mentioned[premise as usize]);
         mentioned.push(inherited.copied().chain(writer.mentioned_constants()).collect());
         let summary = Summary {
-            cues: piece
-                .theorems
-                .iter()
-                .find_map(|theorem| cues.get(theorem))
-                .cloned()
-                .unwrap_or_default(),
+            cues: piece.theorems.iter().find_map(|theorem| cues.get(theorem)).cloned(),
             constants: mentioned[slot as usize].iter().copied().collect(),
         };
         let start = bytes.len();
@@ -60,12 +61,8 @@ impl Writer<'_> {
         piece: &Piece,
         earlier: impl Fn(Theorem) -> Option<Slot>,
     ) -> Result<Heading> {
-        let (mut needed, mut pending) = (BTreeSet::new(), piece.theorems.clone());
-        while let Some(theorem) = pending.pop() {
-            if needed.insert(theorem) && earlier(theorem).is_none() {
-                pending.extend(self.kernel.rule(theorem)?.premises());
-            }
-        }
+        let needed =
+            steps_under(self.kernel, &piece.theorems, |theorem| earlier(theorem).is_some())?;
         let (given, own): (Vec<_>, Vec<_>) = needed.iter().partition(|&&x| earlier(x).is_some());
         self.origins = Some(FxHashMap::default());
         given.iter().try_for_each(|&theorem| self.enter(theorem))?;

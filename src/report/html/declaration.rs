@@ -78,7 +78,7 @@ impl Page<'_> {
 
     fn theorem(&mut self, id: TheoremId, detail: Detail) -> String {
         let (run, verdict) = (self.run, self.verdict(id, detail));
-        let theorem = &run.program.theorems[id.0];
+        let theorem = run.program.theorem(id);
         let mut math = Math::new(&mut self.links, &theorem.locals);
         let premises = premises(&mut math, &theorem.params, &theorem.requires);
         let mut html = format!(
@@ -98,7 +98,7 @@ impl Page<'_> {
                 html + &ProofWriter::new(math, &mut self.faults, theorem, records, test)
                     .write(proof)
             }
-            Justification::Broken => {
+            Justification::Broken | Justification::Unread => {
                 html + &listing(math.links, extent(&theorem.header), Vec::new())
             }
             Justification::Axiom => html,

@@ -113,8 +113,8 @@ impl<'a, 'p> ProofWriter<'a, 'p> {
         };
         let written = self.math.links.program.text(hint.span);
         let arguments = written.find('(').map_or("", |open| &written[open..]);
-        let theorems = &self.math.links.program.theorems;
-        let is_own = matches!(hint.kind, HintKind::Theorem(id, _) if std::ptr::eq(&theorems[id.0], self.theorem));
+        let program = self.math.links.program;
+        let is_own = matches!(hint.kind, HintKind::Theorem(id, _) if program.statement(id).header.keyword == self.theorem.header.keyword);
         let role = if is_own { "the induction hypothesis " } else { "" };
         format!("{role}<code>{name}{}</code>", escape(arguments))
     }

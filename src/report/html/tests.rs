@@ -26,7 +26,7 @@ fn every_shipped_file_makes_a_page_with_all_its_declarations_and_no_dead_link() 
             for link in values(" href=\"#") {
                 assert!(ids.contains(link), "`{link}` is not on the page");
             }
-            let headers = run.program.theorems.iter().map(|theorem| &theorem.header);
+            let headers = run.program.theorem_ids().map(|id| &run.program.statement(id).header);
             let headers = headers.chain(run.program.defs.iter().map(|def| &def.header));
             for header in headers.filter(|header| header.keyword.file == root) {
                 assert!(ids.contains(&*header.name), "`{}` is not on the page", header.name);
