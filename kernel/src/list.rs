@@ -1,6 +1,7 @@
 //! Lists that never change, and allocate only when they are long.
 
-use std::{cmp::Ordering, fmt, hash, ops::Deref, rc::Rc};
+use crate::Result;
+use std::{array, cmp::Ordering, fmt, hash, ops::Deref, rc::Rc};
 
 const SHORT: usize = 5;
 
@@ -43,16 +44,37 @@ impl<T: Copy + Default> FromIterator<T> for List<T> {
 impl<T: Copy + Default> From<&[T]> for List<T> {
     #[inline]
     fn from(items: &[T]) -> Self {
-        items.iter().copied().collect()
+        Self(match u8::try_from(items.len()) {
+            Ok(length) if items.len() <= SHORT => {
+                Repr::Short(length, array::from_fn(|at| items.get(at).copied().unwrap_or_default()))
+            }
+            _ => Repr::Long(items.into()),
+        })
+    }
+}
+
+impl<T: Copy> List<T> {
+    /// The image of each item, or the first error.
+    #[inline]
+    pub(crate) fn try_map(mut self, mut image: impl FnMut(T) -> Result<T>) -> Result<Self> {
+        for item in self.items_mut() {
+            *item = image(*item)?;
+        }
+        Ok(self)
+    }
+
+    #[inline]
+    fn items_mut(&mut self) -> &mut [T] {
+        match &mut self.0 {
+            Repr::Short(length, items) => &mut items[..usize::from(*length)],
+            Repr::Long(items) => Rc::make_mut(items),
+        }
     }
 }
 
 impl<T: Copy + Ord> List<T> {
     pub(crate) fn sorted(mut self) -> Self {
-        match &mut self.0 {
-            Repr::Short(length, items) => items[..usize::from(*length)].sort_unstable(),
-            Repr::Long(items) => Rc::make_mut(items).sort_unstable(),
-        }
+        self.items_mut().sort_unstable();
         self
     }
 }

@@ -1,6 +1,6 @@
 //! Normal forms. A term and its normal form always have the same value.
 
-use crate::{Error, Head, Kernel, List, Op, Polynomial, Rational, Result, Term, Type, require};
+use crate::{Error, Head, Kernel, Op, Polynomial, Rational, Result, Term, Type, require};
 use std::rc::Rc;
 
 impl Kernel {
@@ -101,9 +101,7 @@ impl Kernel {
     /// Normalises the arguments, and then takes one step at the top if there is one.
     fn simplify(&self, term: Term) -> Result<Term> {
         let (op, ty) = (self.op(term), self.type_of(term));
-        let arguments = self.arguments(term);
-        let arguments =
-            arguments.iter().map(|&a| self.normal_form(a)).collect::<Result<List<_>>>()?;
+        let arguments = self.arguments(term).try_map(|argument| self.normal_form(argument))?;
         let lesser = |a: Term, b: Term, then: Term, otherwise: Term| {
             self.build(Op::If, &[self.build(Op::AtMost, &[a, b])?, then, otherwise])
         };

@@ -57,7 +57,7 @@ impl Polynomial {
 
     /// A sum of multiples of polynomials.
     pub fn combine<'a>(summands: impl IntoIterator<Item = (Rational, &'a Self)>) -> Result<Self> {
-        let mut parts = Vec::new();
+        let mut parts = Vec::with_capacity(4);
         for (weight, summand) in summands {
             parts.reserve(summand.0.len());
             for (factors, coefficient) in &summand.0 {

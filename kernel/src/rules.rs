@@ -81,6 +81,7 @@ pub(crate) struct Inference {
 
 /// Most premises add nothing to what the largest has, and then its list is shared.
 fn union<'a>(sets: impl Iterator<Item = &'a List<Term>> + Clone) -> List<Term> {
+    let sets = sets.filter(|set| !set.is_empty());
     let Some(largest) = sets.clone().max_by_key(|set| set.len()) else { return List::default() };
     let mut all = Vec::new();
     for set in sets.filter(|&set| !std::ptr::eq(set, largest)) {

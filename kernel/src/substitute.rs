@@ -1,6 +1,6 @@
 //! Binding and substitution. With de Bruijn indices nothing can be captured.
 
-use crate::{Head, Kernel, List, Op, ROOM, Result, Term, Type, next_index, require};
+use crate::{Head, Kernel, Op, ROOM, Result, Term, Type, next_index, require};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::hash_map::Entry;
 
@@ -26,8 +26,7 @@ impl<Replace: Fn(Term, u32) -> Result<Option<Term>>> Transformation<'_, Replace>
             return Ok(image);
         }
         let inner = depth + u32::from(op == Op::Lambda);
-        let images = arguments.iter().map(|&part| kernel.nested(|| self.run(part, inner)));
-        let images = images.collect::<Result<List<_>>>()?;
+        let images = arguments.try_map(|part| kernel.nested(|| self.run(part, inner)))?;
         let image = kernel.reduce(op, &images, self.type_image(kernel.type_of(term))?)?;
         if is_large {
             self.done.reserve(ROOM.saturating_sub(self.done.len()));

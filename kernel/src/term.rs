@@ -142,7 +142,8 @@ pub(crate) struct Terms {
 impl Terms {
     pub(crate) fn new() -> Self {
         let truth = |value: bool| Node::new(Op::Truth(value), &[], Type::BOOL, value.into());
-        let mut nodes = Vec::with_capacity(2 * AGE);
+        // Memory costs nothing until it is used, and a list that outgrows its room is copied.
+        let mut nodes = Vec::with_capacity(12 * AGE);
         nodes.extend([truth(true), truth(false)]);
         Self { nodes, tables: Vec::new(), numbers: Vec::new(), number_table: FxHashMap::default() }
     }

@@ -122,8 +122,7 @@ impl Kernel {
         if let Some(&(_, image)) = types.iter().find(|(index, _)| head == Head::Variable(*index)) {
             return self.check_type(image).map(|()| image);
         }
-        let arguments = arguments.iter().map(|&argument| self.substitute_type(argument, types));
-        self.make_type(head, &arguments.collect::<Result<List<_>>>()?)
+        self.make_type(head, &arguments.try_map(|argument| self.substitute_type(argument, types))?)
     }
 
     /// Extends `types` so that it turns `pattern` into `ty`, and says whether that can be done.
