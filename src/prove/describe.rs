@@ -105,12 +105,12 @@ impl Script<'_> {
             cases: Vec::new(),
             instances: Vec::new(),
         };
-        for &case in success.iter().flat_map(|success| &success.cases) {
+        for case in success.iter().flat_map(|success| success.cases(logic)) {
             let case = printer.show(case);
             record.cases.extend((!record.cases.contains(&case)).then_some(case));
         }
         for Instance { lemma, values, theorem } in
-            success.iter().flat_map(|success| &success.instances)
+            success.iter().flat_map(|success| success.instances(logic))
         {
             let citation = printer.citation(lemma.name.as_deref().unwrap_or_default(), values);
             if record.instances.iter().all(|other| other.citation != citation) {

@@ -11,6 +11,11 @@ use std::rc::Rc;
 /// Pattern variables and pattern type variables are numbered from here, apart from a goal's own.
 const FIRST_PATTERN_VARIABLE: u32 = 1 << 30;
 
+/// The variables with which binders are opened are numbered from here.
+pub(crate) const FIRST_LOCAL: u32 = 3 << 30;
+/// The bit that says that a term has such a variable.
+pub(crate) const LOCAL: u64 = 1 << 63;
+
 /// Which of a lemma's variables a term is, if it is one.
 pub(crate) fn pattern_slot(op: Op) -> Option<usize> {
     let Op::Variable(index) = op else { return None };
@@ -296,8 +301,21 @@ pub(crate) fn slot_bit(slot: usize) -> u64 {
 
 /// A bit for each pattern variable in the term.
 pub(crate) fn slots(logic: &Logic, term: Term) -> u64 {
-    let slots = logic.free_variables(term).into_iter().filter_map(|x| pattern_slot(logic.op(x)));
-    slots.fold(0, |all, slot| all | slot_bit(slot))
+    variable_mask(logic, term) & !LOCAL
+}
+
+/// The term's [`slots`], and [`LOCAL`].
+pub(crate) fn variable_mask(logic: &Logic, term: Term) -> u64 {
+    if let Some(&known) = logic.masks.borrow().get(&term) {
+        return known;
+    }
+    let mask = match logic.op(term) {
+        Op::Variable(FIRST_LOCAL..) => LOCAL,
+        op @ Op::Variable(_) => pattern_slot(op).map_or(0, slot_bit),
+        _ => logic.arguments(term).iter().fold(0, |all, &part| all | variable_mask(logic, part)),
+    };
+    logic.masks.borrow_mut().insert(term, mask);
+    mask
 }
 
 /// Why a lemma is at hand, which decides how eagerly it is used.

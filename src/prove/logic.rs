@@ -1,9 +1,21 @@
 //! Shorthands for making terms, and rules derived from the kernel's.
 
-use excert_kernel::{Head, Kernel, Op, Rational, Result, Rule, Term, Theorem, Type};
+use excert_kernel::{Constraint, Head, Kernel, Op, Rational, Result, Rule, Term, Theorem, Type};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::cell::{Cell, RefCell};
+use std::collections::hash_map::Entry;
 use std::hash::{BuildHasher, Hash};
+use std::rc::Rc;
+
+/// How many entries a table can hold and still be quick to search and to clear.
+const SMALL_TABLE: usize = 1_500;
+
+/// Keeps the table's room for the next declaration, unless it has grown large.
+fn empty<Key: Eq + Hash, Value>(table: &RefCell<FxHashMap<Key, Value>>) {
+    let mut table = table.borrow_mut();
+    table.clear();
+    table.shrink_to(SMALL_TABLE);
+}
 
 /// The kernel, with a supply of variables.
 #[derive(Default)]
@@ -12,6 +24,10 @@ pub(crate) struct Logic {
     variables_made: Cell<u32>,
     /// What [`Self::remembered`] has worked out in this declaration.
     memory: RefCell<FxHashMap<u64, Term>>,
+    /// Likewise for [`Self::constraint`].
+    constraints: RefCell<FxHashMap<(Term, bool), Rc<Constraint>>>,
+    /// What [`super::lemma::variable_mask`] has worked out lately.
+    pub masks: RefCell<FxHashMap<Term, u64>>,
 }
 
 impl std::ops::Deref for Logic {
@@ -34,7 +50,11 @@ impl Logic {
     /// came before it.
     pub fn restart_variables(&self) {
         self.variables_made.set(0);
-        self.memory.take();
+        empty(&self.memory);
+        empty(&self.constraints);
+        if self.masks.borrow().len() > SMALL_TABLE {
+            empty(&self.masks);
+        }
     }
 
     /// A term that depends only on the key. Two keys with one hash could at worst lose a proof.
@@ -46,6 +66,16 @@ impl Logic {
         let term = work()?;
         self.memory.borrow_mut().insert(key, term);
         Ok(term)
+    }
+
+    /// What a comparison says when it has this truth value. A search asks again in every round.
+    pub fn constraint(&self, comparison: Term, holds: bool) -> Result<Rc<Constraint>> {
+        Ok(match self.constraints.borrow_mut().entry((comparison, holds)) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(new) => {
+                new.insert(Rc::new(self.kernel.constraint(comparison, holds)?)).clone()
+            }
+        })
     }
 
     pub fn argument(&self, term: Term, place: usize) -> Term {

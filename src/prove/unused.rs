@@ -11,9 +11,9 @@ impl Script<'_> {
     /// Whether the proof has an instance of the hint, or takes a `have` as something known.
     pub fn uses(&self, success: &Success, hint: &Hint) -> bool {
         let Ok(Some(lemma)) = self.lemma_of(&hint.kind) else { return true };
-        success.instances.iter().any(|instance| std::rc::Rc::ptr_eq(&instance.lemma, &lemma))
+        success.instances(self.logic).any(|instance| std::rc::Rc::ptr_eq(&instance.lemma, &lemma))
             || matches!(hint.kind, HintKind::Have(..))
-                && lemma.proved().is_some_and(|fact| success.facts.contains(&fact))
+                && lemma.proved().is_some_and(|fact| success.uses(self.logic, fact))
     }
 
     /// A hint that the proof does not use may still have led the search to one that it does, so the

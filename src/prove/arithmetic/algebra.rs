@@ -1,6 +1,7 @@
 //! Operations on polynomials beyond the kernel's.
 
 use excert_kernel::{Monomial, Polynomial, Rational, Result, Term};
+use smallvec::SmallVec;
 
 pub(crate) fn constant(value: Rational) -> Polynomial {
     Polynomial::monomial(value, &[])
@@ -95,7 +96,8 @@ pub(crate) fn coefficient(
         (others.len() + power == factors.len())
             .then(|| Polynomial::monomial(weight.clone(), &others))
     });
-    sum(&parts.collect::<Vec<_>>())
+    let mut parts: SmallVec<[_; 4]> = parts.collect();
+    if parts.len() == 1 { Ok(parts.remove(0)) } else { sum(&parts) }
 }
 
 /// The polynomial as a sum of products `outer * inner`, where each `inner` is a different product

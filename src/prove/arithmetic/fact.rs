@@ -6,7 +6,7 @@ use crate::prove::logic::Logic;
 use excert_kernel::{
     Constraint, Deduction, Polynomial, Rational, Result, Rule, Sign, Term, Theorem, Type,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::rc::Rc;
 
 /// Where a fact comes from, if not from other facts.
@@ -50,13 +50,17 @@ impl Fact {
         Self(Rc::new((constraint, Reason::Given(source))))
     }
 
+    /// What a comparison says when it has this truth value.
+    pub fn stated(logic: &Logic, comparison: Term, holds: bool, source: Source) -> Result<Self> {
+        Ok(Self::given(Rc::unwrap_or_clone(logic.constraint(comparison, holds)?), source))
+    }
+
     pub fn supposed(logic: &Logic, comparison: Term, holds: bool) -> Result<Self> {
-        Ok(Self::given(logic.constraint(comparison, holds)?, Source::Supposed(comparison, holds)))
+        Self::stated(logic, comparison, holds, Source::Supposed(comparison, holds))
     }
 
     pub fn forced(logic: &Logic, comparison: Term, holds: bool, absurd: Self) -> Result<Self> {
-        let source = Source::Forced(comparison, holds, absurd);
-        Ok(Self::given(logic.constraint(comparison, holds)?, source))
+        Self::stated(logic, comparison, holds, Source::Forced(comparison, holds, absurd))
     }
 
     pub fn number(polynomial: Polynomial) -> Self {
@@ -152,7 +156,8 @@ impl Fact {
         logic: &Logic,
         prove: &mut dyn FnMut(&Source) -> Result<Theorem>,
     ) -> Result<Theorem> {
-        let (mut places, mut ordered) = (FxHashMap::default(), Vec::new());
+        let (mut places, mut ordered) =
+            (FxHashMap::with_capacity_and_hasher(14, FxBuildHasher), Vec::with_capacity(16));
         self.history(&mut places, &mut ordered);
         ordered.sort_by_key(|fact| !matches!(fact.0.1, Reason::Given(_)));
         places.extend(ordered.iter().enumerate().map(|(place, fact)| (fact.address(), place)));

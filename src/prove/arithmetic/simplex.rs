@@ -130,18 +130,22 @@ impl<'a> Simplex<'a> {
         let content = algebra::content(parts.iter().map(|(_, weight)| weight));
         let factor = if parts[0].1.sign().is_lt() { -&content } else { content };
         let inverse = algebra::ratio(&Rational::ONE, &factor);
-        let constant = algebra::constant(polynomial.constant_part());
-        let form = Polynomial::combine([(inverse.clone(), polynomial), (-&inverse, &constant)])?;
+        let form = if inverse == Rational::ONE && parts.len() == polynomial.parts().len() {
+            polynomial.clone()
+        } else {
+            let constant = algebra::constant(polynomial.constant_part());
+            Polynomial::combine([(inverse.clone(), polynomial), (-&inverse, &constant)])?
+        };
         if let Some(&known) = self.sums.get(&form) {
             return Ok((known, factor));
         }
-        let mut row = Vec::new();
+        let mut row = Vec::with_capacity(form.parts().len());
         for (factors, weight) in form.parts() {
             let variable = self.monomial(factors);
-            row = match &self.variables[variable].row {
-                Some(inner) => add_rows(&row, weight, inner),
-                None => add_rows(&row, weight, &[(variable, Rational::ONE)]),
-            };
+            match &self.variables[variable].row {
+                Some(inner) => row = add_rows(&row, weight, inner),
+                None => add_entry(&mut row, variable, weight),
+            }
             self.fuel.burn(1 + row.len() / 8)?;
         }
         let form = Rc::new(form);
@@ -313,7 +317,11 @@ impl<'a> Simplex<'a> {
         let effort: usize = zero.iter().map(|(_, weight)| algebra::effort(weight)).sum();
         for row in self.variables.iter_mut().filter_map(|variable| variable.row.as_mut()) {
             if let Some(weight) = entry(row, entering) {
-                *row = Rc::new(add_rows(row, weight, &zero));
+                let sum = add_rows(row, weight, &zero);
+                match Rc::get_mut(row) {
+                    Some(own) => *own = sum,
+                    None => *row = Rc::new(sum),
+                }
                 work += 1 + row.len() / 4 + effort;
             }
         }
@@ -450,6 +458,19 @@ fn entry(row: &[(usize, Rational)], variable: usize) -> Option<&Rational> {
         _ => row.binary_search_by_key(&variable, |part| part.0).ok(),
     };
     place.map(|place| &row[place].1)
+}
+
+/// Adds `weight * variable` to a row.
+fn add_entry(row: &mut Vec<(usize, Rational)>, variable: usize, weight: &Rational) {
+    match row.binary_search_by_key(&variable, |part| part.0) {
+        Err(place) => row.insert(place, (variable, weight.clone())),
+        Ok(place) => {
+            row[place].1 = &row[place].1 + weight;
+            if row[place].1.is_zero() {
+                row.remove(place);
+            }
+        }
+    }
 }
 
 /// `left + weight * right`

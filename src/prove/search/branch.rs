@@ -49,7 +49,7 @@ impl<'a> Branch<'a> {
             choices: Vec::new(),
             decisions: Vec::new(),
             nesting: 0,
-            fresh: Vec::new(),
+            fresh: Vec::with_capacity(32),
         };
         branch.add(Term::TRUE, 0)?;
         branch.add(Term::FALSE, 0)?;
@@ -150,7 +150,7 @@ impl<'a> Branch<'a> {
                 let conflict = self.simplex.solve()?;
                 return self.close_by(conflict);
             }
-            for id in std::mem::take(&mut self.fresh) {
+            for id in self.fresh.drain(..).collect::<Ids>() {
                 self.graph.maker = self.graph[id].maker;
                 self.introduce(id)?;
             }
@@ -250,8 +250,12 @@ impl<'a> Branch<'a> {
     }
 
     fn learn_comparison(&mut self, id: Id, holds: bool) -> Flow<()> {
-        let constraint = self.logic.constraint(self.term(id), holds)?;
-        self.learn_fact(&Fact::given(constraint, Source::Literal(id, holds)))
+        self.learn_fact(&Fact::stated(
+            self.logic,
+            self.term(id),
+            holds,
+            Source::Literal(id, holds),
+        )?)
     }
 
     fn on_equation(&mut self, id: Id, holds: bool) -> Flow<()> {

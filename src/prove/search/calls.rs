@@ -17,18 +17,15 @@ pub(super) struct Calls {
 impl Calls {
     pub fn of(graph: &Graph) -> Self {
         let by_op = FxHashMap::with_capacity_and_hasher(14, FxBuildHasher);
-        let all = Vec::with_capacity(graph.ids().len());
+        let all = Vec::with_capacity(graph.calls().len());
         let mut calls = Self { by_op, defined: Vec::with_capacity(16), all };
-        for id in graph.ids() {
+        for &id in graph.calls() {
             let node = &graph[id];
             match node.op {
-                Op::Add | Op::Multiply | Op::ToReal | Op::Lambda => {}
-                Op::Not | Op::And | Op::Or | Op::Implies | Op::Equal => {}
                 _ if node.duplicate => {}
                 Op::Defined(constant) if graph.children(id).is_empty() => {
                     calls.defined.push(constant)
                 }
-                _ if graph.children(id).is_empty() => {}
                 op => {
                     let (ids, time) = calls.by_op.entry(op).or_default();
                     if let (Op::Defined(constant), true) = (op, ids.is_empty()) {

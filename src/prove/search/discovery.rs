@@ -90,13 +90,7 @@ impl Branch<'_> {
     }
 
     fn matcher(&self, usage: Use) -> Matcher<'_> {
-        Matcher {
-            logic: self.logic,
-            graph: &self.graph,
-            fuel: self.task.fuel,
-            masks: &self.task.masks,
-            usage,
-        }
+        Matcher { logic: self.logic, graph: &self.graph, fuel: self.task.fuel, usage }
     }
 
     /// Matches every lemma against the nodes that have changed since it last looked.

@@ -5,6 +5,7 @@ use crate::prove::arithmetic::{Fact, Source};
 use crate::prove::logic::Logic;
 use excert_kernel::{Op, Result, Term, Theorem};
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
 
 /// How many steps in a row are left to one propagation. They are done again at each use.
 const DEEPEST_GATHERING: usize = 3;
@@ -21,8 +22,12 @@ impl<'a> Explainer<'a> {
         Self { logic, graph, merges: FxHashMap::with_capacity_and_hasher(28, FxBuildHasher) }
     }
 
-    fn steps(&mut self, path: &[(Id, Id, &Why)]) -> Result<Vec<Theorem>> {
-        path.iter().map(|(a, b, why)| self.step(*a, *b, why)).collect()
+    fn steps(&mut self, path: &[(Id, Id, &Why)]) -> Result<SmallVec<[Theorem; 4]>> {
+        let mut steps = SmallVec::new();
+        for (a, b, why) in path {
+            steps.push(self.step(*a, *b, why)?);
+        }
+        Ok(steps)
     }
 
     /// The formula, or its negation.

@@ -93,6 +93,8 @@ pub(super) struct Graph {
     nodes: Vec<Node>,
     ids: FxHashMap<Term, Id>,
     children: Vec<Id>,
+    /// The nodes that a pattern could match, oldest first.
+    calls: Vec<Id>,
     /// Linked lists of parents.
     uses: Vec<(Id, Option<usize>)>,
     signatures: FxHashMap<u64, Id>,
@@ -123,6 +125,7 @@ impl Clone for Graph {
             nodes: with_room(&self.nodes),
             ids: self.ids.clone(),
             children: with_room(&self.children),
+            calls: with_room(&self.calls),
             uses: with_room(&self.uses),
             signatures: self.signatures.clone(),
             merges: self.merges.clone(),
@@ -151,14 +154,21 @@ impl Graph {
             nodes: with_room(&[]),
             ids: FxHashMap::with_capacity_and_hasher(ROOM, FxBuildHasher),
             children: with_room(&[]),
+            calls: with_room(&[]),
             uses: with_room(&[]),
-            signatures: FxHashMap::with_capacity_and_hasher(ROOM, FxBuildHasher),
+            signatures: FxHashMap::with_capacity_and_hasher(2 * ROOM, FxBuildHasher),
+            merges: VecDeque::with_capacity(16),
+            events: VecDeque::with_capacity(32),
             ..Self::default()
         }
     }
 
     pub fn ids(&self) -> std::ops::Range<Id> {
         0..self.nodes.len()
+    }
+
+    pub fn calls(&self) -> &[Id] {
+        &self.calls
     }
 
     pub fn find(&self, term: Term) -> Option<Id> {
@@ -249,6 +259,13 @@ impl Graph {
         });
         self.ids.insert(term, id);
         self.children.extend(children);
+        let is_call = match op {
+            Op::Add | Op::Multiply | Op::ToReal | Op::Lambda => false,
+            Op::Not | Op::And | Op::Or | Op::Implies | Op::Equal => false,
+            Op::Defined(_) => true,
+            _ => !children.is_empty(),
+        };
+        self.calls.extend(is_call.then_some(id));
         for &child in children {
             self.uses.push((id, self.nodes[child].last_use));
             self.nodes[child].last_use = Some(self.uses.len() - 1);
@@ -264,7 +281,7 @@ impl Graph {
     fn sign(&mut self, id: Id) {
         let roots = self.children(id).iter().map(|&child| self.root(child));
         let key = roots.fold(self.nodes[id].shape, |key, root| FxBuildHasher.hash_one((key, root)));
-        let twin = *self.signatures.entry(key).or_insert(id);
+        let Some(twin) = self.signatures.insert(key, id) else { return };
         if twin != id && self.congruent(id, twin) {
             let (older, newer) = (twin.min(id), twin.max(id));
             self.signatures.insert(key, older);
@@ -275,8 +292,6 @@ impl Graph {
             self.nodes[older].nesting = self.nodes[older].nesting.max(self.nodes[newer].nesting);
 
             self.merge(id, twin, Why::Congruence);
-        } else {
-            self.signatures.insert(key, id);
         }
     }
 
@@ -329,47 +344,64 @@ impl Graph {
         self[small].next = std::mem::replace(&mut self[large].next, ring);
         self[large].size += self[small].size;
         self[large].value = values.1.or(values.0);
-        for parent in moved.iter().flat_map(|&id| self.parents(id)).collect::<Ids>() {
-            self.sign(parent);
-            self.events.extend((self[parent].op == Op::Equal).then_some(Event::Revisit(parent)));
+        for &member in &moved {
+            let mut next_use = self[member].last_use;
+            while let Some(at) = next_use {
+                let parent;
+                (parent, next_use) = self.uses[at];
+                self.sign(parent);
+                if self[parent].op == Op::Equal {
+                    self.events.push_back(Event::Revisit(parent));
+                }
+            }
         }
         if !is_formula {
-            self.touch(moved.iter().chain(&stayed).copied().collect());
+            self.touch(moved.iter().chain(&stayed));
         }
     }
 
     /// Notes that patterns up to three levels above these nodes may match anew.
-    fn touch(&mut self, mut members: Vec<Id>) {
-        let mut level = Vec::with_capacity(32);
-        for _ in 0..3 {
-            for member in members.drain(..) {
-                level.extend(self.parents(member));
+    fn touch<'m>(&mut self, members: impl Iterator<Item = &'m Id>) {
+        let (mut parents, mut classes) = (Ids::new(), Ids::new());
+        members.flat_map(|&id| self.parents(id)).for_each(|parent| parents.push(parent));
+        for levels_left in (0..3).rev() {
+            self.work += parents.len();
+            for &id in &parents {
+                let node = &mut self.nodes[id];
+                if !matches!(node.op, Op::Equal | Op::Less | Op::AtMost) {
+                    node.touched = self.clock;
+                    if levels_left > 0 && node.ty != Type::BOOL {
+                        classes.push(node.root);
+                    }
+                }
             }
-            self.work += level.len();
-            level.retain(|&id| !matches!(self[id].op, Op::Equal | Op::Less | Op::AtMost));
-            level.iter().for_each(|&id| self.nodes[id].touched = self.clock);
-            level.retain(|&id| self[id].ty != Type::BOOL);
-            level.iter_mut().for_each(|id| *id = self.root(*id));
-            level.sort_unstable();
-            level.dedup();
-            for root in level.drain(..) {
-                members.extend(self.members(root));
+            if classes.is_empty() {
+                return;
             }
+            classes.sort_unstable();
+            classes.dedup();
+            parents.clear();
+            let members = classes.iter().flat_map(|&root| self.members(root));
+            members.flat_map(|id| self.parents(id)).for_each(|parent| parents.push(parent));
+            classes.clear();
         }
     }
 
     /// The merges that link two equal nodes, in order.
-    pub fn path(&self, from: Id, to: Id) -> SmallVec<[(Id, Id, &Why); 8]> {
-        let climb = |start: Id| {
-            let up = |at: Id| self[at].edge.as_ref().map(|(next, why)| (at, *next, why));
-            std::iter::successors(up(start), |step| up(step.1)).collect::<SmallVec<[_; 8]>>()
-        };
-        let (mut rise, mut fall) = (climb(from), climb(to));
-        while rise.last().zip(fall.last()).is_some_and(|(a, b)| a.0 == b.0) {
-            rise.pop();
-            fall.pop();
+    pub fn path(&self, from: Id, to: Id) -> SmallVec<[(Id, Id, &Why); 4]> {
+        let up = |at: Id| self[at].edge.as_ref().map(|(next, why)| (at, *next, why));
+        let depth = |start: Id| std::iter::successors(up(start), |step| up(step.1)).count();
+        let (mut path, mut fall) = (SmallVec::new(), SmallVec::<[_; 4]>::new());
+        let (mut left, mut right) = ((from, depth(from)), (to, depth(to)));
+        // The deeper end climbs, until the two meet.
+        while left.0 != right.0 {
+            let (end, steps) =
+                if left.1 >= right.1 { (&mut left, &mut path) } else { (&mut right, &mut fall) };
+            let Some(step) = up(end.0) else { break };
+            steps.push(step);
+            *end = (step.1, end.1 - 1);
         }
-        rise.extend(fall.into_iter().rev());
-        rise
+        fall.iter().rev().for_each(|&step| path.push(step));
+        path
     }
 }

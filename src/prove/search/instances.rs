@@ -230,7 +230,9 @@ impl Branch<'_> {
             return Ok(false);
         }
         let (mut due, before) = (Vec::new(), self.instances.added);
-        for candidate in std::mem::take(&mut self.instances.pending) {
+        let candidates = std::mem::take(&mut self.instances.pending);
+        self.instances.pending.reserve(candidates.len());
+        for candidate in candidates {
             let is_late = matches!(candidate.schema.usage, Use::Fallback | Use::Bound);
             match self.price(&candidate).filter(|&cost| is_late == late && self.allows(cost)) {
                 Some(cost) if self.is_ready(&candidate, cost)? => due.push((cost, candidate)),

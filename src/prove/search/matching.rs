@@ -4,17 +4,11 @@
 use super::graph::{Graph, Id};
 use crate::prove::arithmetic::algebra;
 use crate::prove::fuel::{Flow, Fuel};
-use crate::prove::lemma::{Bindings, Use, match_type, pattern_slot, slot_bit};
+use crate::prove::lemma::{Bindings, FIRST_LOCAL, LOCAL, Use, match_type};
+use crate::prove::lemma::{pattern_slot, slot_bit, variable_mask};
 use crate::prove::logic::Logic;
 use excert_kernel::{Monomial, Op, Polynomial, Rational, Term, Type};
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use std::cell::RefCell;
-
-/// The variables with which binders are opened are numbered from here.
-const FIRST_LOCAL: u32 = 3 << 30;
-/// The bit that says that a term has such a variable.
-const LOCAL: u64 = 1 << 63;
 
 /// The most equal terms that one pattern is tried on.
 const MOST_FORMS: usize = 5;
@@ -59,23 +53,12 @@ pub(super) struct Matcher<'a> {
     pub logic: &'a Logic,
     pub graph: &'a Graph,
     pub fuel: &'a Fuel,
-    pub masks: &'a RefCell<FxHashMap<Term, u64>>,
     pub usage: Use,
 }
 
 impl Matcher<'_> {
-    /// A bit for each pattern variable in the term, and [`LOCAL`].
     pub fn mask(&self, term: Term) -> u64 {
-        if let Some(&known) = self.masks.borrow().get(&term) {
-            return known;
-        }
-        let mask = match self.logic.op(term) {
-            Op::Variable(FIRST_LOCAL..) => LOCAL,
-            op @ Op::Variable(_) => pattern_slot(op).map_or(0, slot_bit),
-            _ => self.logic.arguments(term).iter().fold(0, |all, &part| all | self.mask(part)),
-        };
-        self.masks.borrow_mut().insert(term, mask);
-        mask
+        variable_mask(self.logic, term)
     }
 
     /// A quick test that rules out most nodes.
@@ -186,10 +169,16 @@ impl Matcher<'_> {
             }
             Op::Lambda => {
                 let Some(from) = logic.domain(term) else { return Ok(Some(Vec::new())) };
-                let local = [logic.variable(FIRST_LOCAL + attempt.locals, from)?];
+                let local = logic.variable(FIRST_LOCAL + attempt.locals, from)?;
                 attempt.locals += 1;
-                let body = logic.apply(attempt.bindings.apply(logic, pattern)?, &local)?;
-                vec![attempt.with([(body, logic.apply(term, &local)?)])]
+                let open = |function: Term| {
+                    logic.remembered((Op::Apply, function, local), || {
+                        logic.apply(function, &[local])
+                    })
+                };
+                let bodies = (open(attempt.bindings.apply(logic, pattern)?)?, open(term)?);
+                attempt.waiting.push(bodies);
+                vec![attempt]
             }
             Op::Apply if flexible && self.mask(head) & unbound == 0 => {
                 vec![attempt.with([(attempt.bindings.apply(logic, pattern)?, term)])]

@@ -18,6 +18,7 @@ mod reindex;
 mod remainder;
 mod rewrite;
 mod strategy;
+mod success;
 mod unfold;
 
 use super::fuel::{Flow, Fuel, Stop};
@@ -28,10 +29,12 @@ use super::operator::{Operator, Role};
 use branch::Branch;
 use excert_kernel::{Error, Op, Result, Term, Theorem};
 pub(crate) use remainder::Remainder;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::cell::RefCell;
 use std::hash::BuildHasher;
 use std::rc::Rc;
+use success::Log;
+pub(crate) use success::Success;
 
 /// The steps that the search for one goal may take.
 pub(crate) const SEARCH_STEPS: usize = 1_000_000;
@@ -95,15 +98,6 @@ pub(crate) struct Instance {
     pub theorem: Theorem,
 }
 
-pub(crate) struct Success {
-    pub theorem: Theorem,
-    /// What the proof uses, in the order in which it was found.
-    pub instances: Vec<Instance>,
-    pub cases: Vec<Term>,
-    /// The theorems from before the search that the proof starts from.
-    pub facts: Vec<Theorem>,
-}
-
 pub(crate) enum Failure {
     Open(OpenCase),
     Kernel(Error),
@@ -152,14 +146,9 @@ pub(crate) struct Task<'a> {
     written: Vec<Term>,
     /// The products and squares among those, and among what is known.
     written_products: Vec<Term>,
-    masks: RefCell<FxHashMap<Term, u64>>,
-
     /// The instances made so far, which every branch may need again, by a hash of their values.
     made: RefCell<FxHashMap<u64, Theorem>>,
-    /// The stored theorems that were first needed here, and so are newer than the goal.
-    replayed: RefCell<Vec<Theorem>>,
-    instances: RefCell<Vec<Instance>>,
-    splits: RefCell<Vec<(Theorem, Term)>>,
+    log: RefCell<Log>,
 }
 
 impl<'a> Task<'a> {
@@ -170,7 +159,7 @@ impl<'a> Task<'a> {
         hints: &'a Hints,
         fuel: &'a Fuel,
     ) -> Self {
-        let (written, written_products, masks, instances, splits) = Default::default();
+        let (written, written_products) = Default::default();
 
         Self {
             logic,
@@ -181,12 +170,9 @@ impl<'a> Task<'a> {
             goal: Term::TRUE,
             given_up: RefCell::default(),
             made: RefCell::default(),
-            replayed: RefCell::default(),
+            log: RefCell::default(),
             written,
             written_products,
-            masks,
-            instances,
-            splits,
         }
     }
 
@@ -208,7 +194,7 @@ impl<'a> Task<'a> {
             Err(Stop::Closed(absurd)) => absurd,
         };
         let theorem = logic.by_contradiction(logic.claim(denial), absurd, goal);
-        theorem.and_then(|theorem| self.trace(theorem, denial)).map_err(Failure::Kernel)
+        Ok(Success::new(theorem.map_err(Failure::Kernel)?, denial, self.log.take()))
     }
 
     fn read(&mut self, known: &[Known], goal: Term) {
@@ -279,7 +265,7 @@ impl<'a> Task<'a> {
 
     fn instance(&self, lemma: &Rc<Lemma>, bindings: &Bindings) -> Result<Theorem> {
         if lemma.proved().is_none() {
-            self.replayed.borrow_mut().push(lemma.theorem(self.logic)?);
+            self.log.borrow_mut().replayed.push(lemma.theorem(self.logic)?);
         }
         let key = FxBuildHasher.hash_one((lemma.proved(), bindings));
         if let Some(&made) = self.made.borrow().get(&key) {
@@ -289,36 +275,17 @@ impl<'a> Task<'a> {
         self.made.borrow_mut().insert(key, theorem);
         if lemma.name.is_some() {
             let values = bindings.values.iter().flatten().copied().collect();
-            self.instances.borrow_mut().push(Instance { lemma: lemma.clone(), values, theorem });
+            self.log.borrow_mut().instances.push(Instance {
+                lemma: lemma.clone(),
+                values,
+                theorem,
+            });
         }
         Ok(theorem)
     }
 
     fn note_split(&self, theorem: Theorem, formula: Term) {
-        self.splits.borrow_mut().push((theorem, formula));
-    }
-
-    /// Picks out what the finished proof uses. All its new theorems come after `first`.
-    fn trace(&self, theorem: Theorem, first: Theorem) -> Result<Success> {
-        let (mut used, mut pending) =
-            (FxHashSet::with_capacity_and_hasher(100, FxBuildHasher), vec![theorem]);
-        let mut facts = Vec::new();
-        while let Some(next) = pending.pop() {
-            if next < first || self.replayed.borrow().contains(&next) {
-                facts.push(next);
-            } else if used.insert(next) {
-                pending.extend(self.logic.rule(next)?.premises());
-            }
-        }
-        let mut instances = self.instances.take();
-        instances.retain(|instance| used.contains(&instance.theorem));
-        let splits = self.splits.take().into_iter().filter(|(proof, _)| used.contains(proof));
-        Ok(Success {
-            theorem,
-            instances,
-            facts,
-            cases: splits.map(|(_, formula)| formula).collect(),
-        })
+        self.log.borrow_mut().splits.push((theorem, formula));
     }
 
     fn give_up(&self, branch: &Branch<'_>, budget: Budget) -> Stop {
@@ -342,8 +309,15 @@ impl<'a> Task<'a> {
             let premises = logic.premises_and_conclusion(logic.claim(instance.theorem)).0;
             premises.into_iter().flat_map(|premise| logic.conjuncts(premise)).any(|c| fails(&c))
         };
-        let blocked =
-            self.instances.borrow().iter().filter(is_cited).filter(is_blocked).cloned().collect();
+        let blocked = self
+            .log
+            .borrow()
+            .instances
+            .iter()
+            .filter(is_cited)
+            .filter(is_blocked)
+            .cloned()
+            .collect();
         let remainder =
             open.progress.first_remainder.as_deref().cloned().unwrap_or_else(|| open.remainder());
         OpenCase { remainder, blocked, spent }

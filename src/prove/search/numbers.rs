@@ -93,12 +93,12 @@ impl<'a> Branch<'a> {
     pub fn decide_by_signs(&mut self) -> Flow<bool> {
         let (mut open, mut polynomials) = (Vec::new(), Vec::new());
         for (id, _) in self.open_comparisons() {
-            let polynomial = self.logic.constraint(self.term(id), true)?.polynomial;
-            if algebra::degree(&polynomial) > 1
+            let polynomial = &self.logic.constraint(self.term(id), true)?.polynomial;
+            if algebra::degree(polynomial) > 1
                 && self.graph.children(id).iter().any(|&x| self.graph.value(x).is_some())
             {
                 open.push(id);
-                polynomials.push(polynomial);
+                polynomials.push(polynomial.clone());
             }
         }
         if open.is_empty() {
@@ -229,10 +229,10 @@ impl<'a> Branch<'a> {
         let mut questions = Vec::new();
         for (x, y) in self.near_twins()?.into_iter().flat_map(|twin| twin.2).filter(|_| !thorough) {
             let equation = logic.equal(self.term(x), self.term(y))?;
-            let gap = logic.constraint(equation, true)?.polynomial;
+            let gap = &logic.constraint(equation, true)?.polynomial;
             let has_quotient =
-                || algebra::unknowns(&gap).iter().any(|&part| logic.op(part) == Op::Divide);
-            if (algebra::degree(&gap) > 1 || has_quotient()) && questions.len() < 40 {
+                || algebra::unknowns(gap).iter().any(|&part| logic.op(part) == Op::Divide);
+            if (algebra::degree(gap) > 1 || has_quotient()) && questions.len() < 40 {
                 questions.push(equation);
             }
         }

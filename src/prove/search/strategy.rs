@@ -269,7 +269,7 @@ impl<'a> Branch<'a> {
                 (decided || !values.contains(&None)).then_some(decided == decisive)
             }
             _ if self.logic.is_comparison(self.term(id)) => {
-                Some(self.simplex.meets(&self.logic.constraint(self.term(id), true)?))
+                Some(self.simplex.meets(&*self.logic.constraint(self.term(id), true)?))
             }
             _ => None,
         })

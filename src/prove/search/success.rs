@@ -1,0 +1,61 @@
+//! A finished proof, and which of the search's moves it uses.
+
+use super::Instance;
+use crate::prove::logic::Logic;
+use excert_kernel::{Term, Theorem};
+use rustc_hash::FxHashSet;
+use std::cell::OnceCell;
+
+/// What a search has made, in that order, whether or not its proof comes to use it.
+#[derive(Default)]
+pub(super) struct Log {
+    /// The stored theorems that were first needed here, and so are newer than the goal.
+    pub replayed: Vec<Theorem>,
+    pub instances: Vec<Instance>,
+    pub splits: Vec<(Theorem, Term)>,
+}
+
+pub(crate) struct Success {
+    pub theorem: Theorem,
+    /// The first theorem that the search made.
+    first: Theorem,
+    log: Log,
+    /// The proof's own theorems and those that it starts from. Most steps never ask.
+    used: OnceCell<FxHashSet<Theorem>>,
+}
+
+impl Success {
+    pub(super) fn new(theorem: Theorem, first: Theorem, log: Log) -> Self {
+        Self { theorem, first, log, used: OnceCell::new() }
+    }
+
+    /// The instances that the proof uses, in the order in which they were found.
+    pub fn instances(&self, logic: &Logic) -> impl Iterator<Item = &Instance> {
+        self.log.instances.iter().filter(|instance| self.uses(logic, instance.theorem))
+    }
+
+    /// The formulas on which the proof splits.
+    pub fn cases(&self, logic: &Logic) -> impl Iterator<Item = Term> {
+        let used = self.log.splits.iter().filter(|(proof, _)| self.uses(logic, *proof));
+        used.map(|&(_, formula)| formula)
+    }
+
+    /// Whether the theorem is a step of the proof, or a fact that it starts from.
+    pub fn uses(&self, logic: &Logic, theorem: Theorem) -> bool {
+        self.used.get_or_init(|| self.trace(logic)).contains(&theorem)
+    }
+
+    fn trace(&self, logic: &Logic) -> FxHashSet<Theorem> {
+        let (mut used, mut pending) = (FxHashSet::default(), vec![self.theorem]);
+        while let Some(next) = pending.pop() {
+            let is_own = next >= self.first && !self.log.replayed.contains(&next);
+            if used.insert(next)
+                && is_own
+                && let Ok(rule) = logic.rule(next)
+            {
+                pending.extend(rule.premises());
+            }
+        }
+        used
+    }
+}
