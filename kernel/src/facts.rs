@@ -6,6 +6,13 @@ use crate::{Error, Kernel, Op, Result, Term, Type};
 impl Kernel {
     /// The formula that [`crate::Rule::Meaning`] gives.
     pub(crate) fn meaning(&self, term: Term) -> Result<Term> {
+        if let Some(known) = self.meanings.get(term) {
+            return Ok(known);
+        }
+        self.spell_out(term).inspect(|&formula| self.meanings.set(term, formula))
+    }
+
+    fn spell_out(&self, term: Term) -> Result<Term> {
         let two = |op: Op, a: Term, b: Term| self.build(op, &[a, b]);
         let not = |p: Term| self.build(Not, &[p]);
         let zero = |like: Term| self.number(0.into(), self.type_of(like));

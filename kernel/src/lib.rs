@@ -98,6 +98,7 @@ pub struct Kernel {
     signatures: RefCell<Vec<List<Type>>>,
     normal_forms: term::Memo<Term>,
     polynomials: term::Memo<Rc<Polynomial>>,
+    meanings: term::Memo<Term>,
     theorems: RefCell<table::Table<rules::Inference>>,
     /// How many calls of `nested` are open, and how many the outermost has led to.
     depth: Cell<u32>,
@@ -116,6 +117,7 @@ impl Kernel {
             signatures: RefCell::default(),
             normal_forms: term::Memo::new(),
             polynomials: term::Memo::new(),
+            meanings: term::Memo::new(),
             theorems: RefCell::new(table::Table::new()),
             depth: Cell::default(),
             steps: Cell::default(),

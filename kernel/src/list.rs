@@ -79,10 +79,17 @@ impl<T: Copy + Ord> List<T> {
     }
 }
 
+impl<T: PartialEq> List<T> {
+    #[inline]
+    pub(crate) fn is(&self, items: &[T]) -> bool {
+        self.len() == items.len() && self.iter().zip(items).all(|(a, b)| a == b)
+    }
+}
+
 impl<T: PartialEq> PartialEq for List<T> {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.len() == other.len() && self.iter().zip(other.iter()).all(|(a, b)| a == b)
+        self.is(other)
     }
 }
 

@@ -30,6 +30,7 @@ impl Kernel {
         }
         require(self.type_of(term).is_number(), "a number was expected")?;
         let polynomial = self.nested(|| match self.expand(term)? {
+            None if self.op(term) == Op::ToReal => self.polynomial(self.arguments(term)[0]),
             Some(expanded) => Ok(Rc::new(expanded)),
             None => match self.simplify(term)? {
                 same if same == term => Ok(Rc::new(Polynomial::monomial(Rational::ONE, &[term]))),
@@ -52,7 +53,7 @@ impl Kernel {
         let second = || Ok::<_, Error>(self.polynomial(arguments[1])?.as_constant());
         match self.op(term) {
             Op::Number(_) => self.value(term).map(|value| Ok(Polynomial::monomial(value, &[]))),
-            Op::Add | Op::ToReal => Some(weighted(&vec![Rational::ONE; arguments.len()])),
+            Op::Add => Some(weighted(&vec![Rational::ONE; arguments.len()])),
             Op::Subtract => Some(weighted(&[Rational::ONE, (-1).into()])),
             Op::Negate => Some(weighted(&[(-1).into()])),
             Op::Multiply => {

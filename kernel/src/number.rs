@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive};
-use std::{cmp::Ordering, fmt, ops, sync::Arc};
+use std::{cmp::Ordering, fmt, num::NonZeroI64, ops, sync::Arc};
 
 /// An exact rational number.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -14,17 +14,21 @@ pub struct Rational(Repr);
 /// has one form and the derived equality is right.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Repr {
-    Small(i64, i64),
+    /// A denominator is never 0, which leaves room to tell the two forms apart in two words.
+    Small(i64, NonZeroI64),
     /// Not a `BigRational`, which hashes and compares by a recursion as deep as it is long.
     Big(Arc<(BigInt, BigInt)>),
 }
 use Repr::{Big, Small};
 
+/// The denominator of an integer.
+const WHOLE: NonZeroI64 = NonZeroI64::new(1).unwrap();
+
 impl Rational {
     /// The number 0.
-    pub const ZERO: Self = Self(Small(0, 1));
+    pub const ZERO: Self = Self(Small(0, WHOLE));
     /// The number 1.
-    pub const ONE: Self = Self(Small(1, 1));
+    pub const ONE: Self = Self(Small(1, WHOLE));
 
     /// `top / bottom`, for a positive `bottom`.
     #[inline]
@@ -33,7 +37,8 @@ impl Rational {
             return Self::reduced_big(top, bottom);
         };
         let common = if b == 1 { 1 } else { a.gcd(&b) };
-        Self(if common == 1 { Small(a, b) } else { Small(a / common, b / common) })
+        let (a, b) = if common == 1 { (a, b) } else { (a / common, b / common) };
+        NonZeroI64::new(b).map_or_else(|| Self::reduced_big(top, bottom), |b| Self(Small(a, b)))
     }
 
     #[cold]
@@ -49,14 +54,14 @@ impl Rational {
     /// The same number as `num-rational` has it.
     pub fn to_big(&self) -> BigRational {
         match &self.0 {
-            Small(a, b) => BigRational::new_raw((*a).into(), (*b).into()),
+            Small(a, b) => BigRational::new_raw((*a).into(), b.get().into()),
             Big(big) => BigRational::new_raw(big.0.clone(), big.1.clone()),
         }
     }
 
     /// The number, if it is an integer that fits.
     pub fn to_i64(&self) -> Option<i64> {
-        if let Small(a, 1) = self.0 { Some(a) } else { None }
+        if let Small(a, WHOLE) = self.0 { Some(a) } else { None }
     }
 
     /// How the number compares with 0.
@@ -77,7 +82,7 @@ impl Rational {
     /// Whether the number is whole.
     pub fn is_integer(&self) -> bool {
         match &self.0 {
-            Small(_, b) => *b == 1,
+            Small(_, b) => *b == WHOLE,
             Big(big) => big.1.is_one(),
         }
     }
@@ -85,7 +90,7 @@ impl Rational {
     /// The greatest integer that is not above the number.
     pub fn floor(&self) -> Self {
         match &self.0 {
-            Small(a, b) => Self(Small(a.div_euclid(*b), 1)),
+            Small(a, b) => Self(Small(a.div_euclid(b.get()), WHOLE)),
             Big(big) => big.0.div_floor(&big.1).into(),
         }
     }
@@ -94,7 +99,7 @@ impl Rational {
     pub fn inverse(&self) -> Option<Self> {
         match &self.0 {
             Small(0, _) => None,
-            Small(a, b) => Some(Self::reduced((b * a.signum()).into(), i128::from(*a).abs())),
+            Small(a, b) => Some(Self::reduced((b.get() * a.signum()).into(), i128::from(*a).abs())),
             Big(_) => Some(self.to_big().recip().into()),
         }
     }
@@ -120,7 +125,7 @@ impl Rational {
 impl From<i64> for Rational {
     #[inline]
     fn from(whole: i64) -> Self {
-        Self(Small(whole, 1))
+        Self(Small(whole, WHOLE))
     }
 }
 
@@ -134,7 +139,7 @@ impl From<BigInt> for Rational {
 /// enters the kernel only as a literal, and is tested there.
 impl From<BigRational> for Rational {
     fn from(big: BigRational) -> Self {
-        match (big.numer().to_i64(), big.denom().to_i64()) {
+        match (big.numer().to_i64(), big.denom().to_i64().and_then(NonZeroI64::new)) {
             (Some(a), Some(b)) => Self(Small(a, b)),
             _ => Self(Big(Arc::new(big.into_raw()))),
         }
@@ -151,10 +156,10 @@ macro_rules! operator {
                 let (&Small(a, b), &Small(c, d)) = (&self.0, &other.0) else {
                     return self.by_big(other, ops::$name::$method);
                 };
-                if let (1, 1, Some(whole)) = (b, d, a.$whole(c)) {
+                if let (WHOLE, WHOLE, Some(whole)) = (b, d, a.$whole(c)) {
                     return whole.into();
                 }
-                let ($a, $b, $c, $d) = (i128::from(a), i128::from(b), i128::from(c), i128::from(d));
+                let [$a, $b, $c, $d] = [a, b.get(), c, d.get()].map(i128::from);
                 Rational::reduced($top, $b * $d)
             }
         }
@@ -179,7 +184,7 @@ impl Ord for Rational {
             let (a, b) = (self.to_big(), other.to_big());
             return (a.numer() * b.denom()).cmp(&(b.numer() * a.denom()));
         };
-        (i128::from(*a) * i128::from(*d)).cmp(&(i128::from(*c) * i128::from(*b)))
+        (i128::from(*a) * i128::from(d.get())).cmp(&(i128::from(*c) * i128::from(b.get())))
     }
 }
 

@@ -199,7 +199,7 @@ impl Kernel {
         }
         while let Some(&known) = terms.tables[age].get(&key) {
             let node = terms.node(known);
-            if node.op == op && node.ty == ty && node.arguments.iter().eq(arguments) {
+            if node.op == op && node.ty == ty && node.arguments.is(arguments) {
                 return Ok(known);
             }
             key = key.wrapping_add(1);
