@@ -46,7 +46,7 @@ pub(super) enum Proof {
 /// Values for some of a lemma's variables and type variables.
 #[derive(Debug, Default, Hash)]
 pub(crate) struct Bindings {
-    pub values: SmallVec<[Option<Term>; 8]>,
+    pub values: SmallVec<[Option<Term>; 5]>,
     pub types: Vec<(u32, Type)>,
 }
 

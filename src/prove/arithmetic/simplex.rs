@@ -1,6 +1,6 @@
 //! An exact simplex whose variables are monomials. A conflict comes back as an absurd [`Fact`].
 
-use super::{Fact, algebra};
+use super::{Fact, Source, algebra};
 use crate::prove::fuel::{Flow, Fuel};
 use crate::prove::logic::Logic;
 use excert_kernel::{Constraint, Monomial, Op, Polynomial, Rational, Sign, Term, Type};
@@ -354,11 +354,12 @@ impl<'a> Simplex<'a> {
     /// with a solution in which it has it, if the current one does not.
     pub fn refute(&self, comparison: Term, holds: bool) -> Flow<Result<Option<Self>, Fact>> {
         let logic = self.logic;
-        let supposed = Fact::supposed(logic, comparison, holds)?;
-        self.fuel.burn(algebra::bulk(&supposed.polynomial))?;
-        if self.meets(&supposed) {
+        let constraint = logic.constraint(comparison, holds)?;
+        self.fuel.burn(algebra::bulk(&constraint.polynomial))?;
+        if self.meets(&constraint) {
             return Ok(Ok(None));
         }
+        let supposed = Fact::given((*constraint).clone(), Source::Supposed(comparison, holds));
         let mut trial = match self.suppose(&supposed)? {
             Ok(trial) if supposed.sign == Sign::NonZero => trial,
             other => return Ok(other.map(Some)),
@@ -379,7 +380,7 @@ impl<'a> Simplex<'a> {
         if self.meets(&denial) {
             return Ok(None);
         }
-        let denial = Fact::given(denial, super::Source::Supposed(Term::TRUE, true));
+        let denial = Fact::given(denial, Source::Supposed(Term::TRUE, true));
         let Err(absurd) = self.suppose_as(&denial, false)? else { return Ok(None) };
         // The conflict is `weight * denial + others = -gap`, so `others + gap = weight * polynomial`.
         let (own, mut others): (Vec<_>, Vec<_>) =

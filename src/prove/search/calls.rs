@@ -2,39 +2,55 @@
 
 use super::graph::{Graph, Id};
 use excert_kernel::Op;
-use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+/// The calls with one operation.
+#[derive(Clone, Copy, Default)]
+struct Group {
+    /// The places, among the graph's calls, of the oldest and the newest.
+    ends: Option<(usize, usize)>,
+    /// When one of them last changed.
+    changed: usize,
+    is_news: bool,
+}
+
 pub(super) struct Calls {
-    /// With the time at which one of them last changed.
-    by_op: FxHashMap<Op, (SmallVec<[Id; 4]>, usize)>,
+    /// By the graph's number for the operation.
+    groups: Vec<Group>,
+    /// For each of the graph's calls, the place of the next in its group.
+    next: Vec<Option<usize>>,
     /// The definitions that are called, sorted.
-    pub defined: Vec<u32>,
-    /// Oldest first.
-    all: Vec<Id>,
+    pub defined: SmallVec<[u32; 16]>,
+    /// The operations of the calls that have changed, each once, by the oldest such call.
+    pub changed: SmallVec<[Op; 16]>,
 }
 
 impl Calls {
-    pub fn of(graph: &Graph) -> Self {
-        let by_op = FxHashMap::with_capacity_and_hasher(14, FxBuildHasher);
-        let all = Vec::with_capacity(graph.calls().len());
-        let mut calls = Self { by_op, defined: Vec::with_capacity(16), all };
-        for &id in graph.calls() {
-            let node = &graph[id];
-            match node.op {
-                _ if node.duplicate => {}
-                Op::Defined(constant) if graph.children(id).is_empty() => {
-                    calls.defined.push(constant)
+    pub fn of(graph: &Graph, since: usize) -> Self {
+        let groups = vec![Group::default(); graph.heads().len()];
+        let (next, (defined, changed)) = (vec![None; graph.calls().len()], Default::default());
+        let mut calls = Self { groups, next, defined, changed };
+        for (place, &(id, head)) in graph.calls().iter().enumerate() {
+            let (node, group) = (&graph[id], &mut calls.groups[head]);
+            if node.duplicate {
+                continue;
+            }
+            if let (Op::Defined(constant), None) = (node.op, group.ends) {
+                calls.defined.push(constant);
+            }
+            if graph.children(id).is_empty() {
+                continue;
+            }
+            group.ends = Some(match group.ends {
+                None => (place, place),
+                Some((oldest, newest)) => {
+                    calls.next[newest] = Some(place);
+                    (oldest, place)
                 }
-                op => {
-                    let (ids, time) = calls.by_op.entry(op).or_default();
-                    if let (Op::Defined(constant), true) = (op, ids.is_empty()) {
-                        calls.defined.push(constant);
-                    }
-                    ids.push(id);
-                    *time = node.touched.max(*time);
-                    calls.all.push(id);
-                }
+            });
+            group.changed = group.changed.max(node.touched);
+            if node.touched >= since && !std::mem::replace(&mut group.is_news, true) {
+                calls.changed.push(node.op);
             }
         }
         calls.defined.sort_unstable();
@@ -42,23 +58,19 @@ impl Calls {
         calls
     }
 
-    pub fn with(&self, op: Op) -> &[Id] {
-        self.by_op.get(&op).map_or(&[], |(ids, _)| ids)
+    fn group(&self, graph: &Graph, op: Op) -> Group {
+        let group = graph.heads().get(&op).and_then(|&head| self.groups.get(head));
+        group.copied().unwrap_or_default()
+    }
+
+    /// Oldest first.
+    pub fn with(&self, graph: &Graph, op: Op) -> impl Iterator<Item = Id> {
+        let oldest = self.group(graph, op).ends.map(|(oldest, _)| oldest);
+        std::iter::successors(oldest, |&place| self.next[place]).map(|place| graph.calls()[place].0)
     }
 
     /// When a call with this operation last changed, or 0 if there is none.
-    pub fn last_change(&self, op: Op) -> usize {
-        self.by_op.get(&op).map_or(0, |&(_, time)| time)
-    }
-
-    /// The operations of the calls that have changed, each once, by the oldest such call.
-    pub fn changed_since(&self, graph: &Graph, time: usize) -> SmallVec<[Op; 16]> {
-        let mut ops = SmallVec::new();
-        for node in self.all.iter().map(|&id| &graph[id]).filter(|node| node.touched >= time) {
-            if !ops.contains(&node.op) {
-                ops.push(node.op);
-            }
-        }
-        ops
+    pub fn last_change(&self, graph: &Graph, op: Op) -> usize {
+        self.group(graph, op).changed
     }
 }

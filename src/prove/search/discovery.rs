@@ -95,11 +95,11 @@ impl Branch<'_> {
 
     /// Matches every lemma against the nodes that have changed since it last looked.
     pub fn find_instances(&mut self) -> Flow<()> {
-        let calls = Calls::of(&self.graph);
+        let since = self.instances.laws_seen;
+        let calls = Calls::of(&self.graph, since);
         self.task.fuel.burn(1 + self.graph.ids().len() / 16)?;
         let mut schemas = self.instances.schemas.clone();
-        let since = self.instances.laws_seen;
-        for head in calls.changed_since(&self.graph, since) {
+        for &head in &calls.changed {
             for law in self.task.library.laws_among(self.task.scope_of_laws(), head, &calls.defined)
             {
                 let repeated = schemas.iter().any(|(schema, _)| Rc::ptr_eq(schema, law));
@@ -136,7 +136,7 @@ impl Branch<'_> {
         let (logic, matcher) = (self.logic, self.matcher(schema.usage));
         let mut covered = 0;
         for &pattern in schema.triggers.iter().flatten() {
-            if calls.last_change(logic.op(logic.bare(pattern))) >= since {
+            if calls.last_change(&self.graph, logic.op(logic.bare(pattern))) >= since {
                 return true;
             }
             covered |= matcher.mask(pattern);
@@ -202,7 +202,7 @@ impl Search<'_, '_> {
         };
         let pattern = logic.bare(pattern);
         let binds = matcher.mask(pattern) & !attempt.bound_slots() != 0;
-        for &id in if binds || !cited { self.calls.with(logic.op(pattern)) } else { &[] } {
+        for id in self.calls.with(graph, logic.op(pattern)).take_while(|_| binds || !cited) {
             let new = new || graph[id].touched >= self.since;
             if self.found.len() < MOST_MATCHES
                 && (new || !rest.is_empty())

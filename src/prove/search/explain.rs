@@ -1,10 +1,9 @@
 //! Turns the reasons that the search kept into kernel theorems.
 
-use super::graph::{FALSE, Graph, Id, Why, truth_node};
+use super::graph::{FALSE, Graph, Id, Merge, Why, truth_node};
 use crate::prove::arithmetic::{Fact, Source};
 use crate::prove::logic::Logic;
 use excert_kernel::{Op, Result, Term, Theorem};
-use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 /// How many steps in a row are left to one propagation. They are done again at each use.
@@ -13,34 +12,32 @@ const DEEPEST_GATHERING: usize = 3;
 pub(super) struct Explainer<'a> {
     logic: &'a Logic,
     graph: &'a Graph,
-    /// By the node at which the merge's edge starts.
-    merges: FxHashMap<Id, Theorem>,
 }
 
 impl<'a> Explainer<'a> {
     pub fn new(logic: &'a Logic, graph: &'a Graph) -> Self {
-        Self { logic, graph, merges: FxHashMap::with_capacity_and_hasher(28, FxBuildHasher) }
+        Self { logic, graph }
     }
 
-    fn steps(&mut self, path: &[(Id, Id, &Why)]) -> Result<SmallVec<[Theorem; 4]>> {
+    fn steps(&self, path: &[(Id, Id, &Merge)]) -> Result<SmallVec<[Theorem; 4]>> {
         let mut steps = SmallVec::new();
-        for (a, b, why) in path {
-            steps.push(self.step(*a, *b, why)?);
+        for &(a, b, merge) in path {
+            steps.push(self.step(a, b, merge)?);
         }
         Ok(steps)
     }
 
     /// The formula, or its negation.
-    pub fn holds(&mut self, formula: Id, value: bool) -> Result<Theorem> {
+    pub fn holds(&self, formula: Id, value: bool) -> Result<Theorem> {
         let mut grounds = Vec::new();
-        self.gather(formula, value, DEEPEST_GATHERING, &mut grounds)?;
+        self.gather(formula, value, 0, &mut grounds)?;
         self.logic.propagate(&grounds, self.logic.literal(self.graph[formula].term, value)?)
     }
 
     /// Adds theorems from which unit propagation reaches the formula's value. It goes from a
     /// connective to its arguments by itself, so such a step needs no theorem of its own.
     fn gather(
-        &mut self,
+        &self,
         formula: Id,
         value: bool,
         depth: usize,
@@ -48,14 +45,17 @@ impl<'a> Explainer<'a> {
     ) -> Result<()> {
         let graph = self.graph;
         match graph.path(formula, truth_node(value))[..] {
-            [(.., &Why::Clause(ref clause, forced))]
-                if depth > 0 && forced == formula && clause[0].0 != formula =>
+            [(.., &Merge { why: Why::Clause(ref clause, forced), ref proof })]
+                if depth > 0
+                    && proof.get().is_none()
+                    && forced == formula
+                    && clause[0].0 != formula =>
             {
                 let mut others = clause.iter().filter(|(id, _)| *id != forced);
                 others.try_for_each(|&(id, value)| self.gather(id, !value, depth - 1, grounds))
             }
-            [(a, b, why @ (Why::Theorem(..) | Why::Clause(..)))] => {
-                self.step(a, b, why).map(|step| grounds.push(step))
+            [(a, b, merge @ Merge { why: Why::Theorem(..) | Why::Clause(..), .. })] => {
+                self.step(a, b, merge).map(|step| grounds.push(step))
             }
             ref path => {
                 let literal = self.logic.literal(graph[formula].term, value)?;
@@ -66,7 +66,7 @@ impl<'a> Explainer<'a> {
     }
 
     /// `a = b`
-    pub fn equal(&mut self, a: Id, b: Id) -> Result<Theorem> {
+    pub fn equal(&self, a: Id, b: Id) -> Result<Theorem> {
         let (path, left, right) = (self.graph.path(a, b), self.graph[a].term, self.graph[b].term);
         let steps = self.steps(&path)?;
         if path.iter().any(|&(from, to, _)| from.min(to) <= FALSE) {
@@ -76,7 +76,7 @@ impl<'a> Explainer<'a> {
     }
 
     /// `op(a) = op(b)`
-    fn under(&mut self, op: Op, a: Id, b: Id) -> Result<Theorem> {
+    fn under(&self, op: Op, a: Id, b: Id) -> Result<Theorem> {
         let (logic, graph) = (self.logic, self.graph);
         let (left, right) =
             (logic.build(op, &[graph[a].term])?, logic.build(op, &[graph[b].term])?);
@@ -85,13 +85,13 @@ impl<'a> Explainer<'a> {
 
     /// An equation between the two nodes, or where one is a truth value, possibly just the other's
     /// formula or its negation.
-    fn step(&mut self, a: Id, b: Id, why: &Why) -> Result<Theorem> {
-        if let Some(&known) = self.merges.get(&a) {
+    fn step(&self, a: Id, b: Id, merge: &Merge) -> Result<Theorem> {
+        if let Some(&known) = merge.proof.get() {
             return Ok(known);
         }
         let (logic, graph) = (self.logic, self.graph);
         let term = |id: Id| graph[id].term;
-        let theorem = match *why {
+        let theorem = match merge.why {
             Why::Theorem(theorem, formula) => logic.restate(theorem, term(formula))?,
             Why::Clause(ref clause, forced) => {
                 let mut grounds = Vec::new();
@@ -131,12 +131,11 @@ impl<'a> Explainer<'a> {
                 self.forced(comparison, holds, absurd)?
             }
         };
-        self.merges.insert(a, theorem);
-        Ok(theorem)
+        Ok(*merge.proof.get_or_init(|| theorem))
     }
 
     /// `false`, from two different values that are equal.
-    pub fn clash(&mut self, a: Id, b: Id) -> Result<Theorem> {
+    pub fn clash(&self, a: Id, b: Id) -> Result<Theorem> {
         let logic = self.logic;
         let equation = match self.graph[a].op {
             Op::Construct(index) => self.under(Op::Is(index), a, b)?,
@@ -147,7 +146,7 @@ impl<'a> Explainer<'a> {
     }
 
     /// `false`, from an absurd fact.
-    pub fn absurd(&mut self, fact: &Fact) -> Result<Theorem> {
+    pub fn absurd(&self, fact: &Fact) -> Result<Theorem> {
         let logic = self.logic;
         fact.certify(logic, &mut |source| match *source {
             Source::Literal(formula, value) => self.holds(formula, value),
@@ -158,7 +157,7 @@ impl<'a> Explainer<'a> {
     }
 
     /// The comparison or its negation, from the absurd fact that the opposite leads to.
-    pub fn forced(&mut self, comparison: Term, holds: bool, absurd: &Fact) -> Result<Theorem> {
+    pub fn forced(&self, comparison: Term, holds: bool, absurd: &Fact) -> Result<Theorem> {
         let (denial, goal) =
             (self.logic.literal(comparison, !holds)?, self.logic.literal(comparison, holds)?);
         self.logic.by_contradiction(denial, self.absurd(absurd)?, goal)

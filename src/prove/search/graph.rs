@@ -4,6 +4,7 @@ use crate::prove::arithmetic::Fact;
 use excert_kernel::{Op, Term, Theorem, Type};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
+use std::cell::OnceCell;
 use std::collections::VecDeque;
 use std::hash::BuildHasher;
 use std::rc::Rc;
@@ -46,6 +47,12 @@ pub(super) enum Why {
     Arithmetic(Term, bool, Fact),
 }
 
+/// The copies of a graph share their merges, so each is proved once for all the cases below it.
+pub(super) struct Merge {
+    pub why: Why,
+    pub proof: OnceCell<Theorem>,
+}
+
 #[derive(Clone)]
 pub(super) struct Node {
     pub term: Term,
@@ -60,7 +67,7 @@ pub(super) struct Node {
     size: usize,
     /// At a root: the member that is a constructor, a number or a truth value.
     value: Option<Id>,
-    pub edge: Option<(Id, Why)>,
+    edge: Option<(Id, Rc<Merge>)>,
     last_use: Option<usize>,
     /// How far the search has strayed from the goal to reach this term.
     pub cost: usize,
@@ -93,8 +100,9 @@ pub(super) struct Graph {
     nodes: Vec<Node>,
     ids: FxHashMap<Term, Id>,
     children: Vec<Id>,
-    /// The nodes that a pattern could match, oldest first.
-    calls: Vec<Id>,
+    /// The nodes that a pattern could match, oldest first, each with the number of its operation.
+    calls: Vec<(Id, usize)>,
+    heads: FxHashMap<Op, usize>,
     /// Linked lists of parents.
     uses: Vec<(Id, Option<usize>)>,
     signatures: FxHashMap<u64, Id>,
@@ -126,6 +134,7 @@ impl Clone for Graph {
             ids: self.ids.clone(),
             children: with_room(&self.children),
             calls: with_room(&self.calls),
+            heads: self.heads.clone(),
             uses: with_room(&self.uses),
             signatures: self.signatures.clone(),
             merges: self.merges.clone(),
@@ -155,6 +164,7 @@ impl Graph {
             ids: FxHashMap::with_capacity_and_hasher(ROOM, FxBuildHasher),
             children: with_room(&[]),
             calls: with_room(&[]),
+            heads: FxHashMap::with_capacity_and_hasher(ROOM / 4, FxBuildHasher),
             uses: with_room(&[]),
             signatures: FxHashMap::with_capacity_and_hasher(2 * ROOM, FxBuildHasher),
             merges: VecDeque::with_capacity(16),
@@ -167,8 +177,13 @@ impl Graph {
         0..self.nodes.len()
     }
 
-    pub fn calls(&self) -> &[Id] {
+    pub fn calls(&self) -> &[(Id, usize)] {
         &self.calls
+    }
+
+    /// The operations of the calls, numbered from 0.
+    pub fn heads(&self) -> &FxHashMap<Op, usize> {
+        &self.heads
     }
 
     pub fn find(&self, term: Term) -> Option<Id> {
@@ -265,7 +280,10 @@ impl Graph {
             Op::Defined(_) => true,
             _ => !children.is_empty(),
         };
-        self.calls.extend(is_call.then_some(id));
+        if is_call {
+            let next = self.heads.len();
+            self.calls.push((id, *self.heads.entry(op).or_insert(next)));
+        }
         for &child in children {
             self.uses.push((id, self.nodes[child].last_use));
             self.nodes[child].last_use = Some(self.uses.len() - 1);
@@ -317,9 +335,9 @@ impl Graph {
             if self[self.root(a)].size <= self[self.root(b)].size { (a, b) } else { (b, a) };
         let (small, large) = (self.root(a), self.root(b));
         // Turn the path from `a` round, so that `a` can point at `b`.
-        let (mut at, mut edge) = (a, Some((b, why)));
-        while let Some((next, why)) = std::mem::replace(&mut self.nodes[at].edge, edge) {
-            (edge, at) = (Some((at, why)), next);
+        let (mut at, mut edge) = (a, Some((b, Rc::new(Merge { why, proof: OnceCell::new() }))));
+        while let Some((next, merge)) = std::mem::replace(&mut self.nodes[at].edge, edge) {
+            (edge, at) = (Some((at, merge)), next);
         }
         let moved: Ids = self.members(small).collect();
         let (values, is_formula) =
@@ -388,8 +406,8 @@ impl Graph {
     }
 
     /// The merges that link two equal nodes, in order.
-    pub fn path(&self, from: Id, to: Id) -> SmallVec<[(Id, Id, &Why); 4]> {
-        let up = |at: Id| self[at].edge.as_ref().map(|(next, why)| (at, *next, why));
+    pub fn path(&self, from: Id, to: Id) -> SmallVec<[(Id, Id, &Merge); 4]> {
+        let up = |at: Id| self[at].edge.as_ref().map(|(next, merge)| (at, *next, &**merge));
         let depth = |start: Id| std::iter::successors(up(start), |step| up(step.1)).count();
         let (mut path, mut fall) = (SmallVec::new(), SmallVec::<[_; 4]>::new());
         let (mut left, mut right) = ((from, depth(from)), (to, depth(to)));

@@ -17,7 +17,7 @@ const MOST_FORMS: usize = 5;
 pub(super) struct Attempt {
     pub bindings: Bindings,
     /// Patterns with their terms, which wait for more variables to be bound.
-    pub waiting: SmallVec<[(Term, Term); 8]>,
+    pub waiting: SmallVec<[(Term, Term); 5]>,
     /// How many parts were let through without being known to agree.
     pub doubts: usize,
     /// The highest cost of a node that an inner pattern was matched with.

@@ -36,8 +36,8 @@ impl Branch<'_> {
         let (task, op) = (self.task, self.graph[call].op);
         let Some(definition) = task.library.definition(op) else { return Ok(()) };
         if let Some(ensures) = &definition.ensures {
-            let theorem = ensures.instance(
-                self.logic,
+            let theorem = task.instance(
+                ensures,
                 &definition.equation.bound_to_call(self.logic, self.term(call)),
             )?;
             self.learn(theorem, self.graph[call].cost + LAW)?;
