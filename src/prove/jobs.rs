@@ -48,9 +48,15 @@ impl Job {
             Self { own, order }
         };
         let mut jobs: Vec<_> = groups.into_values().map(job).collect();
-        let length = |file: &FileId| program.source(*file).text.len();
-        jobs.sort_by_cached_key(|job| Reverse(job.own.iter().map(length).sum::<usize>()));
+        jobs.sort_by_cached_key(|job| Reverse(job.likely_work(program)));
         jobs
+    }
+
+    /// By the length of the text. An import counts half: its laws are matched and replayed, which
+    /// makes a short proof about programs dearer than a long one about sums.
+    fn likely_work(&self, program: &Program) -> usize {
+        let weight = |file: FileId| if self.owns(file) { 2 } else { 1 };
+        self.order.iter().map(|&file| weight(file) * program.source(file).text.len()).sum()
     }
 
     pub fn owns(&self, file: FileId) -> bool {
