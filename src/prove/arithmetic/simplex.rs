@@ -359,7 +359,7 @@ impl<'a> Simplex<'a> {
         if self.meets(&constraint) {
             return Ok(Ok(None));
         }
-        let supposed = Fact::given((*constraint).clone(), Source::Supposed(comparison, holds));
+        let supposed = Fact::supposed(logic, comparison, holds)?;
         let mut trial = match self.suppose(&supposed)? {
             Ok(trial) if supposed.sign == Sign::NonZero => trial,
             other => return Ok(other.map(Some)),
