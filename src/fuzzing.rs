@@ -4,7 +4,7 @@ use crate::check::{Options, Run};
 use crate::elaborate::{Elaborated, Input, elaborate};
 use crate::syntax::{self, FileId};
 use crate::threads::on_deep_stack;
-use crate::{proof, prove, report};
+use crate::{object, prove, report};
 
 /// Decodes, parses and elaborates the bytes, and prints their faults. Nothing is proved.
 pub fn source(bytes: &[u8]) {
@@ -32,8 +32,8 @@ pub fn source(bytes: &[u8]) {
 /// Replays the bytes as a proof object, prints what it proves, and compares it with itself.
 pub fn proof(bytes: &[u8]) {
     on_deep_stack(|| {
-        if let Ok((object, listing)) = proof::verify(bytes) {
-            std::hint::black_box((listing.text(), proof::differences(&object, &object).is_ok()));
+        if let Ok((object, listing)) = object::verify(bytes) {
+            std::hint::black_box((listing.text(), object::differences(&object, &object).is_ok()));
         }
     });
 }

@@ -52,15 +52,15 @@ mod evaluate;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
+mod infer;
 mod limits;
+mod lookup;
 mod lsp;
 pub mod monad;
+mod object;
 mod progress;
-mod proof;
 mod prove;
 mod report;
-mod search;
-mod solve;
 mod syntax;
 #[cfg(test)]
 mod testing;

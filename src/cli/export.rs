@@ -5,7 +5,7 @@ use super::options::CheckFlags;
 use super::{Ending, Trouble, output, progress, read_file};
 use crate::check::{Run, read_program};
 use crate::report::{Severity, text};
-use crate::{proof, prove};
+use crate::{object, prove};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -42,7 +42,7 @@ impl Arguments {
         if !report.ok {
             return Ok(Ending::Refused);
         }
-        let bytes = match development.map_err(Into::into).and_then(|kept| proof::write(&kept)) {
+        let bytes = match development.map_err(Into::into).and_then(|kept| object::write(&kept)) {
             Ok(bytes) => bytes,
             Err(fault) => {
                 output::print(&text::complaint(Severity::Error, &fault.to_string()))?;

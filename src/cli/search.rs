@@ -1,9 +1,9 @@
 //! `excert search`
 
 use super::{Ending, Trouble, output, read_file};
+use crate::lookup::{Listing, search};
 use crate::report::words::{counted, printable};
 use crate::report::{Severity, text};
-use crate::search::{Listing, search};
 use annotate_snippets::renderer::Style;
 use std::path::PathBuf;
 

@@ -1,9 +1,9 @@
 //! `excert solve`
 
 use super::{Ending, Trouble, output, progress, read_file};
+use crate::infer::{Failure, solve};
 use crate::report::words::printable;
 use crate::report::{Severity, text};
-use crate::solve::{Failure, solve};
 use crate::syntax::encode_like;
 use same_file::Handle;
 use std::path::{Path, PathBuf};

@@ -3,7 +3,7 @@
 use super::{Ending, Trouble, is_standard_input, output, read_file};
 use crate::check::{Input, read_program};
 use crate::limits::MAX_PROOF_BYTES;
-use crate::proof::{self, Development, Listing};
+use crate::object::{self, Development, Listing};
 use crate::prove;
 use crate::report::json;
 use crate::report::words::{counted, printable, printable_lines};
@@ -52,7 +52,7 @@ impl Arguments {
             .map_err(|cause| Trouble(format!("cannot read `{}`: {cause}", self.proof.display())))?;
         let against = self.against.as_deref().map(read_file).transpose()?;
         let mut answer = Answer::default();
-        match proof::verify(&bytes) {
+        match object::verify(&bytes) {
             Err(fault) => answer.errors.push(fault.to_string()),
             Ok((object, listing)) => {
                 let refused = listing.assumed.iter().filter(|_| !self.allow_axioms);
@@ -108,6 +108,6 @@ fn compare(object: &Development, file: Input) -> Vec<String> {
         return faults;
     }
     let stated = prove::state(&elaborated.program, elaborated.roots[0]).map_err(Into::into);
-    let differences = stated.and_then(|stated| proof::differences(object, &stated));
+    let differences = stated.and_then(|stated| object::differences(object, &stated));
     differences.unwrap_or_else(|fault| vec![format!("the file cannot be compared: {fault}")])
 }

@@ -10,7 +10,7 @@ use super::translate::measure;
 use super::{Options, Outcome, Status};
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::tree::DefId;
-use crate::proof::Piece;
+use crate::object::Piece;
 use excert_kernel::{Function, Op, Result, Rule, Term, Theorem, Type};
 
 pub(super) fn define_group(

@@ -6,7 +6,7 @@ use super::theory::Theory;
 use super::translate::Translator;
 use super::{Options, Outcome, Status, prove_all};
 use crate::elaborate::tree::{self, DefId, Header, Item, Local, LocalId, Program, TheoremId};
-use crate::proof::{Data, DataLabel, Definition, Development, Label};
+use crate::object::{Data, DataLabel, Definition, Development, Label};
 use crate::syntax::FileId;
 use excert_kernel::{Function, Result, Rule};
 

@@ -4,7 +4,7 @@ use super::lemma::{Lemma, Schema, Use};
 use super::logic::Logic;
 use super::operator::{Operator, Role};
 use crate::elaborate::tree::Name;
-use crate::proof::{Constants, Cues};
+use crate::object::{Constants, Cues};
 use crate::syntax::FileId;
 use excert_kernel::{Op, Term, Theorem};
 use rustc_hash::FxHashMap;

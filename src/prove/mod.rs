@@ -33,7 +33,7 @@ mod unused;
 
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::tree::{Header, Item, Program, TheoremId};
-use crate::proof::Archive;
+use crate::object::Archive;
 use crate::syntax::Span;
 use crate::threads::share_out;
 use advice::{Advice, Inquiry};

@@ -8,7 +8,7 @@ use super::mentions::Mentions;
 use super::stored::Cursor;
 use super::theory::Theory;
 use crate::elaborate::tree::{Def, DefId, Item, Justification, Program, TheoremId, Type};
-use crate::proof::{Archive, Constants, Cues, Slot};
+use crate::object::{Archive, Constants, Cues, Slot};
 use crate::syntax::FileId;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;

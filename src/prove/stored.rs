@@ -9,7 +9,7 @@ use super::theory::Theory;
 use super::{Options, Status, prove_from};
 use crate::elaborate::shipped;
 use crate::elaborate::tree::{Item, Program};
-use crate::proof::{self, Archive, Contents, Development, Piece, Slot, StoredModule};
+use crate::object::{self, Archive, Contents, Development, Piece, Slot, StoredModule};
 use crate::syntax::FileId;
 use excert_kernel::{Error, Op, Result, Rule, Theorem};
 use rustc_hash::FxHashMap;
@@ -165,7 +165,7 @@ pub(crate) fn store(program: &Program) -> Result<Vec<u8>> {
         contents.datas += 1;
     }
     let development = Development { kernel: logic.into_kernel(), ..Development::default() };
-    proof::write_archive(&development, contents, &pieces, &slots, &cues).map_err(|_| DAMAGED)
+    object::write_archive(&development, contents, &pieces, &slots, &cues).map_err(|_| DAMAGED)
 }
 
 #[cfg(test)]

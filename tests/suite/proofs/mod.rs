@@ -3,7 +3,7 @@
 mod against;
 mod forged;
 // Only to take objects apart and to forge them.
-#[path = "../../../src/proof/format.rs"]
+#[path = "../../../src/object/format.rs"]
 mod format;
 
 use crate::harness::*;

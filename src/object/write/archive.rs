@@ -1,9 +1,9 @@
 //! Writes the library's proofs as the pieces of an archive.
 
 use super::{Writer, encode};
-use crate::proof::archive::{Contents, Cues, Heading, Line, Piece, Slot, Summary};
-use crate::proof::shorten::{shorten, steps_under};
-use crate::proof::{Development, Result};
+use crate::object::archive::{Contents, Cues, Heading, Line, Piece, Slot, Summary};
+use crate::object::shorten::{shorten, steps_under};
+use crate::object::{Development, Result};
 use excert_kernel::{Op, Term, Theorem};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
