@@ -10,6 +10,7 @@ mod html;
 mod limits;
 mod lsp;
 mod proofs;
+mod released;
 mod reports;
 mod saved;
 mod search;

@@ -28,25 +28,29 @@ impl Stated<'_> {
         }
         clauses
     }
+}
 
-    /// `(a, b, f)` for the parameters `(a, b: Int, f: (Int, Int) -> Real)`.
-    fn arguments(&self) -> String {
-        if !self.text.starts_with('(') {
-            return String::new();
-        }
-        let (mut depth, mut outermost) = (0, String::new());
-        for character in self.text.replace("->", "").chars() {
-            match character {
-                '(' | '<' => depth += 1,
-                ')' | '>' if depth == 1 => break,
-                ')' | '>' => depth -= 1,
-                _ if depth == 1 => outermost.push(character),
-                _ => {}
-            }
-        }
-        let names = outermost.split(',').map(|group| group.split(':').next().unwrap().trim());
-        format!("({})", names.collect::<Vec<_>>().join(", "))
+/// `a`, `b` and `f` for a text that starts with `(a, b: Int, f: (Int, Int) -> Real)`.
+pub fn parameter_names(text: &str) -> Vec<String> {
+    if !text.starts_with('(') {
+        return Vec::new();
     }
+    let (mut depth, mut outermost) = (0, String::new());
+    for character in text.replace("->", "").chars() {
+        match character {
+            '(' | '<' => depth += 1,
+            ')' | '>' if depth == 1 => break,
+            ')' | '>' => depth -= 1,
+            _ if depth == 1 => outermost.push(character),
+            _ => {}
+        }
+    }
+    outermost.split(',').map(|group| group.split(':').next().unwrap().trim().to_owned()).collect()
+}
+
+/// `name(a, b)`, or the bare name if there is no argument.
+pub fn call(name: &str, arguments: &[String]) -> String {
+    if arguments.is_empty() { name.to_owned() } else { format!("{name}({})", arguments.join(", ")) }
 }
 
 #[test]
@@ -54,9 +58,9 @@ fn each_import_brings_its_theorems_as_stated() {
     for_each(&certificates("tests/statements"), |path| {
         let statements = read(path);
         let mut restated = format!("import {}\n", stem(path));
-        for theorem in stated(&statements) {
-            let (Stated { name, text }, arguments) = (&theorem, theorem.arguments());
-            restated += &format!("\ntheorem again_{name}{text}\nby {name}{arguments}\n");
+        for Stated { name, text } in stated(&statements) {
+            let cited = call(name, &parameter_names(text));
+            restated += &format!("\ntheorem again_{name}{text}\nby {cited}\n");
         }
         let report = piped(&restated, &["check", "--json", "-"]).exits(0).report();
         assert!(!items(&report["theorems"]).is_empty());
