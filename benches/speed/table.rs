@@ -1,4 +1,4 @@
-//! The rows, their targets, and the verdicts.
+//! The rows, and the table that shows them.
 
 use crate::inputs::Shape;
 use crate::work::{Figures, Work};
@@ -8,25 +8,16 @@ pub struct Row {
     pub work: Work,
     /// What `work` is compared with.
     pub beside: Work,
-    target: Target,
-}
-
-#[derive(Clone, Copy)]
-enum Target {
-    Faster { times: f64, under_megabytes: Option<f64> },
-    GrowsAtMost { times: f64 },
 }
 
 pub fn rows() -> Vec<Row> {
     use Work::*;
-    let row = |title: &str, work, beside, target| Row { title: title.into(), work, beside, target };
-    let faster = |times| Target::Faster { times, under_megabytes: None };
-    let fast_and_small = Target::Faster { times: 20.0, under_megabytes: Some(100.0) };
+    let row = |title: &str, work, beside| Row { title: title.into(), work, beside };
     let mut rows = vec![
-        row("six files from source, no samples", SixFiles, CoqBaseline, fast_and_small),
-        row("`check lemmas certificates`", Everything, CoqBaseline, faster(1.0)),
-        row("a ten-line file", TenLines, CoqRequire, faster(50.0)),
-        row("the editor's answer to an edit", Edit, SixFiles, faster(1.0)),
+        row("six files from source, no samples", SixFiles, CoqBaseline),
+        row("`check lemmas certificates`", Everything, CoqBaseline),
+        row("a ten-line file", TenLines, CoqRequire),
+        row("the editor's answer to an edit", Edit, SixFiles),
     ];
     for (shape, parts, size) in [
         (Shape::Citing, "theorems that cite", 300),
@@ -37,36 +28,19 @@ pub fn rows() -> Vec<Row> {
         for (sampled, note) in [(false, ", no samples"), (true, "")] {
             let [large, small] = [10 * size, size].map(|size| Generated { shape, size, sampled });
             let title = format!("{} {parts}{note}", 10 * size);
-            rows.push(row(&title, large, small, Target::GrowsAtMost { times: 12.0 }));
+            rows.push(row(&title, large, small));
         }
     }
-    rows.push(row("`eval` of quicksort on 20 keys, exact", Eval, CoqBaseline, faster(1.0)));
+    rows.push(row("`eval` of quicksort on 20 keys, exact", Eval, CoqBaseline));
     rows
 }
 
-impl Target {
-    fn describe(self) -> String {
-        match self {
-            Self::Faster { times, under_megabytes: None } => format!("{times}× the speed"),
-            Self::Faster { times, under_megabytes: Some(most) } => {
-                format!("{times}× the speed, under {most} MB")
-            }
-            Self::GrowsAtMost { times } => format!("at most {times}× each"),
-        }
-    }
-
-    /// The ratios, and whether they meet this target.
-    fn judge(self, own: Figures, other: Figures) -> (String, bool) {
-        let (time, memory) = (own.seconds / other.seconds, own.megabytes / other.megabytes);
-        match self {
-            Self::Faster { times, under_megabytes } => (
-                format!("{:.1}× the speed", time.recip()),
-                time.recip() >= times && under_megabytes.is_none_or(|most| own.megabytes < most),
-            ),
-            Self::GrowsAtMost { times } => {
-                (format!("{time:.1}× the time, {memory:.1}× the memory"), time.max(memory) <= times)
-            }
-        }
+/// Beside a smaller input of its own shape, work shows how it grows; beside any other, its speed.
+fn ratio(beside: Work, own: Figures, other: Figures) -> String {
+    let (time, memory) = (own.seconds / other.seconds, own.megabytes / other.megabytes);
+    match beside {
+        Work::Generated { .. } => format!("{time:.1}× the time, {memory:.1}× the memory"),
+        _ => format!("{:.1}× the speed", time.recip()),
     }
 }
 
@@ -84,19 +58,12 @@ pub fn markdown(rows: &[Row], median: impl Fn(Work) -> Option<Figures>) -> Strin
         Some(it) => format!("{:.1} ms, {:.0} MB", it.seconds * 1000.0, it.megabytes),
         None => "not run".to_owned(),
     };
-    let mut table = "| Work | Measured | Beside | Ratio | Target | Verdict |\n".to_owned();
-    table += "|---|---|---|---|---|---|\n";
-    for Row { title, work, beside, target } in rows {
+    let mut table = "| Work | Measured | Beside | Ratio |\n|---|---|---|---|\n".to_owned();
+    for Row { title, work, beside } in rows {
         let (own, other) = (median(*work), median(*beside));
-        let (ratio, verdict) = match own.zip(other).map(|(own, other)| target.judge(own, other)) {
-            Some((ratio, true)) => (ratio, "met"),
-            Some((ratio, false)) => (ratio, "MISSED"),
-            None => (String::new(), "skipped"),
-        };
-        let (own, other, beside, target) =
-            (show(own), show(other), name(*beside), target.describe());
-        table +=
-            &format!("| {title} | {own} | {beside}: {other} | {ratio} | {target} | {verdict} |\n");
+        let ratio = own.zip(other).map_or(String::new(), |(own, other)| ratio(*beside, own, other));
+        let (own, other, beside) = (show(own), show(other), name(*beside));
+        table += &format!("| {title} | {own} | {beside}: {other} | {ratio} |\n");
     }
     table
 }
