@@ -1,11 +1,13 @@
 //! The compiled definitions, and fast paths for some of the shipped ones.
 
 use super::code::{Compiler, Definition};
+use super::fast_monad::Combinator;
 use super::machine::{Machine, NODE_STEPS, truth};
-use super::outcomes::{Combinator, Monad};
+use super::outcomes::Monad;
 use super::stop::{Cause, Eval};
 use super::value::{Fields, Value};
 use crate::elaborate::tree::{CONCAT, DefId, Header, Program};
+use crate::monad::arithmetic::Arithmetic;
 use std::rc::Rc;
 
 /// Gives just what the definition would, for arguments that meet its `requires`.

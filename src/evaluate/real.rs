@@ -3,9 +3,10 @@
 
 use super::logs::{Logs, power_of_two, scaled_log2};
 use super::machine::Machine;
-use super::stop::{Cause, Doubt, Eval};
+use super::stop::{Cause, Doubt, Eval, Stop};
 use super::value::{Shape, Value};
 use crate::elaborate::tree::{BinaryOp, UnaryOp};
+use crate::monad::arithmetic::Arithmetic;
 use excert_kernel::Rational;
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -45,17 +46,46 @@ fn too_close<T>() -> Eval<T> {
     Err(Cause::CannotTell(Doubt::Closeness).stop())
 }
 
-impl Machine<'_> {
+impl Arithmetic for Machine<'_> {
+    type Number = Value;
+    type Stop = Box<Stop>;
+
     #[inline]
-    pub fn add(&mut self, a: &Value, b: &Value) -> Eval<Value> {
+    fn zero() -> Value {
+        Value::ZERO
+    }
+
+    #[inline]
+    fn one() -> Value {
+        Value::ONE
+    }
+
+    fn is_zero(&mut self, a: &Value) -> Eval<bool> {
+        Ok(self.sign(a)?.is_eq())
+    }
+
+    #[inline]
+    fn add(&mut self, a: &Value, b: &Value) -> Eval<Value> {
         self.arithmetic(BinaryOp::Add, a, b)
     }
 
     #[inline]
-    pub fn multiply(&mut self, a: &Value, b: &Value) -> Eval<Value> {
+    fn subtract(&mut self, a: &Value, b: &Value) -> Eval<Value> {
+        self.arithmetic(BinaryOp::Subtract, a, b)
+    }
+
+    #[inline]
+    fn multiply(&mut self, a: &Value, b: &Value) -> Eval<Value> {
         self.arithmetic(BinaryOp::Multiply, a, b)
     }
 
+    #[inline]
+    fn divide(&mut self, a: &Value, b: &Value) -> Eval<Value> {
+        self.arithmetic(BinaryOp::Divide, a, b)
+    }
+}
+
+impl Machine<'_> {
     /// Any operator whose result is a number.
     pub fn arithmetic(&mut self, op: BinaryOp, a: &Value, b: &Value) -> Eval<Value> {
         if op == BinaryOp::Power && b.rational().is_some_and(|b| b.sign().is_lt()) {
@@ -97,6 +127,11 @@ impl Machine<'_> {
             (Value::Number(a), Value::Number(b)) => self.meter.compare(a, b).map(Some),
             _ => self.compare_irrationals(a, b),
         }
+    }
+
+    /// How a number compares with 0. It stops if that cannot be told.
+    pub fn sign(&mut self, number: &Value) -> Eval<Ordering> {
+        self.compare(number, &Value::ZERO)?.map_or_else(too_close, Ok)
     }
 
     fn compare_irrationals(&mut self, a: &Value, b: &Value) -> Eval<Option<Ordering>> {

@@ -1,9 +1,9 @@
 //! Why an evaluation ends without a value, and the counter that makes each one end.
 
 use super::machine::STACK_BYTES;
-use super::outcomes::Merging;
 use crate::diagnostic::{Code, Problem};
 use crate::limits;
+use crate::monad::merging::Merging;
 use crate::syntax::Span;
 
 pub(super) type Eval<T> = Result<T, Box<Stop>>;

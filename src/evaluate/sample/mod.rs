@@ -10,10 +10,10 @@ mod tally;
 mod walk;
 
 use super::machine::Machine;
-use super::outcomes::Merging;
 use super::value::{Value, mix};
 use super::{Settings, TheoremTest};
 use crate::elaborate::tree::{Local, LocalId, Theorem, TheoremId, Type};
+use crate::monad::merging::Merging;
 use fastrand::Rng;
 use judge::{Judged, Verdict};
 use plan::Plan;

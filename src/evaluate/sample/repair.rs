@@ -9,6 +9,7 @@ use crate::evaluate::small::is_modest;
 use crate::evaluate::stop::Eval;
 use crate::evaluate::table::Read;
 use crate::evaluate::value::Value;
+use crate::monad::arithmetic::Arithmetic;
 use excert_kernel::Rational;
 use std::rc::Rc;
 

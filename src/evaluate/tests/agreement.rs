@@ -3,11 +3,11 @@
 use super::File;
 use crate::elaborate::tree::DefId;
 use crate::evaluate::machine::Machine;
-use crate::evaluate::outcomes::Merging;
 use crate::evaluate::random::{Generator, Style};
 use crate::evaluate::stop::Meter;
 use crate::evaluate::value::Value;
 use crate::evaluate::{Evaluated, code::Compiler};
+use crate::monad::merging::Merging;
 use crate::monad::{BigRational, Dist, Error, Outcome};
 use crate::testing::rounds;
 use excert_kernel::Rational;
