@@ -9,7 +9,7 @@ use crate::elaborate::tree::{
 };
 use crate::syntax::Span;
 use excert_kernel::Rational;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How many small values are tried, by the number of quantifiers that are nested together.
 const VALUES_TRIED: [usize; 4] = [32, 9, 5, 3];
@@ -340,11 +340,17 @@ impl Machine<'_> {
             values.dedup();
             return Ok(centres.map(|_| values.into_iter().map(Value::Number).collect()));
         }
-        let taken: Option<FxHashSet<u64>> = marks.iter().map(Value::fingerprint).collect();
-        let Some(taken) = taken else { return Ok(None) };
+        let mut taken = FxHashMap::<u64, Vec<&Value>>::default();
+        for mark in &marks {
+            let Some(hash) = mark.fingerprint() else { return Ok(None) };
+            taken.entry(hash).or_default().push(mark);
+        }
         let wanted = margin as usize;
         let mut fresh = self.first_values(ty, taken.len() + wanted);
-        fresh.retain(|value| value.fingerprint().is_some_and(|hash| !taken.contains(&hash)));
+        fresh.retain(|value| {
+            let Some(hash) = value.fingerprint() else { return false };
+            !taken.get(&hash).into_iter().flatten().any(|mark| value.is_same_plain(mark))
+        });
         let enough = fresh.len() >= wanted;
         marks.extend(fresh.into_iter().take(wanted));
         Ok(enough.then_some(marks))

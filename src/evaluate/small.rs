@@ -169,7 +169,8 @@ impl Machine<'_> {
         {
             if let [otherwise, key, value] = row.fields()
                 && key.fingerprint().is_some()
-                && value.fingerprint() != otherwise.fingerprint()
+                && (value.fingerprint().is_some() || otherwise.fingerprint().is_some())
+                && !value.is_same_plain(otherwise)
             {
                 let entries = vec![(key.clone(), value.clone())];
                 tables.push(Contents { entries, ..Contents::constant(otherwise.clone()) });

@@ -83,13 +83,26 @@ impl Value {
     }
 
     /// A hash that equal values share. Only values made of truth values, rationals and
-    /// constructors have one, and these are called plain.
+    /// constructors have one, and these are called plain. Unequal values may share it too.
     pub fn fingerprint(&self) -> Option<u64> {
         match self {
             Self::Bool(truth) => Some(u64::from(*truth)),
             Self::Number(number) => Some(number_fingerprint(number)),
             Self::Node(node) => node.fingerprint.map(u64::from),
             _ => None,
+        }
+    }
+
+    /// Whether both are plain, and equal. It counts no steps, so one of them must be small.
+    pub fn is_same_plain(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Bool(a), Self::Bool(b)) => a == b,
+            (Self::Number(a), Self::Number(b)) => a == b,
+            (Self::Node(x), Self::Node(y)) => {
+                (x.shape, x.fingerprint) == (y.shape, y.fingerprint)
+                    && x.fields.iter().zip(&y.fields).all(|(a, b)| a.is_same_plain(b))
+            }
+            _ => false,
         }
     }
 
@@ -191,6 +204,8 @@ fn number_fingerprint(number: &Rational) -> u64 {
     top.iter_u64_digits().chain(bottom.iter_u64_digits()).fold(0, mix)
 }
 
+/// Hashes a rational whose two parts have at most 64 bits. A `BigInt` of that size is one digit or
+/// two, as the machine has it, and counts here as one.
 struct Mixer(u64);
 
 impl Hasher for Mixer {
@@ -198,15 +213,46 @@ impl Hasher for Mixer {
         self.0
     }
 
-    fn write(&mut self, bytes: &[u8]) {
-        self.0 = bytes.iter().fold(self.0, |hash, byte| mix(hash, (*byte).into()));
+    fn write(&mut self, digits: &[u8]) {
+        let padded = digits.iter().chain(&[0; 8]).take(8);
+        self.0 = padded.fold(self.0, |hash, byte| mix(hash, (*byte).into()));
     }
 
     fn write_u64(&mut self, word: u64) {
         self.0 = mix(self.0, word);
     }
 
-    fn write_usize(&mut self, word: usize) {
-        self.write_u64(word as u64);
+    fn write_isize(&mut self, variant: isize) {
+        self.write_u64(variant as u64);
+    }
+
+    fn write_usize(&mut self, _digit_count: usize) {
+        self.write_u64(1);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_hash_does_not_depend_on_the_width_of_digits() {
+        fn hash(digits: &[impl Hash]) -> u64 {
+            let mut hasher = Mixer(0);
+            digits.hash(&mut hasher);
+            hasher.finish()
+        }
+        assert_eq!(hash(&[7u32]), hash(&[7u64]));
+        assert_eq!(hash(&[7u32, 1 << 31]), hash(&[7u64 + (1 << 63)]));
+    }
+
+    #[test]
+    fn values_that_share_a_fingerprint_are_told_apart() {
+        let list = |item| Value::list([Value::int(item)].into_iter(), Value::nil());
+        let mut seen = std::collections::HashMap::new();
+        let collision = |item| Some((seen.insert(list(item).fingerprint(), item)?, item));
+        let (a, b) = (0..).find_map(collision).unwrap();
+        assert!(list(a).is_same_plain(&list(a)));
+        assert!(!list(a).is_same_plain(&list(b)));
     }
 }

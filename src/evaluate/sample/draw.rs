@@ -284,7 +284,7 @@ impl<'p> Trial<'_, 'p> {
 fn inverse(table: &Table) -> Vec<(Value, Value)> {
     let mut turned: Vec<(Value, Value)> = Vec::new();
     for (argument, result) in &table.contents.borrow().entries {
-        let is_new = turned.iter().all(|(known, _)| known.fingerprint() != result.fingerprint());
+        let is_new = turned.iter().all(|(known, _)| !known.is_same_plain(result));
         if is_new && result.fingerprint().is_some() {
             turned.push((result.clone(), argument.clone()));
         }

@@ -1,6 +1,7 @@
 //! Tests one theorem and the steps of its proof: on the smallest samples, then on random ones.
 
 mod draw;
+mod identity;
 mod judge;
 mod plan;
 mod repair;
@@ -15,6 +16,7 @@ use super::{Settings, TheoremTest};
 use crate::elaborate::tree::{Local, LocalId, Theorem, TheoremId, Type};
 use crate::monad::merging::Merging;
 use fastrand::Rng;
+use identity::Identity;
 use judge::{Judged, Verdict};
 use plan::Plan;
 use rustc_hash::FxHashSet;
@@ -52,7 +54,7 @@ struct Trial<'t, 'p> {
     proof_merging: Merging,
     statement: Tally,
     steps: Vec<Tally>,
-    seen: FxHashSet<u64>,
+    seen: FxHashSet<Identity>,
     wanted: usize,
     usual_steps: u64,
     /// The steps that went into the proof, and so not into the statement.
@@ -70,18 +72,6 @@ pub(super) fn test(machine: &mut Machine, settings: Settings, id: TheoremId) -> 
         (check.span, tally.into_tested(machine, &theorem.locals, check.span))
     });
     TheoremTest { statement, steps: steps.collect() }
-}
-
-/// A hash that tells samples apart. Functions with different seeds count as different.
-fn identity(value: &Value) -> u64 {
-    let Value::Table(table) = value else {
-        let parts = || value.fields().iter().map(identity).fold(1, mix);
-        return value.fingerprint().unwrap_or_else(parts);
-    };
-    let contents = table.contents.borrow();
-    let entries = contents.entries.iter().flat_map(|(key, result)| [key, result]);
-    let seed = contents.source.map_or(0, |(seed, _)| seed);
-    entries.chain([&contents.otherwise]).map(identity).fold(seed, mix)
 }
 
 impl<'t, 'p> Trial<'t, 'p> {
@@ -214,7 +204,7 @@ impl<'t, 'p> Trial<'t, 'p> {
     /// Whether the sample at hand differs from all earlier ones.
     fn is_new(&mut self) -> bool {
         let params = self.plan.domain.params.iter();
-        self.seen.insert(params.map(|param| identity(&self.machine.stack[param.0])).fold(0, mix))
+        self.seen.insert(Identity::of(params.map(|param| &self.machine.stack[param.0])))
     }
 
     fn sample(&self) -> Vec<(LocalId, Value)> {

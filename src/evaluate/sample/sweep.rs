@@ -1,5 +1,6 @@
 //! Both sides of a theorem at one size after another, for a plot.
 
+use super::identity::Identity;
 use super::judge::Verdict;
 use super::plan::{Plan, Test};
 use super::{SAMPLE_STEPS, Trial};
@@ -145,7 +146,7 @@ impl Trial<'_, '_> {
             };
             let mut choices: Vec<_> = rows.iter().map(of_others).collect();
             let mut seen = BTreeSet::new();
-            choices.retain(|row| seen.insert(row.iter().map(super::identity).collect::<Vec<_>>()));
+            choices.retain(|row| seen.insert(Identity::of(row)));
             choices.sort_by_key(|row| row.iter().map(dullness).fold(0, u64::saturating_add));
             let starts = starts.iter().take(if *along == Along::Value { usize::MAX } else { 1 });
             let tries = choices.iter().take(ASSIGNMENTS_TRIED);

@@ -40,11 +40,8 @@ fn dullness(values: &[(LocalId, Value)], sides: &Option<[Value; 2]>) -> u64 {
             Value::Node(node) => 3u64.saturating_sub(node.spine.into()),
             _ => 3u64.saturating_sub(size),
         };
-        let repeats = |(_, other): &(LocalId, Value)| {
-            value.fingerprint().is_some() && other.fingerprint() == value.fingerprint()
-        };
         let negative = value.rational().is_some_and(|number| number.sign().is_lt());
-        let repeated = values[..index].iter().any(repeats);
+        let repeated = values[..index].iter().any(|(_, other)| value.is_same_plain(other));
         dullness += size + 6 * lacking + 4 * u64::from(negative) + 4 * u64::from(repeated);
     }
     dullness
