@@ -1,6 +1,6 @@
 //! What any stage has to say about a place in a file.
 
-use crate::syntax::Span;
+use crate::source::Span;
 use serde::Serialize;
 
 /// The kind of a diagnostic. The last four are warnings.

@@ -61,6 +61,7 @@ mod object;
 mod progress;
 mod prove;
 mod report;
+mod source;
 mod syntax;
 #[cfg(test)]
 mod testing;

@@ -5,6 +5,7 @@ use crate::diagnostic::{Code, Problem};
 use crate::elaborate::tree::{Name, TheoremId};
 use crate::evaluate::{Tested, Witness};
 use crate::prove::{Finding, Status};
+use crate::report::html::Results;
 use crate::report::words::{at_sample, counted};
 use crate::report::{Diagnostic, Report, Theorem};
 use crate::syntax::{FileId, Span, note_nested_cases};
@@ -48,6 +49,17 @@ impl Run {
             diagnostics: problems.iter().map(|p| Diagnostic::new(&self.program, p)).collect(),
             files: self.roots.len(),
             sampled: self.options.samples > 0,
+        }
+    }
+
+    /// What the page of the first file shows, besides the report.
+    pub fn results(&self) -> Results<'_> {
+        Results {
+            program: &self.program,
+            root: self.roots[0],
+            outcome: &self.outcome,
+            tests: &self.tests,
+            statuses: self.program.theorem_ids().map(|id| (id, self.status(id))).collect(),
         }
     }
 

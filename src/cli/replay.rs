@@ -68,7 +68,7 @@ impl Arguments {
             return Ok(Ending::of(report.ok));
         }
         let only = self.theorem.and(chosen.first().copied());
-        let page = html::page(&run, &report, only, &sweeps(&run, &chosen));
+        let page = html::page(&run.results(), &report, only, &sweeps(&run, &chosen));
         match destination {
             Some(destination) => {
                 output::print(&text::report(&report))?;

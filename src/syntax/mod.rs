@@ -15,11 +15,11 @@ mod proof;
 mod shade;
 mod skim;
 mod slips;
-mod source;
 #[cfg(test)]
 mod tests;
 mod words;
 
+pub(crate) use crate::source::{FileId, Source, Span};
 pub(crate) use decode::{decode, encode_like};
 pub(crate) use format::{WIDTH, format};
 pub(crate) use input::canonical_name;
@@ -27,7 +27,6 @@ pub(crate) use layout::note_nested_cases;
 pub(crate) use lexer::KEYWORDS;
 pub(crate) use shade::{Shade, shades};
 pub(crate) use skim::{parse_parts, skim};
-pub(crate) use source::{FileId, Source, Span};
 pub(crate) use words::{Word, words};
 
 use crate::diagnostic::Problem;

@@ -7,6 +7,8 @@ mod docs;
 mod fmt;
 mod harness;
 mod html;
+mod imports;
+mod layers;
 mod limits;
 mod lsp;
 mod proofs;

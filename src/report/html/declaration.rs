@@ -24,7 +24,7 @@ pub(super) fn extent(header: &Header) -> Span {
 
 impl Page<'_> {
     pub(super) fn declaration(&mut self, target: Declaration, detail: Detail) -> String {
-        let program = &self.run.program;
+        let program = self.run.program;
         let (header, anchor) = (target.header(program), self.links.anchor(target));
         let (status, mut body) = (self.status(target), prose(&header.doc));
         body += &match target {
@@ -54,7 +54,7 @@ impl Page<'_> {
     /// Only a theorem or a lemma has one.
     pub(super) fn status(&self, target: Declaration) -> Option<Status> {
         let Declaration::Theorem(id) = target else { return None };
-        (!self.run.program.is_axiom(id)).then(|| self.run.status(id))
+        (!self.run.program.is_axiom(id)).then(|| self.run.statuses[&id])
     }
 
     fn definition(&mut self, id: DefId, detail: Detail) -> String {

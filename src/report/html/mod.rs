@@ -16,12 +16,11 @@ mod tests;
 
 use super::words::{printable_lines, word};
 use super::{Report, text};
-use crate::check::Run;
 use crate::elaborate::Declaration;
-use crate::elaborate::tree::TheoremId;
-use crate::evaluate::Sweep;
-use crate::prove::Status;
-use crate::syntax::Span;
+use crate::elaborate::tree::{Program, TheoremId};
+use crate::evaluate::{Sweep, TheoremTest};
+use crate::prove::{Outcome, Status};
+use crate::syntax::{FileId, Span};
 use code::{listing, prose, undashed};
 use declaration::{Detail, extent};
 use faults::Faults;
@@ -32,8 +31,18 @@ const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'";
 const STYLE: &str = include_str!("style.css");
 
+/// What the stages of a run found, for the page of one file.
+pub(crate) struct Results<'r> {
+    pub program: &'r Program,
+    pub root: FileId,
+    pub outcome: &'r Outcome,
+    pub tests: &'r BTreeMap<TheoremId, TheoremTest>,
+    /// Of every theorem, once samples have had their say.
+    pub statuses: BTreeMap<TheoremId, Status>,
+}
+
 struct Page<'r> {
-    run: &'r Run,
+    run: &'r Results<'r>,
     sweeps: &'r BTreeMap<TheoremId, Sweep>,
     links: Links<'r>,
     faults: Faults<'r>,
@@ -51,14 +60,14 @@ fn badge(status: Status) -> String {
     format!(" <span class=\"badge {0}\">{0}</span>", word(status))
 }
 
-/// The page of the run's first file, or of `only` one declaration that it knows.
+/// The page of the root file, or of `only` one declaration that it knows.
 pub(crate) fn page(
-    run: &Run,
+    run: &Results,
     report: &Report,
     only: Option<Declaration>,
     sweeps: &BTreeMap<TheoremId, Sweep>,
 ) -> String {
-    let (program, root) = (&run.program, run.roots[0]);
+    let (program, root) = (run.program, run.root);
     let (links, faults) = (Links::new(program, root), Faults::new(&report.diagnostics));
     let mut page = Page { run, sweeps, links, faults, contents: Vec::new() };
     let shown = only.map_or_else(|| program.declarations(root), |target| vec![target]);
@@ -92,7 +101,7 @@ pub(crate) fn page(
 impl Page<'_> {
     /// The comment that opens the file, and the rest.
     fn whole_file(&mut self, declarations: &[Declaration]) -> (String, String) {
-        let (program, file) = (&self.run.program, self.links.root);
+        let (program, file) = (self.run.program, self.links.root);
         let text = &program.source(file).text;
         let is_comment = |line: &&str| line.trim_start().starts_with("--");
         let opening: Vec<_> = text.split_inclusive('\n').take_while(is_comment).collect();
@@ -119,7 +128,7 @@ impl Page<'_> {
 
     /// What has no tree of its own: imports, type aliases, comments, and declarations with a fault.
     fn between(&mut self, span: Span) -> String {
-        let program = &self.run.program;
+        let program = self.run.program;
         let faults = self.faults.within(span);
         // A `mutual` block's members are shown like any others.
         let whole = program.text(span);
@@ -154,7 +163,7 @@ impl Page<'_> {
 
     /// Whatever was mentioned after the first `shown`, and whatever that mentions in turn.
     fn appendix(&mut self, shown: usize) -> String {
-        let (program, mut sections) = (&self.run.program, BTreeMap::new());
+        let (program, mut sections) = (self.run.program, BTreeMap::new());
         for index in shown.. {
             let behind_notation: BTreeSet<_> =
                 self.links.notation.values().flatten().copied().collect();

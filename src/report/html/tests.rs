@@ -1,6 +1,5 @@
 use super::*;
-use crate::check::{Input, Options, read_program};
-use crate::prove::Outcome;
+use crate::check::{Input, Options, Run, read_program};
 use crate::threads::on_deep_stack;
 use std::fs;
 
@@ -18,7 +17,7 @@ fn every_shipped_file_makes_a_page_with_all_its_declarations_and_no_dead_link() 
         assert!(run.roots.len() > 20);
         for root in run.roots.clone() {
             run.elaborated.roots = vec![root];
-            let page = page(&run, &run.report(), None, &BTreeMap::new());
+            let page = page(&run.results(), &run.report(), None, &BTreeMap::new());
             let values =
                 |name| page.split(name).skip(1).map(|rest| rest.split('"').next().unwrap());
             let ids: BTreeSet<_> = values(" id=\"").collect();
