@@ -40,11 +40,20 @@
 //! assert_eq!(toss.prob_of(&true), number(1, 2));
 //! # Ok::<(), excert::monad::Error>(())
 //! ```
+//!
+//! # Features
+//!
+//! The default feature `cli` builds the `excert` program. Everything here works without it, and
+//! then needs no C compiler.
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
+// Formatting, lookup, inference and the like build without the front ends, but only those call them.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+#[cfg(feature = "cli")]
 mod atomic;
 mod check;
+#[cfg(feature = "cli")]
 mod cli;
 mod diagnostic;
 mod elaborate;
@@ -55,6 +64,7 @@ pub mod fuzzing;
 mod infer;
 mod limits;
 mod lookup;
+#[cfg(feature = "cli")]
 mod lsp;
 pub mod monad;
 mod object;
@@ -68,6 +78,7 @@ mod testing;
 mod threads;
 
 pub use check::{Input, Options, ReadError, check};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::command_line;
 pub use diagnostic::Code;
