@@ -5,7 +5,7 @@ use super::machine::{Machine, NODE_STEPS};
 use super::outcomes::{Outcome, Outcomes};
 use super::stop::Eval;
 use super::value::Value;
-use crate::monad::combinators::{self, List};
+use crate::monad::combinators;
 use crate::monad::merging::Merging;
 use std::rc::Rc;
 
@@ -108,9 +108,9 @@ impl Machine<'_> {
                 combinators::append(self, out, b.clone())
             }
             _ => {
-                let outcomes = out.open(self, a.clone())?;
+                let outcomes = out.draw_on(self, a)?;
                 out.need(Merging::ByOutcome)?;
-                combinators::cost_of(self, out, outcomes)
+                combinators::cost_of(self, out, outcomes.list.iter().cloned())
             }
         }
     }
@@ -124,23 +124,23 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn f_map(&mut self, out: &mut Outcomes, dist: &Value, f: &Value) -> Eval<()> {
-        let outcomes = out.open(self, dist.clone())?;
-        combinators::f_map(self, out, outcomes, |machine, value| machine.apply(f, value))
+        let outcomes = out.draw_on(self, dist)?;
+        let each = outcomes.list.iter().cloned();
+        combinators::f_map(self, out, each, |machine, value| machine.apply(f, value))
     }
 
     #[inline(never)]
     fn bind(&mut self, out: &mut Outcomes, dist: &Value, f: &Value) -> Eval<()> {
-        let outcomes = out.open(self, dist.clone())?;
-        combinators::bind(self, out, outcomes, |machine, value| machine.apply(f, value))
+        let outcomes = out.draw_on(self, dist)?;
+        let each = outcomes.list.iter().map(Outcome::as_ref);
+        combinators::bind(self, out, each, |machine, value| machine.apply(f, value.clone()))
     }
 
     /// The combinators whose result is no distribution.
     #[inline(never)]
     fn observe(&mut self, which: Combinator, dist: &Value, f: &Value) -> Eval<Value> {
         let outcomes = self.outcomes(dist)?;
-        let each = outcomes.list.iter().map(|Outcome { cost, value, probability }| {
-            combinators::Outcome { cost, value, probability }
-        });
+        let each = outcomes.list.iter().map(Outcome::as_ref);
         match which {
             Combinator::Always => self.all(each.map(|outcome| outcome.value), f),
             Combinator::WellFormed => self.well_formed(&outcomes),

@@ -387,6 +387,7 @@ impl<'p> Machine<'p> {
     }
 
     /// The integers from `lo` to `hi`.
+    #[inline(never)]
     pub fn range(
         &mut self,
         lo: &Value,
@@ -407,9 +408,15 @@ impl<'p> Machine<'p> {
         }
         Ok((0..length).map(move |offset| match small_start {
             Some(start) => Value::int(start + offset as i64),
-            None => Rational::from(lo.to_big().into_raw().0 + offset).into(),
+            None => large_sum(&lo, offset),
         }))
     }
+}
+
+/// It has a frame of its own, as programs recurse through the loops over a range.
+#[inline(never)]
+fn large_sum(whole: &Rational, offset: usize) -> Value {
+    Rational::from(whole.to_big().into_raw().0 + offset).into()
 }
 
 impl From<Rational> for Value {

@@ -61,6 +61,14 @@ impl Outcomes {
         if self.merged < detail { Err(Cause::NeedsDetail(detail).stop()) } else { Ok(()) }
     }
 
+    /// The outcomes of a distribution that goes into this list, which so inherits its merging.
+    #[inline]
+    pub fn draw_on(&mut self, machine: &mut Machine, dist: &Value) -> Eval<Rc<Self>> {
+        let outcomes = machine.outcomes(dist)?;
+        self.merged = self.merged.min(outcomes.merged);
+        Ok(outcomes)
+    }
+
     pub fn merge(&mut self, machine: &mut Machine, how: Merging) -> Eval<()> {
         self.merged = self.merged.min(merging::merge(machine, &mut self.list, how)?);
         Ok(())
@@ -80,15 +88,20 @@ impl<'p> List<Machine<'p>> for Outcomes {
         machine.meter.spend(OUTCOME_STEPS)
     }
 
-    fn open(
+    #[inline]
+    fn push_all(
         &mut self,
         machine: &mut Machine<'p>,
         dist: Value,
-    ) -> Eval<impl Iterator<Item = Outcome> + use<'p>> {
-        let outcomes = machine.outcomes(&dist)?;
-        self.merged = self.merged.min(outcomes.merged);
+        reweigh: impl Fn(&mut Machine<'p>, &Value, &Value) -> Eval<(Value, Value)>,
+    ) -> Eval<()> {
+        let outcomes = self.draw_on(machine, &dist)?;
         self.list.reserve(outcomes.list.len());
-        Ok((0..outcomes.list.len()).map(move |place| outcomes.list[place].clone()))
+        for next in &outcomes.list {
+            let (cost, probability) = reweigh(machine, &next.cost, &next.probability)?;
+            self.push(machine, Outcome { cost, value: next.value.clone(), probability })?;
+        }
+        Ok(())
     }
 }
 
@@ -135,6 +148,7 @@ impl Machine<'_> {
     }
 
     /// The outcomes of a value of type `Dist`.
+    #[inline(never)]
     pub fn outcomes(&mut self, dist: &Value) -> Eval<Rc<Outcomes>> {
         if let Value::Outcomes(outcomes) = dist {
             self.meter.spend(outcomes.list.len() as u64)?;

@@ -4,9 +4,12 @@
 //! go on with a distribution after some cost, with some probability. None checks its arguments,
 //! and none needs probabilities to add up to 1.
 //!
-//! The evaluator counts each operation as a step, so to change one here changes its samples.
+//! The evaluator counts each operation as a step, so to change one here changes its samples. Its
+//! programs recurse through the combinators that take a function. To save stack, those share their
+//! caller's frame, and [`extend`] never does.
 
 use super::arithmetic::{Arithmetic, Done};
+use std::borrow::Borrow;
 
 /// One way in which a computation can end, with numbers of type `N`.
 #[derive(Clone)]
@@ -14,6 +17,12 @@ pub(crate) struct Outcome<N, T> {
     pub cost: N,
     pub value: T,
     pub probability: N,
+}
+
+impl<N, T> Outcome<N, T> {
+    pub fn as_ref(&self) -> Outcome<&N, &T> {
+        Outcome { cost: &self.cost, value: &self.value, probability: &self.probability }
+    }
 }
 
 /// The outcomes of a result, while they are collected.
@@ -24,16 +33,16 @@ pub(crate) trait List<A: Arithmetic> {
 
     fn push(&mut self, numbers: &mut A, outcome: Outcome<A::Number, Self::Value>) -> Done<A>;
 
-    /// The outcomes of a distribution that is about to go into this list.
-    fn open(
+    /// Pushes each outcome of `dist`, with the cost and probability that `reweigh` makes of its own.
+    fn push_all(
         &mut self,
         numbers: &mut A,
         dist: Self::Dist,
-    ) -> Done<A, impl Iterator<Item = Outcome<A::Number, Self::Value>> + use<A, Self>>;
+        reweigh: impl Fn(&mut A, &A::Number, &A::Number) -> Done<A, (A::Number, A::Number)>,
+    ) -> Done<A>;
 }
 
-/// Adds `dist` as it continues an outcome of this cost and probability. It is never inlined, so
-/// that the frames of [`bind`] and [`uniform`], through which programs recurse, stay small.
+/// Adds `dist` as it continues an outcome of this cost and probability.
 #[inline(never)]
 fn extend<A: Arithmetic, L: List<A>>(
     numbers: &mut A,
@@ -42,12 +51,9 @@ fn extend<A: Arithmetic, L: List<A>>(
     probability: &A::Number,
     dist: L::Dist,
 ) -> Done<A> {
-    for next in out.open(numbers, dist)? {
-        let cost = numbers.add(cost, &next.cost)?;
-        let probability = numbers.multiply(probability, &next.probability)?;
-        out.push(numbers, Outcome { cost, value: next.value, probability })?;
-    }
-    Ok(())
+    out.push_all(numbers, dist, |numbers, next_cost, next_probability| {
+        Ok((numbers.add(cost, next_cost)?, numbers.multiply(probability, next_probability)?))
+    })
 }
 
 pub(crate) fn unit<A: Arithmetic, L: List<A>>(
@@ -103,6 +109,7 @@ pub(crate) fn coin<A: Arithmetic, L: List<A>>(
 }
 
 /// Goes on as `next` says from each of the `count` choices, with the same probability.
+#[inline(always)]
 pub(crate) fn uniform<A: Arithmetic, L: List<A>, T>(
     numbers: &mut A,
     out: &mut L,
@@ -118,19 +125,21 @@ pub(crate) fn uniform<A: Arithmetic, L: List<A>, T>(
     Ok(())
 }
 
+#[inline(always)]
 pub(crate) fn bind<A: Arithmetic, L: List<A>, T>(
     numbers: &mut A,
     out: &mut L,
-    first: impl Iterator<Item = Outcome<A::Number, T>>,
+    first: impl Iterator<Item = Outcome<impl Borrow<A::Number>, T>>,
     mut next: impl FnMut(&mut A, T) -> Done<A, L::Dist>,
 ) -> Done<A> {
     for Outcome { cost, value, probability } in first {
         let dist = next(numbers, value)?;
-        extend(numbers, out, &cost, &probability, dist)?;
+        extend(numbers, out, cost.borrow(), probability.borrow(), dist)?;
     }
     Ok(())
 }
 
+#[inline(always)]
 pub(crate) fn f_map<A: Arithmetic, L: List<A>, T>(
     numbers: &mut A,
     out: &mut L,
@@ -169,6 +178,7 @@ pub(crate) fn expect_cost<'d, A: Arithmetic<Number: 'd>, T>(
     expectation(numbers, outcomes, |_, cost, _| Ok(cost.clone()))
 }
 
+#[inline(always)]
 pub(crate) fn expect_val<'d, A: Arithmetic<Number: 'd>, T>(
     numbers: &mut A,
     outcomes: impl Iterator<Item = Outcome<&'d A::Number, T>>,
@@ -178,6 +188,7 @@ pub(crate) fn expect_val<'d, A: Arithmetic<Number: 'd>, T>(
 }
 
 /// The sum, over the outcomes, of `measure` of the cost and the value times the probability.
+#[inline(always)]
 fn expectation<'d, A: Arithmetic<Number: 'd>, T>(
     numbers: &mut A,
     outcomes: impl Iterator<Item = Outcome<&'d A::Number, T>>,

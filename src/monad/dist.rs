@@ -248,12 +248,20 @@ impl<T> List<Exact> for Dist<T> {
         Ok(())
     }
 
-    fn open(
+    fn push_all(
         &mut self,
-        _: &mut Exact,
+        numbers: &mut Exact,
         dist: Self,
-    ) -> Done<Exact, impl Iterator<Item = combinators::Outcome<BigRational, T>> + use<T>> {
-        self.outcomes.reserve(dist.outcomes.len());
-        Ok(dist.into_each())
+        reweigh: impl Fn(
+            &mut Exact,
+            &BigRational,
+            &BigRational,
+        ) -> Done<Exact, (BigRational, BigRational)>,
+    ) -> Done<Exact> {
+        self.outcomes.extend(dist.outcomes.into_iter().map(|next| {
+            let Ok((cost, probability)) = reweigh(numbers, &next.cost, &next.probability);
+            Outcome { cost, value: next.value, probability }
+        }));
+        Ok(())
     }
 }

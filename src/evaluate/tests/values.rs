@@ -21,6 +21,7 @@ def endless(n: Int): Int := endless(n)
 def endlessArgument(n: Int): Int := endless(endless(endless(endlessArgument(n))))
 def endlessForall(n: Int): Bool := forall k: Int, endlessForall(n + 1)
 def endlessAlways(n: Int): Bool := always(dunit(n), k => endlessAlways(n + 1))
+def endlessUniform(n: Int): Dist<Int> := uniform(n, n, k => endlessUniform(k + 1))
 def endlessEquality(n: Int): Bool := (x => endlessEquality(x + n)) = (y => y > 0)
 ";
 
@@ -174,6 +175,7 @@ fn each_limit_is_named() {
         ("throughBind(-1)", "800000 nested calls"),
         ("endlessForall(0)", "800000 nested calls"),
         ("endlessAlways(0)", "800000 nested calls"),
+        ("endlessUniform(0)", "800000 nested calls"),
         ("endlessEquality(0)", "800000 nested calls"),
     ]);
 }
