@@ -87,10 +87,17 @@ impl Machine<'_> {
         let mut total = Value::ZERO;
         for index in self.range(lo, hi)? {
             let term = self.apply(term, index)?;
-            self.meter.used += 1;
-            total = self.add(&total, &term)?;
+            self.add_to(&mut total, term)?;
         }
         Ok(total)
+    }
+
+    /// It has a frame of its own, as programs recurse through [`Self::sum`].
+    #[inline(never)]
+    fn add_to(&mut self, total: &mut Value, term: Value) -> Eval<()> {
+        self.meter.used += 1;
+        *total = self.add(total, &term)?;
+        Ok(())
     }
 
     #[inline(never)]
