@@ -22,6 +22,7 @@
 mod arithmetic;
 mod data;
 mod facts;
+mod key;
 mod list;
 mod logic;
 mod normal;

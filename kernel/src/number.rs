@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive};
-use std::{cmp::Ordering, fmt, num::NonZeroI64, ops, sync::Arc};
+use std::{cmp::Ordering, fmt, hash, num::NonZeroI64, ops, sync::Arc};
 
 /// An exact rational number.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -12,7 +12,7 @@ pub struct Rational(Repr);
 
 /// In lowest terms with a positive denominator, and `Small` whenever it fits, so that each number
 /// has one form and the derived equality is right.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq)]
 enum Repr {
     /// A denominator is never 0, which leaves room to tell the two forms apart in two words.
     Small(i64, NonZeroI64),
@@ -20,6 +20,17 @@ enum Repr {
     Big(Arc<(BigInt, BigInt)>),
 }
 use Repr::{Big, Small};
+
+/// By digits of 64 bits, where `BigInt` would hash those of the platform.
+impl hash::Hash for Repr {
+    fn hash<Hasher: hash::Hasher>(&self, hasher: &mut Hasher) {
+        match self {
+            Small(a, b) => (0_u64, a, b).hash(hasher),
+            Big(big) => (big.0.iter_u64_digits().chain(big.1.iter_u64_digits()))
+                .for_each(|digit| (big.0.is_negative(), digit).hash(hasher)),
+        }
+    }
+}
 
 /// The denominator of an integer.
 const WHOLE: NonZeroI64 = NonZeroI64::new(1).unwrap();

@@ -1,9 +1,9 @@
 //! Terms. Equal terms have equal handles, bound variables are de Bruijn indices, and every term is
 //! well typed and in beta-eta normal form.
 
-use crate::{Kernel, List, ROOM, Rational, Result, Type, next_index, require, within};
+use crate::{Kernel, List, ROOM, Rational, Result, Type, key::key_of, next_index, require, within};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use std::{cell::RefCell, hash::BuildHasher};
+use std::cell::RefCell;
 
 /// A term of one kernel. The default is `true`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -185,12 +185,12 @@ impl Kernel {
         }
         let mut terms = self.terms.borrow_mut();
         let mut key = match op {
-            Op::Number(index) => FxBuildHasher.hash_one((terms.numbers.get(index as usize), ty)),
-            _ => FxBuildHasher.hash_one((op, ty)),
+            Op::Number(index) => key_of((terms.numbers.get(index as usize), ty)),
+            _ => key_of((op, ty)),
         };
         let mut newest = Term::TRUE;
         for &argument in arguments {
-            key = FxBuildHasher.hash_one((key, terms.node(argument).key));
+            key = key_of((key, terms.node(argument).key));
             newest = newest.max(argument);
         }
         let age = newest.0 as usize / AGE;

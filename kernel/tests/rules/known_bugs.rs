@@ -64,7 +64,7 @@ fn cycles_among_definitions() {
     refused(t.define_granted(&[t.function("(+ (F n) 1)")]), OUT_OF_SCOPE);
 }
 
-/// The two literals are chosen to collide under `rustc-hash`.
+/// The two literals are chosen to collide under the kernel's hash.
 #[test]
 fn a_hash_taken_for_identity() {
     let t = Theory::new();

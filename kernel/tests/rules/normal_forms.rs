@@ -156,3 +156,22 @@ fn polynomials() {
     refused(t.polynomial_term(&of("1/2r"), Type::INT), ILL_TYPED);
     assert_eq!(t.op(t.polynomial_term(&of("(+ i j)"), Type::REAL).unwrap()), Op::Add);
 }
+
+/// The search follows this order, so a key that moved with the platform or with a dependency could
+/// change a verdict.
+#[test]
+fn the_keys_that_order_terms_are_fixed() {
+    let t = Theory::new();
+    let keys = ["i", "-5", "(+ i 5)", "(^ 2 70)", "(- 0 (^ 2 70))"]
+        .map(|text| t.sort_key(t.normal_form(t.term(text)).unwrap()));
+    assert_eq!(
+        keys,
+        [
+            15538247772382037249,
+            4889599979941503576,
+            11246659209187814107,
+            8318632906720089769,
+            17062269399509743640
+        ]
+    );
+}
