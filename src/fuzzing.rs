@@ -4,7 +4,7 @@ use crate::check::{Options, Run};
 use crate::elaborate::{Elaborated, Input, elaborate};
 use crate::syntax::{self, FileId};
 use crate::threads::on_deep_stack;
-use crate::{object, prove, report};
+use crate::{certify, object, report};
 
 /// Decodes, parses and elaborates the bytes, and prints their faults. Nothing is proved.
 pub fn source(bytes: &[u8]) {
@@ -23,7 +23,8 @@ pub fn source(bytes: &[u8]) {
             }
         }
         let options = Options { samples: 0, ..Options::default() };
-        let (run, ()) = Run::with_prover(elaborated, &options, |_| (prove::Outcome::default(), ()));
+        let (run, ()) =
+            Run::with_prover(elaborated, &options, |_| (certify::Outcome::default(), ()));
         let report = run.report();
         std::hint::black_box((report::text::report(&report), report::json(&report)));
     });

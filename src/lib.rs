@@ -52,12 +52,14 @@
 
 #[cfg(feature = "cli")]
 mod atomic;
+mod certify;
 mod check;
 #[cfg(feature = "cli")]
 mod cli;
 mod diagnostic;
 mod elaborate;
 mod evaluate;
+mod explain;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
@@ -69,18 +71,18 @@ mod lsp;
 pub mod monad;
 mod object;
 mod progress;
-mod prove;
 mod report;
 mod source;
 mod syntax;
 #[cfg(test)]
 mod testing;
 mod threads;
+mod translate;
 
 pub use check::{Input, Options, ReadError, check};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::command_line;
 pub use diagnostic::Code;
-pub use prove::Status;
 pub use report::{Diagnostic, Report, Severity, Theorem};
+pub use translate::Status;

@@ -1,10 +1,11 @@
 //! Adds to each step that failed, and may be true, a hint that would prove it.
 
+use crate::certify::Finding;
 use crate::diagnostic::Code;
 use crate::elaborate::Elaborated;
 use crate::elaborate::tree::TheoremId;
 use crate::evaluate::TheoremTest;
-use crate::prove::{self, Finding};
+use crate::explain;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Advice costs a few searches for each step, so only the first steps get it.
@@ -24,15 +25,15 @@ pub(super) fn add(
             && tested(finding).is_none_or(|step| step.counterexample.is_none())
     };
     let mut waiting: Vec<_> = findings.iter_mut().filter(may_be_true).take(MOST_STEPS).collect();
-    for abroad in [false, true] {
+    for unimported in [false, true] {
         let places: BTreeSet<_> = waiting.iter().map(|finding| finding.problem.span).collect();
         if places.is_empty() {
             return;
         }
-        if abroad {
+        if unimported {
             elaborated.load_library();
         }
-        let mut found = prove::advise(&elaborated.program, places, abroad);
+        let mut found = explain::advise(&elaborated.program, places, unimported);
         waiting.retain_mut(|Finding { problem, .. }| {
             let Some(advice) = found.remove(&problem.span) else { return true };
             (problem.guidance.help, problem.fix) = (advice.notes, advice.fix);

@@ -1,14 +1,15 @@
 //! One report from the elaborator's problems, the prover's verdicts and the samples.
 
 use super::Run;
+use crate::certify::Finding;
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::tree::{Name, TheoremId};
 use crate::evaluate::{Tested, Witness};
-use crate::prove::{Finding, Status};
 use crate::report::html::Results;
 use crate::report::words::{at_sample, counted};
 use crate::report::{Diagnostic, Report, Theorem};
 use crate::syntax::{FileId, Span, note_nested_cases};
+use crate::translate::Status;
 use std::collections::BTreeSet;
 
 const BUG: &str = "the prover and the evaluator disagree, which is a bug in excert; \
@@ -78,7 +79,8 @@ impl Run {
     }
 
     fn verdict(&self, theorem: TheoremId) -> Status {
-        self.outcome.theorems.get(&theorem).map_or(Status::Failed, |verdict| verdict.status)
+        let verdict = self.outcome.theorems.get(&theorem).filter(|found| found.theorem == theorem);
+        verdict.map_or(Status::Failed, |verdict| verdict.status)
     }
 
     fn accepts(&self, status: Status) -> bool {
@@ -226,17 +228,23 @@ fn step_notes(step: &Tested, code: Code) -> Vec<String> {
 
 #[cfg(test)]
 mod tests {
+    use crate::certify::{self, Finding, Outcome, Verdict};
     use crate::check::{Input, Options, Run, read_program};
     use crate::diagnostic::Problem;
     use crate::elaborate::tree::TheoremId;
-    use crate::prove::{self, Finding, Outcome, Status, Verdict};
+    use crate::translate::{Judgement, Status};
     use crate::{Code, Report};
 
     /// The report on `text` if a faulty prover gave each theorem this verdict and said no more.
     fn report_if(status: Status, text: &str) -> Report {
         let elaborated = read_program(vec![Input::text("a.xcert", text)]);
-        let mut run = Run::new(elaborated, &Options::default(), prove::Options::default());
-        let verdict = |id| (TheoremId(id), Verdict { status, axioms: vec![], steps: vec![] });
+        let mut run = Run::new(elaborated, &Options::default(), certify::Options::default());
+        let verdict = |id| {
+            (
+                TheoremId(id),
+                Verdict { judgement: Judgement::forged(TheoremId(id), status), steps: vec![] },
+            )
+        };
         let theorems = run.program.theorem_ids().map(|id| verdict(id.0)).collect();
         run.outcome = Outcome { theorems, ..Outcome::default() };
         run.report()
@@ -246,7 +254,7 @@ mod tests {
     fn notes_on_steps(text: &str) -> Vec<String> {
         let elaborated = read_program(vec![Input::text("a.xcert", text)]);
         let options = Options { samples: 30, ..Options::default() };
-        let run = Run::new(elaborated, &options, prove::Options::default());
+        let run = Run::new(elaborated, &options, certify::Options::default());
         let (&theorem, test) = run.tests.first_key_value().unwrap();
         let finding = |place| Finding {
             problem: Problem::new(Code::Step, place, ""),

@@ -9,9 +9,9 @@ pub(crate) use input::certificates_under;
 pub use input::{Input, ReadError};
 pub(crate) use run::Run;
 
+use crate::certify;
 use crate::elaborate::{Elaborated, elaborate};
 use crate::evaluate::Settings;
-use crate::prove;
 use crate::report::Report;
 use crate::threads::on_deep_stack;
 
@@ -58,7 +58,7 @@ impl Options {
 /// ```
 pub fn check(inputs: impl IntoIterator<Item = Input>, options: &Options) -> Report {
     let inputs = inputs.into_iter().collect();
-    on_deep_stack(|| Run::new(read_program(inputs), options, prove::Options::default()).report())
+    on_deep_stack(|| Run::new(read_program(inputs), options, certify::Options::default()).report())
 }
 
 /// Call this on a deep stack.

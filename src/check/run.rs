@@ -1,10 +1,11 @@
 //! The stages of a run: proving, sampling and advice. Call all of this on a deep stack.
 
 use super::{Options, advice};
+use crate::certify::{self, Outcome};
 use crate::elaborate::Elaborated;
 use crate::elaborate::tree::{Program, TheoremId};
 use crate::evaluate::{Sampler, Settings, TheoremTest};
-use crate::prove::{self, Outcome};
+use crate::explain::Plain;
 use crate::threads::share_out;
 use std::collections::BTreeMap;
 use std::ops::Deref;
@@ -27,14 +28,15 @@ impl Deref for Run {
 }
 
 impl Run {
-    pub fn new(elaborated: Elaborated, options: &Options, proving: prove::Options) -> Self {
-        let prover = |program: &Program| (prove::prove(program, proving), ());
+    pub fn new(elaborated: Elaborated, options: &Options, proving: certify::Options) -> Self {
+        let prover = |program: &Program| (certify::prove(program, proving, &Plain), ());
         Self::with_prover(elaborated, options, prover).0.advised()
     }
 
     /// The prover's result alone, with no samples and no advice.
     pub fn proved(elaborated: Elaborated, options: &Options) -> Self {
-        let prover = |program: &Program| (prove::prove(program, prove::Options::default()), ());
+        let prover =
+            |program: &Program| (certify::prove(program, certify::Options::default(), &Plain), ());
         Self::with_prover(elaborated, &Options { samples: 0, ..options.clone() }, prover).0
     }
 

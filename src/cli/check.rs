@@ -2,8 +2,8 @@
 
 use super::options::CheckFlags;
 use super::{Ending, Trouble, output, progress, read_paths, watch};
+use crate::certify;
 use crate::check::{Run, read_program};
-use crate::prove;
 use crate::report::{json, text};
 
 use std::mem::ManuallyDrop;
@@ -39,7 +39,7 @@ impl Arguments {
             return watch::watch(&self.paths, &self.flags.options(), self.json);
         }
         let inputs = read_paths(&self.paths)?;
-        let (options, proving) = (self.flags.options(), prove::Options::LAST_RUN);
+        let (options, proving) = (self.flags.options(), certify::Options::LAST_RUN);
         let run = progress::shown(|| Run::new(read_program(inputs), &options, proving));
         let report = ManuallyDrop::new(run).report();
         output::print(&if self.json { json(&report) } else { text::report(&report) })?;

@@ -4,8 +4,9 @@ use super::destination::Destination;
 use super::options::CheckFlags;
 use super::{Ending, Trouble, output, progress, read_file};
 use crate::check::{Run, read_program};
+use crate::explain::Plain;
 use crate::report::{Severity, text};
-use crate::{object, prove};
+use crate::{certify, object};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -33,7 +34,7 @@ impl Arguments {
         let root = elaborated.roots[0];
         let (run, development) = progress::shown(|| {
             let (run, kept) = Run::with_prover(elaborated, &self.flags.options(), |program| {
-                prove::prove_and_keep(program, root)
+                certify::prove_and_keep(program, root, &Plain)
             });
             (run.advised(), kept)
         });

@@ -14,6 +14,7 @@ mod replay;
 mod search;
 mod solve;
 mod store;
+mod trace;
 mod verify;
 mod watch;
 
@@ -50,6 +51,7 @@ enum Command {
     Check(check::Arguments),
     Eval(eval::Arguments),
     Replay(replay::Arguments),
+    Trace(trace::Arguments),
     Search(search::Arguments),
     Solve(solve::Arguments),
     Fmt(fmt::Arguments),
@@ -103,6 +105,7 @@ fn exit_status() -> u8 {
         Command::Replay(arguments) => arguments.run(),
         Command::Completions(arguments) => arguments.run(),
         Command::Search(arguments) => arguments.run(),
+        Command::Trace(arguments) => arguments.run(),
         Command::Solve(arguments) => arguments.run(),
         Command::Fmt(arguments) => arguments.run(),
         Command::Export(arguments) => arguments.run(),

@@ -3,11 +3,11 @@
 use super::destination::Destination;
 use super::options::CheckFlags;
 use super::{Ending, Trouble, output, progress, read_file};
+use crate::certify;
 use crate::check::{Run, read_program};
 use crate::elaborate::tree::TheoremId;
 use crate::elaborate::{Declaration, Elaborated};
 use crate::evaluate::{Sampler, Sweep};
-use crate::prove;
 use crate::report::html;
 use crate::report::replay::{self, Entry};
 use crate::report::text;
@@ -46,14 +46,9 @@ impl Arguments {
         let destination = destination.transpose()?;
         let mut elaborated = read_program(vec![read_file(&self.file)?]);
         let root = elaborated.roots[0];
-        let chosen = self.chosen(&elaborated)?;
-        // A stored proof keeps no record of its steps.
-        for declaration in &chosen {
-            let home = declaration.header(&elaborated.program).keyword.file;
-            elaborated.program.modules[home.0 as usize].is_named = true;
-        }
+        let chosen = chosen(&mut elaborated, self.theorem.as_deref())?;
         let mut run = progress::shown(|| {
-            Run::new(elaborated, &self.flags.options(), prove::Options::RECORDING)
+            Run::new(elaborated, &self.flags.options(), certify::Options::RECORDING)
         });
         // An imported theorem has not been sampled yet.
         if let ([Declaration::Theorem(id)], Some(settings)) = (&chosen[..], run.options.sampling())
@@ -78,24 +73,38 @@ impl Arguments {
         }
         Ok(Ending::of(report.ok))
     }
+}
 
-    fn chosen(&self, elaborated: &Elaborated) -> Result<Vec<Declaration>, Trouble> {
-        let (program, root) = (&elaborated.program, elaborated.roots[0]);
-        let Some(name) = &self.theorem else {
-            let mut all = program.declarations(root);
-            all.retain(|declaration| !matches!(declaration, Declaration::Data(_)));
-            return Ok(all);
-        };
-        let found = program.named(root, name);
-        // The report will show any fault that kept it from being declared.
-        if found.is_some() || elaborated.errors().next().is_some() {
-            return Ok(Vec::from_iter(found));
-        }
-        let file = &program.source(root).name;
-        let near = program.nearest_name(root, name).map(|near| format!("; did you mean `{near}`?"));
-        let near = near.unwrap_or_default();
-        Err(Trouble(format!("`{file}` knows no theorem or definition `{name}`{near}")))
+/// The declaration of that name, or else all those of the file. They will be proved from their
+/// source, since a stored proof keeps no record of its steps.
+pub(super) fn chosen(
+    elaborated: &mut Elaborated,
+    name: Option<&str>,
+) -> Result<Vec<Declaration>, Trouble> {
+    let chosen = named(elaborated, name)?;
+    for declaration in &chosen {
+        let home = declaration.header(&elaborated.program).keyword.file;
+        elaborated.program.modules[home.0 as usize].is_named = true;
     }
+    Ok(chosen)
+}
+
+fn named(elaborated: &Elaborated, name: Option<&str>) -> Result<Vec<Declaration>, Trouble> {
+    let (program, root) = (&elaborated.program, elaborated.roots[0]);
+    let Some(name) = name else {
+        let mut all = program.declarations(root);
+        all.retain(|declaration| !matches!(declaration, Declaration::Data(_)));
+        return Ok(all);
+    };
+    let found = program.named(root, name);
+    // The report will show any fault that kept it from being declared.
+    if found.is_some() || elaborated.errors().next().is_some() {
+        return Ok(Vec::from_iter(found));
+    }
+    let file = &program.source(root).name;
+    let near = program.nearest_name(root, name).map(|near| format!("; did you mean `{near}`?"));
+    let near = near.unwrap_or_default();
+    Err(Trouble(format!("`{file}` knows no theorem or definition `{name}`{near}")))
 }
 
 /// What to plot. A lemma is only a stage on the way, unless it is all that the page shows.

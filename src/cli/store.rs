@@ -2,8 +2,9 @@
 
 use super::destination::Destination;
 use super::{Ending, Trouble};
+use crate::certify;
 use crate::elaborate::elaborate;
-use crate::prove;
+use crate::explain::Plain;
 use std::path::{Path, PathBuf};
 
 /// Prove the files that are built in, and write the archive of their proofs
@@ -21,7 +22,8 @@ impl Arguments {
             let file = &library.program.source(problem.span.file).name;
             return Err(Trouble(format!("{file} has a fault: {}", problem.message)));
         }
-        let bytes = prove::store(&library.program).map_err(|error| Trouble(error.to_string()))?;
+        let bytes =
+            certify::store(&library.program, &Plain).map_err(|error| Trouble(error.to_string()))?;
         destination.write(&bytes).map(|()| Ending::Accepted)
     }
 }

@@ -4,9 +4,9 @@ use super::{Ending, Trouble, is_standard_input, output, read_file};
 use crate::check::{Input, read_program};
 use crate::limits::MAX_PROOF_BYTES;
 use crate::object::{self, Development, Listing};
-use crate::prove;
 use crate::report::json;
 use crate::report::words::{counted, printable, printable_lines};
+use crate::translate;
 use serde::Serialize;
 use std::fs::File;
 use std::io::{self, Read};
@@ -107,7 +107,7 @@ fn compare(object: &Development, file: Input) -> Vec<String> {
     if !faults.is_empty() {
         return faults;
     }
-    let stated = prove::state(&elaborated.program, elaborated.roots[0]).map_err(Into::into);
+    let stated = translate::state(&elaborated.program, elaborated.roots[0]).map_err(Into::into);
     let differences = stated.and_then(|stated| object::differences(object, &stated));
     differences.unwrap_or_else(|fault| vec![format!("the file cannot be compared: {fault}")])
 }

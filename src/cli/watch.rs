@@ -2,10 +2,10 @@
 //! how an editor saves them, or whether they exist yet.
 
 use super::{Ending, Trouble, is_standard_input, output, progress};
+use crate::certify;
 use crate::check::{Input, Options, Run, certificates_under, read_program};
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::Elaborated;
-use crate::prove;
 use crate::report::{self, Report, text};
 use crate::syntax::Span;
 use crate::threads::on_deep_stack;
@@ -74,7 +74,7 @@ impl Watched<'_> {
             let seen = self.look();
             let elaborated = self.read();
             if self.imports == elaborated.import_paths {
-                return (seen, Run::new(elaborated, options, prove::Options::default()).report());
+                return (seen, Run::new(elaborated, options, certify::Options::default()).report());
             }
             // A new import had no look before it was read, and may have changed since.
             self.imports = elaborated.import_paths;

@@ -4,7 +4,7 @@ use super::script::{self, Reason, Theorem, lay_out};
 use crate::check::{Options, Run};
 use crate::diagnostic::Code;
 use crate::elaborate::{Input, elaborate};
-use crate::prove::Status;
+use crate::translate::Status;
 use std::path::Path;
 
 /// The file that the certificate is to join.

@@ -10,7 +10,6 @@ mod listing;
 mod names;
 mod print;
 mod read;
-mod shorten;
 mod tables;
 mod write;
 

@@ -5,12 +5,13 @@ mod excerpt;
 pub(crate) mod html;
 pub(crate) mod replay;
 pub(crate) mod text;
+pub(crate) mod trace;
 pub(crate) mod words;
 
 use crate::diagnostic::{Code, Fix, Problem};
 use crate::elaborate::tree::Program;
-use crate::prove::Status;
 use crate::syntax::{Source, Span};
+use crate::translate::Status;
 use excerpt::Excerpt;
 use serde::{Serialize, Serializer};
 use std::fmt;

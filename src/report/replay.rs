@@ -1,10 +1,11 @@
 //! Proofs as the prover carried them out, step by step.
 
 use super::words::{at_sample, counted, printable_lines, word};
+use crate::certify::StepRecord;
 use crate::elaborate::tree::{Def, Header, Program};
 use crate::evaluate::{Tested, TheoremTest};
-use crate::prove::{Status, StepRecord};
 use crate::syntax::Span;
+use crate::translate::Status;
 use std::fmt::Write;
 
 /// A step with more instances than this only lists them.

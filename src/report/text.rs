@@ -2,7 +2,7 @@
 
 use super::words::{counted, printable, printable_lines, word};
 use super::{Diagnostic, Report, Severity};
-use crate::prove::Status;
+use crate::translate::Status;
 use annotate_snippets::renderer::AnsiColor;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use std::fmt::Write;

@@ -1,8 +1,8 @@
 //! Writes the library's proofs as the pieces of an archive.
 
+use super::shorten::{shorten, steps_under};
 use super::{Writer, encode};
 use crate::object::archive::{Contents, Cues, Heading, Line, Piece, Slot, Summary};
-use crate::object::shorten::{shorten, steps_under};
 use crate::object::{Development, Result};
 use excert_kernel::{Op, Term, Theorem};
 use rustc_hash::FxHashMap;

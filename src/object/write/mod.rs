@@ -1,6 +1,7 @@
 //! Writes the inferences under a file's theorems and definitions, and no others.
 
 mod archive;
+mod shorten;
 
 use super::archive::Line;
 use super::format::{self, Back, Entry, Label, PLAIN_OPS, Shape, Step};

@@ -6,9 +6,9 @@ use super::proof::{ProofWriter, instances, premises, sample};
 use super::{Page, badge, escape, plot};
 use crate::elaborate::Declaration;
 use crate::elaborate::tree::{DefId, Header, Justification, TheoremId};
-use crate::prove::Status;
 use crate::report::words::counted;
 use crate::syntax::Span;
+use crate::translate::Status;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Detail {

@@ -16,11 +16,12 @@ mod tests;
 
 use super::words::{printable_lines, word};
 use super::{Report, text};
+use crate::certify::Outcome;
 use crate::elaborate::Declaration;
 use crate::elaborate::tree::{Program, TheoremId};
 use crate::evaluate::{Sweep, TheoremTest};
-use crate::prove::{Outcome, Status};
 use crate::syntax::{FileId, Span};
+use crate::translate::Status;
 use code::{listing, prose, undashed};
 use declaration::{Detail, extent};
 use faults::Faults;

@@ -5,12 +5,12 @@ use super::escape;
 use super::faults::Faults;
 use super::formula::{Formula, Level};
 use super::math::{Math, relation_sign};
+use crate::certify::StepRecord;
 use crate::elaborate::Declaration;
 use crate::elaborate::tree::{
     Block, Case, Closing, Expr, Guard, Have, Hint, HintKind, Link, LocalId, Proof, Step, Theorem,
 };
 use crate::evaluate::{Tested, TheoremTest};
-use crate::prove::StepRecord;
 use crate::report::replay::MOST_SPELT_OUT;
 use crate::report::words::counted;
 use crate::syntax::{Shade, Span, shades};

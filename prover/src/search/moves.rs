@@ -1,0 +1,115 @@
+//! The order of the moves: cheap and sure ones first.
+//!
+//! The search takes the first move of a table that finds something, and then starts again from the
+//! top. So a move sees only branches on which every earlier one is stuck, and a move that is added
+//! at the end changes no proof that was found without it.
+
+use super::deepening::deepen;
+use crate::branch::{Branch, Split, propagate};
+use crate::fuel::Flow;
+use crate::theories::{
+    arithmetic, clauses, conditions, datatypes, definitions, extensionality, linearity, logarithms,
+    pointwise, powers, quantifiers, sums,
+};
+
+pub(super) struct Move {
+    /// As a trace shows it.
+    pub name: &'static str,
+    pub action: Action,
+    pub when: When,
+    /// Whether the next move has its turn before the table starts again.
+    pub with_next: bool,
+}
+
+pub(super) enum Action {
+    Deduce(fn(&mut Branch<'_>) -> Flow<bool>),
+    Split(fn(&mut Branch<'_>) -> Flow<Option<Split>>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum When {
+    Always,
+    /// Only if a term or a bound has come since it last found nothing. For moves that are dear.
+    Changed,
+    /// Only at level 0 of the main proof of `auto`.
+    Opening,
+}
+
+const fn deduce(name: &'static str, make: fn(&mut Branch<'_>) -> Flow<bool>) -> Move {
+    Move { name, action: Action::Deduce(make), when: When::Always, with_next: false }
+}
+
+const fn split(name: &'static str, choose: fn(&mut Branch<'_>) -> Flow<Option<Split>>) -> Move {
+    Move { name, action: Action::Split(choose), when: When::Always, with_next: false }
+}
+
+impl Move {
+    const fn when(self, when: When) -> Self {
+        Self { when, ..self }
+    }
+
+    const fn with_next(self) -> Self {
+        Self { with_next: true, ..self }
+    }
+}
+
+use When::{Changed, Opening};
+
+/// What needs no case split and no side proof. It comes before each of the other tables.
+pub(super) const SATURATION: &[Move] = &[
+    deduce("propagate", |branch| propagate(branch).map(|()| false)),
+    deduce("match", |branch| quantifiers::find_instances(branch).map(|()| false)),
+    deduce("instantiate", quantifiers::instantiate).with_next(),
+    deduce("unfold", definitions::unfold),
+    deduce("decide-comparisons", arithmetic::decide_comparisons).when(Changed),
+    deduce("bound-quotients", arithmetic::bound_quotients).when(Changed),
+    deduce("share-equalities", arithmetic::share_equalities).when(Changed),
+];
+
+/// To refute a branch.
+pub(super) const REFUTATION: &[Move] = &[
+    split("split-if", clauses::split_choice),
+    // `auto` looks at the goal's own sums and unfolds the program before it tries general laws.
+    deduce("equate-goal-functions", extensionality::equate_in_goal).when(Opening),
+    deduce("spread-sums", linearity::spread_sums).when(Opening),
+    deduce("deepen", deepen).when(Opening),
+    deduce("instantiate-late", quantifiers::instantiate_late),
+    deduce("unfold-late", definitions::unfold_late),
+    // The simplex's solution shows that these splits are needed.
+    split("split-violated-clause", clauses::split_violated),
+    split("split-violated-disequation", arithmetic::split_violated_disequation),
+    // Instances that a theory picks, and that need no side proof.
+    deduce("relate-powers", powers::relate).with_next(),
+    deduce("factor-logarithms", logarithms::factor),
+    deduce("spread-sums", linearity::spread_sums),
+    deduce("decide-signs", arithmetic::decide_by_signs).when(Changed),
+    deduce("compare-logarithms", logarithms::compare).when(Changed),
+    split("split-clause", clauses::split_any),
+    deduce("nonlinear", arithmetic::nonlinear).when(Changed),
+    split("branch-and-bound", arithmetic::branch_and_bound),
+    split("order-logarithms", logarithms::split_on_order),
+    // Side proofs, under binders.
+    deduce("equate-likely-functions", extensionality::equate_likely),
+    deduce("spread-all", linearity::spread_all),
+    deduce("pointwise", pointwise::compare).when(Changed),
+    deduce("equate-functions", extensionality::equate_all),
+    deduce("exponentiate", logarithms::exponentiate),
+    deduce("reindex-sums", sums::reindex),
+    deduce("nonlinear-thorough", arithmetic::nonlinear_thorough).when(Changed),
+    deduce("deepen", deepen),
+    // Once no level has anything left to add.
+    deduce("acyclicity", datatypes::measure_cycles),
+    deduce("logarithms-of-sums", logarithms::add_sums),
+    split("split-argument", clauses::split_argument),
+    split("split-disequation", arithmetic::split_disequation),
+    split("split-equal-arguments", arithmetic::split_equal_arguments),
+];
+
+/// To rewrite a term under a binder. There is no split, so that the result is one equation.
+pub(super) const SIMPLIFICATION: &[Move] = &[
+    deduce("instantiate-late", quantifiers::instantiate_late).with_next(),
+    deduce("unfold-late", definitions::unfold_late),
+    deduce("prove-conditions", conditions::prove_conditions),
+    deduce("refute-choices", conditions::refute_choices),
+    deduce("spread-all", linearity::spread_all),
+];

@@ -1,0 +1,253 @@
+//! Monotonicity: proves an inequality between sums over one range, or expectations over one
+//! distribution, one point at a time.
+//!
+//! The negated goal `p > 0` is linear in calls `F(f1), F(f2), ...` over one domain. Its other terms
+//! are shared out among the points, and a side proof shows that the resulting function is at most 0
+//! everywhere. A multiple of a hypothesis may first be added, to cancel a term about the domain that
+//! is no such call, such as `expectCost(d)`. That is how the change of a potential is found.
+
+use super::linearity::expansion;
+use crate::arithmetic::algebra;
+use crate::branch::{Branch, simplest_form};
+use crate::budget::{Effort, MOST_COMBINATIONS, price::LAW};
+use crate::egraph::Id;
+use crate::fuel::Flow;
+use crate::library::Role;
+use excert_kernel::{Deduction, Op, Polynomial, Rational, Rule, Sign, Term, Type};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The weighted functions that have had a side proof, each with half of the level, so that they are
+/// tried again two levels on.
+#[derive(Clone, Default)]
+struct Tried(FxHashSet<(Vec<(Term, Term)>, usize)>);
+
+/// A comparison that holds here, as `polynomial > 0`, `>= 0` or `= 0` after rewriting.
+struct Comparison {
+    id: Id,
+    polynomial: Polynomial,
+    sign: Sign,
+}
+
+pub(crate) fn compare(branch: &mut Branch<'_>) -> Flow<bool> {
+    let is_own_call = |id: Id| {
+        branch.graph[id].nesting == branch.nesting
+            && monotone_call(branch, branch.term(id)).is_some()
+    };
+    if !branch.task.hints.auto || !branch.graph.ids().any(is_own_call) {
+        return Ok(false);
+    }
+    let comparisons = comparisons(branch)?;
+    let mut goals: Vec<_> = comparisons
+        .iter()
+        .filter(|goal| {
+            goal.sign == Sign::Positive && branch.graph[goal.id].nesting == branch.nesting
+        })
+        .collect();
+    goals.sort_by_key(|goal| branch.graph[goal.id].cost);
+    let mut sums = Vec::new();
+    for goal in goals {
+        let calls = algebra::unknowns(&goal.polynomial)
+            .into_iter()
+            .filter_map(|x| monotone_call(branch, x));
+        let mut domains: Vec<Id> = Vec::new();
+        for call in calls {
+            if !domains.iter().any(|&other| same_domain(branch, call, other)) {
+                domains.push(call);
+                sums.extend(
+                    combinations(branch, goal, &comparisons, call)?
+                        .into_iter()
+                        .map(|sum| (call, sum)),
+                );
+            }
+        }
+    }
+    for (call, sum) in sums.into_iter().take(MOST_COMBINATIONS) {
+        if refute_pointwise(branch, call, &sum)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// The node of an unknown, if it is a linear call that keeps order.
+fn monotone_call(branch: &Branch<'_>, unknown: Term) -> Option<Id> {
+    if branch.task.is_monotone(branch.logic.op(unknown)) {
+        branch.graph.find(unknown)
+    } else {
+        None
+    }
+}
+
+/// Whether two linear calls differ in nothing but their function.
+fn same_domain(branch: &Branch<'_>, a: Id, b: Id) -> bool {
+    let mut pairs = branch.graph.children(a).iter().zip(branch.graph.children(b));
+    branch.graph.alike(a, b)
+        && pairs.all(|(&x, &y)| {
+            branch.graph.same(x, y) || branch.logic.domain(branch.term(x)).is_some()
+        })
+}
+
+/// The comparisons that no law has used to rewrite, with one term for each class of unknowns.
+fn comparisons(branch: &Branch<'_>) -> Flow<Vec<Comparison>> {
+    let (logic, graph) = (branch.logic, &branch.graph);
+    let (mut found, mut chosen) = (Vec::new(), FxHashMap::default());
+    let is_call = |&term: &Term| matches!(logic.op(term), Op::Defined(_));
+    for id in graph.ids().filter(|&id| logic.is_comparison(graph[id].term) && !graph[id].duplicate)
+    {
+        let Some(holds) = graph.truth(id) else { continue };
+        let (constraint, sides) = (logic.constraint(graph[id].term, holds)?, graph.children(id));
+        let rewrites = constraint.sign == Sign::Zero && graph.is_superseded(sides[0]);
+        if rewrites
+            || constraint.sign == Sign::NonZero
+            || !logic.subterms(graph[id].term, |_| true).iter().any(is_call)
+        {
+            continue;
+        }
+        let sides =
+            [simplest_form(branch, sides[0], None)?.0, simplest_form(branch, sides[1], None)?.0];
+        let rewritten = logic.constraint(logic.build(graph[id].op, &sides)?, holds)?;
+        let mut representative =
+            |x: Term| graph.find(x).map_or(x, |id| *chosen.entry(graph.root(id)).or_insert(x));
+        let parts = rewritten.polynomial.parts().iter().map(|(factors, weight)| {
+            Polynomial::monomial(
+                weight.clone(),
+                &factors.iter().map(|&x| representative(x)).collect::<Vec<_>>(),
+            )
+        });
+        found.push(Comparison {
+            id,
+            polynomial: algebra::sum(&parts.collect::<Vec<_>>())?,
+            sign: constraint.sign,
+        });
+    }
+    Ok(found)
+}
+
+/// The goal, and its sums with a multiple of a hypothesis that cancel something about the domain.
+fn combinations(
+    branch: &Branch<'_>,
+    goal: &Comparison,
+    hypotheses: &[Comparison],
+    call: Id,
+) -> Flow<Vec<Polynomial>> {
+    let graph = &branch.graph;
+    let in_domain =
+        |x: Term| monotone_call(branch, x).is_some_and(|other| same_domain(branch, call, other));
+    let is_subject = |&id: &Id| {
+        !graph[id].ty.is_number() && graph.children(call).iter().any(|&own| graph.same(id, own))
+    };
+    let observes =
+        |x: Term| graph.find(x).is_some_and(|id| graph.children(id).iter().any(is_subject));
+    let (mut first, mut last) = (Vec::new(), Vec::new());
+    for hypothesis in hypotheses.iter().filter(|hypothesis| hypothesis.id != goal.id) {
+        let mut shared = algebra::unknowns(&hypothesis.polynomial);
+        shared.retain(|&x| {
+            (observes(x) || in_domain(x)) && algebra::degree_in(&goal.polynomial, x) == 1
+        });
+        let Some(&cancelled) = shared.iter().min_by_key(|&&x| in_domain(x)) else { continue };
+        let ours = algebra::coefficient(&goal.polynomial, cancelled, 1)?;
+        let Some(weight) =
+            algebra::divide(&ours, &algebra::coefficient(&hypothesis.polynomial, cancelled, 1)?)?
+        else {
+            continue;
+        };
+        if hypothesis.sign == Sign::Zero
+            || weight.as_constant().is_none_or(|weight| weight.sign().is_lt())
+        {
+            let sum = algebra::subtract(&goal.polynomial, &weight.times(&hypothesis.polynomial)?)?;
+            let list = if in_domain(cancelled) { &mut last } else { &mut first };
+            list.push((hypothesis.polynomial.parts().len(), sum));
+        }
+    }
+    // A hypothesis that says more is the likelier one.
+    first.sort_by_key(|(size, _)| std::cmp::Reverse(*size));
+    let alone = std::iter::once((0, goal.polynomial.clone()));
+    Ok(first.into_iter().chain(alone).chain(last).map(|(_, sum)| sum).collect())
+}
+
+/// Shows that a polynomial in the calls over one domain is at most 0, or that its calls' part is.
+fn refute_pointwise(branch: &mut Branch<'_>, call: Id, sum: &Polynomial) -> Flow<bool> {
+    let (logic, term) = (branch.logic, branch.term(call));
+    let Some(linear) = branch.task.linearity(branch.graph[call].op) else { return Ok(false) };
+    let Some(from) = logic.domain(logic.argument(term, linear.place)) else { return Ok(false) };
+    let one = logic.lambda(&[logic.fresh(from)?], logic.real(Rational::ONE)?)?;
+    let mass = logic.normal_form(branch.logic.with_argument(term, linear.place, one)?)?;
+    let Some(mass) = branch.graph.find(mass) else {
+        return branch.add(mass, branch.graph[call].cost).map(|_| true);
+    };
+    let mass = logic.polynomial(simplest_form(branch, mass, None)?.0)?;
+    let in_domain =
+        |x: Term| monotone_call(branch, x).is_some_and(|other| same_domain(branch, call, other));
+    let (mut parts, mut rest) = (Vec::new(), Polynomial::default());
+    for (outer, inner) in algebra::separate(sum, in_domain)? {
+        match inner[..] {
+            [] => rest = outer,
+            [only] => parts.push((outer, logic.argument(only, linear.place))),
+            _ => return Ok(false),
+        }
+    }
+    // The rest is shared out among the points: exactly, or by scaling the others, or not at all.
+    let mut ways = vec![match algebra::divide(&rest, &mass)? {
+        Some(share) => (algebra::constant(Rational::ONE), share),
+        None => ((*mass).clone(), rest.clone()),
+    }];
+    ways.extend(
+        (ways[0].0.as_constant().is_none())
+            .then(|| (algebra::constant(Rational::ONE), Polynomial::default())),
+    );
+    for (scale, share) in ways.into_iter().filter(|_| !parts.is_empty()) {
+        let scaled = parts.iter().map(|(weight, function)| Ok((weight.times(&scale)?, *function)));
+        let all = scaled.chain([Ok((share, one))]).map(|part: Flow<_>| {
+            part.and_then(|(weight, function)| {
+                Ok((logic.polynomial_term(&weight, Type::REAL)?, function))
+            })
+        });
+        let all = all.collect::<Flow<Vec<_>>>()?;
+        if branch.states.get_mut::<Tried>().0.insert((all.clone(), branch.level / 2))
+            && bound_by_zero(branch, call, &all, one)?
+        {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// Tries `c1 * F(f1) + c2 * F(f2) + ... <= 0` by `c1 * f1(x) + c2 * f2(x) + ... <= 0`.
+fn bound_by_zero(
+    branch: &mut Branch<'_>,
+    call: Id,
+    parts: &[(Term, Term)],
+    one: Term,
+) -> Flow<bool> {
+    let (logic, term, op) = (branch.logic, branch.term(call), branch.graph[call].op);
+    let (Some(linear), Some(monotone), Some(from)) =
+        (branch.task.linearity(op), branch.task.operator(op, Role::Monotone), logic.domain(one))
+    else {
+        return Ok(false);
+    };
+    let (point, zero) = ([logic.fresh(from)?], logic.real(Rational::ZERO)?);
+    let summands = parts
+        .iter()
+        .map(|&(weight, f)| logic.build(Op::Multiply, &[weight, logic.apply(f, &point)?]));
+    let body = logic.build(Op::Add, &summands.collect::<Result<Vec<_>, _>>()?)?;
+    let functions = [logic.normal_form(logic.lambda(&point, body)?)?, logic.lambda(&point, zero)?];
+    let Some(bound) = branch.prove_by(&monotone, term, &functions, Effort::FULL)? else {
+        return Ok(false);
+    };
+    let mut premises = vec![bound];
+    let (Some(_), Some(total)) = (
+        expansion(branch, term, &linear, &[(zero, one)], &mut premises)?,
+        expansion(branch, term, &linear, parts, &mut premises)?,
+    ) else {
+        return Ok(false);
+    };
+    // The denied goal, the bound and the expansions add up to 0 > 0; that of the 0 is taken away.
+    let weight = |place: usize| Ok((logic.int(if place == 2 { -1 } else { 1 })?, place));
+    let sum = Deduction::Sum((0..=premises.len()).map(weight).collect::<Flow<_>>()?);
+    let theorem = logic.infer(Rule::Arithmetic(
+        premises,
+        logic.build(Op::AtMost, &[total, zero])?,
+        vec![sum],
+    ))?;
+    branch.assert(theorem, branch.graph[call].cost + LAW).map(|_| true)
+}

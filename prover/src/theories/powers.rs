@@ -1,0 +1,172 @@
+//! Powers with an exponent that is not a literal. To the simplex each is an unknown, so instances of
+//! the prelude's laws relate it to simpler ones: its exponent and its base are taken apart, and two
+//! powers of one base are linked where their exponents differ by a known amount.
+//!
+//! Signs and order are left to the prelude's `@bound` laws.
+
+use super::arithmetic::fix_values;
+use crate::arithmetic::algebra::{self, literal_factors};
+use crate::branch::{Branch, simplest_form};
+use crate::budget::price::{GUESS, LAW};
+use crate::budget::{LARGEST_EXPONENT, MOST_INSTANCES, MOST_POWERS};
+use crate::egraph::Id;
+use crate::fuel::Flow;
+use crate::library::Law;
+use excert_kernel::{Op, Polynomial, Rational, Term, Type};
+use rustc_hash::FxHashSet;
+
+#[derive(Clone, Default)]
+struct Powers {
+    taken_apart: FxHashSet<Id>,
+    paired: FxHashSet<(Id, Id)>,
+}
+
+pub(crate) fn relate(branch: &mut Branch<'_>) -> Flow<bool> {
+    let is_power =
+        |&id: &Id| branch.graph[id].op == Op::Power && branch.admits(branch.graph[id].cost + LAW);
+    let powers: Vec<_> = branch.graph.ids().filter(is_power).collect();
+    if powers.is_empty() || branch.instances >= MOST_INSTANCES {
+        return Ok(false);
+    }
+    let mut gained = fix_values(branch, Op::Power)?;
+    for &power in &powers {
+        if branch.states.get_mut::<Powers>().taken_apart.insert(power) {
+            let cost = branch.graph[power].cost + LAW;
+            let [base, exponent] =
+                [0, 1].map(|place| branch.logic.argument(branch.term(power), place));
+            for (law, values) in simpler_powers(branch, base, exponent)? {
+                gained |= branch.apply_law(law, &values, cost)?;
+            }
+        }
+        gained |= spell_out_exponent(branch, power)?;
+        for &lower in &powers {
+            gained |= relate_pair(branch, power, lower)?
+                || relate_by_arithmetic(branch, power, lower, &powers)?;
+        }
+    }
+    Ok(gained)
+}
+
+/// Brings in the same power with its exponent as the laws have rewritten it.
+fn spell_out_exponent(branch: &mut Branch<'_>, power: Id) -> Flow<bool> {
+    let [base, exponent] = operands_of(branch, power);
+    let exponent = simplest_form(branch, exponent, None)?.0;
+    let before = branch.graph.ids().len();
+    let cost = (branch.graph[power].cost + LAW).max(branch.level * GUESS);
+    branch.add(branch.logic.build(Op::Power, &[branch.term(base), exponent])?, cost)?;
+    Ok(branch.graph.ids().len() > before)
+}
+
+/// Relates two powers of one base whose exponents differ by a number.
+fn relate_pair(branch: &mut Branch<'_>, higher: Id, lower: Id) -> Flow<bool> {
+    let logic = branch.logic;
+    let ([base, high], [other, low]) = (operands_of(branch, higher), operands_of(branch, lower));
+    branch.task.fuel.burn(1)?;
+    if !branch.graph.same(base, other)
+        || !branch.states.get_mut::<Powers>().paired.insert((higher, lower))
+    {
+        return Ok(false);
+    }
+    let gap =
+        logic.normal_form(logic.build(Op::Subtract, &[branch.term(high), branch.term(low)])?)?;
+    let cost = branch.graph[higher].cost.max(branch.graph[lower].cost);
+    match logic.value(gap).and_then(|gap| gap.to_i64()) {
+        Some(1) => branch.assert(logic.meaning(branch.term(higher))?, cost).map(|_| true),
+        Some(2..=LARGEST_EXPONENT) => {
+            branch.apply_law(Law::PowerSum, &[branch.term(base), branch.term(low), gap], cost)
+        }
+        _ => Ok(false),
+    }
+}
+
+/// Relates two powers of one base whose exponents arithmetic shows to differ by 1, or by the
+/// exponent of a third.
+fn relate_by_arithmetic(
+    branch: &mut Branch<'_>,
+    higher: Id,
+    lower: Id,
+    powers: &[Id],
+) -> Flow<bool> {
+    let logic = branch.logic;
+    let ([base, high], [other, low]) = (operands_of(branch, higher), operands_of(branch, lower));
+    if higher == lower || !branch.graph.same(base, other) || powers.len() > MOST_POWERS {
+        return Ok(false);
+    }
+    let alike = powers
+        .iter()
+        .map(|&power| operands_of(branch, power))
+        .filter(|&[x, _]| branch.graph.same(x, base));
+    let gaps: Vec<_> =
+        alike.map(|[_, exponent]| branch.term(exponent)).chain([logic.int(1)?]).collect();
+    for gap in gaps {
+        let sum = logic.normal_form(logic.build(Op::Add, &[branch.term(low), gap])?)?;
+        if sum != branch.term(high)
+            && branch.linear.forces(logic.equal(branch.term(high), sum)?, true)?.is_some()
+        {
+            let cost = branch.graph[higher].cost.max(branch.graph[lower].cost) + LAW;
+            return branch.apply_law(
+                Law::PowerSum,
+                &[branch.term(base), branch.term(low), gap],
+                cost,
+            );
+        }
+    }
+    Ok(false)
+}
+
+fn operands_of(branch: &Branch<'_>, power: Id) -> [Id; 2] {
+    [0, 1].map(|place| branch.graph.children(power)[place])
+}
+
+/// The instances that take a power's exponent or base apart.
+fn simpler_powers(branch: &Branch<'_>, base: Term, exponent: Term) -> Flow<Vec<(Law, Vec<Term>)>> {
+    let logic = branch.logic;
+    let whole = |polynomial: &Polynomial| logic.polynomial_term(polynomial, Type::INT);
+    let real = |polynomial: &Polynomial| logic.polynomial_term(polynomial, Type::REAL);
+    let mut found = Vec::new();
+    let power = logic.polynomial(exponent)?;
+    let negative = power.parts().iter().find(|(_, weight)| weight.sign().is_lt());
+    match (negative, power.parts()) {
+        (_, [(none, _)]) if none.is_empty() => {}
+        (Some((factors, weight)), [_, _, ..]) => {
+            found.push((
+                Law::PowerSum,
+                vec![base, exponent, whole(&Polynomial::monomial(-weight, factors))?],
+            ));
+        }
+        (None, [(factors, weight), _, ..]) => {
+            let first = Polynomial::monomial(weight.clone(), factors);
+            found.push((
+                Law::PowerSum,
+                vec![base, whole(&algebra::subtract(&power, &first)?)?, whole(&first)?],
+            ));
+        }
+        (None, [(factors, weight)]) if *weight != Rational::ONE => {
+            let rest = whole(&Polynomial::monomial(Rational::ONE, factors))?;
+            found.push((
+                Law::PowerPower,
+                vec![base, rest, logic.number(weight.clone(), Type::INT)?],
+            ));
+        }
+        _ => {}
+    }
+    let split = match (logic.op(logic.bare(base)), &*logic.arguments(logic.bare(base))) {
+        (Op::Power, &[x, m]) => {
+            found.push((Law::PowerPower, vec![x, m, exponent]));
+            None
+        }
+        (Op::Divide, &[_, divisor]) => Some([base, divisor]),
+        _ => match logic.polynomial(base)?.parts() {
+            [(factors, weight)] if factors.is_empty() => match literal_factors(weight) {
+                Some((a, b)) => Some([logic.real(a)?, logic.real(b)?]),
+                None => None,
+            },
+            [(factors, weight)] if factors.len() > 1 || *weight != Rational::ONE => {
+                Some([real(&Polynomial::monomial(weight.clone(), &factors[1..]))?, factors[0]])
+            }
+            _ => None,
+        },
+    };
+    found.extend(split.map(|[x, y]| (Law::PowerProduct, vec![x, y, exponent])));
+    Ok(found)
+}

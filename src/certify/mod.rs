@@ -1,0 +1,30 @@
+//! Walks definitions and proofs, and hands each goal to the prover. It is not trusted: statements
+//! come from `translate`, which also reads each status off the kernel.
+
+mod agreement;
+mod definitions;
+mod explainer;
+mod jobs;
+mod marks;
+mod mentions;
+mod metrics;
+mod obligations;
+mod outcome;
+mod reach;
+mod run;
+mod script;
+mod step;
+mod stored;
+mod theorems;
+mod theory;
+mod unused;
+
+pub(crate) use explainer::{Explainer, Inquiry, Tried};
+#[cfg(test)]
+pub(crate) use outcome::Verdict;
+pub(crate) use outcome::{
+    Detail, Finding, InstanceRecord, Options, Outcome, SearchRecord, StepRecord,
+};
+pub(crate) use run::{inquire, prove, prove_and_keep, store};
+pub(crate) use script::{Goal, Hypothesis, Script, Wording};
+pub(crate) use theory::{Theory, module};

@@ -1,0 +1,101 @@
+//! What the prover found, as plain data.
+
+use crate::diagnostic::Problem;
+use crate::elaborate::tree::{DefId, TheoremId};
+use crate::syntax::Span;
+use crate::translate::Judgement;
+use excert_prover::trace::{Counters, Tally};
+use std::collections::BTreeMap;
+
+#[derive(Debug, Default)]
+pub(crate) struct Outcome {
+    pub theorems: BTreeMap<TheoremId, Verdict>,
+    /// The obligations of each definition.
+    pub defs: BTreeMap<DefId, Vec<StepRecord>>,
+    pub findings: Vec<Finding>,
+    /// Kept only when [`Options::trace`] asks.
+    pub searches: Vec<SearchRecord>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Verdict {
+    pub judgement: Judgement,
+    /// In the order of the text. Kept only when [`Options::record`] is set.
+    pub steps: Vec<StepRecord>,
+}
+
+impl std::ops::Deref for Verdict {
+    type Target = Judgement;
+
+    fn deref(&self) -> &Judgement {
+        &self.judgement
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Finding {
+    /// Its notes already give the goal or the two sides, and what was cited.
+    pub problem: Problem,
+    /// The theorem whose proof it is in. When the problem is about a step, its span is that step's
+    /// place, as in [`StepRecord::place`].
+    pub theorem: Option<TheoremId>,
+}
+
+/// One goal that was given to the step prover.
+#[derive(Debug)]
+pub(crate) struct StepRecord {
+    /// The relation of a `calc` link that is proved by hints; otherwise the span of the `by`, or
+    /// the `end` of a block that closes without one.
+    pub place: Span,
+    pub goal: String,
+    pub proved: bool,
+    /// The cases that the proof told apart.
+    pub cases: Vec<String>,
+    pub instances: Vec<InstanceRecord>,
+}
+
+/// An instance of a theorem, of a `have` or of a definition's equation that a step used.
+#[derive(Debug)]
+pub(crate) struct InstanceRecord {
+    /// As it could be cited: `sum_last(1, n, k => k)`.
+    pub citation: String,
+    pub statement: String,
+    pub side_conditions: Vec<String>,
+}
+
+/// One search. A step may take several, and the explanation of its failure some more.
+#[derive(Debug)]
+pub(crate) struct SearchRecord {
+    /// The name of the declaration that it is for.
+    pub declaration: Span,
+    pub place: Span,
+    pub goal: String,
+    /// `proved`, or why not.
+    pub result: String,
+    pub work: Counters,
+    pub moves: Vec<(&'static str, Tally)>,
+    /// What it did, each line with its depth.
+    pub lines: Vec<(usize, String)>,
+}
+
+/// How much a [`SearchRecord`] holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Detail {
+    Counters,
+    Moves,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Options {
+    /// Whether to keep a [`SearchRecord`] of each search.
+    pub trace: Option<Detail>,
+    /// Whether to keep a [`StepRecord`] of each step.
+    pub record: bool,
+    /// Whether the process ends after this run, which is the quickest way to free its memory.
+    pub ends_process: bool,
+}
+
+impl Options {
+    pub const LAST_RUN: Self = Self { trace: None, record: false, ends_process: true };
+    pub const RECORDING: Self = Self { trace: None, record: true, ends_process: false };
+}

@@ -1,0 +1,133 @@
+//! Takes the declarations of a program in order, each through the kernel of its job.
+
+use super::explainer::{Explainer, Inquiry};
+use super::jobs::Job;
+use super::outcome::{Options, Outcome};
+use super::reach::Reach;
+use super::stored::{self, Cursor};
+use super::theorems::{self, refusal};
+use super::{definitions, theory::Theory};
+use crate::elaborate::tree::{Item, Program, TheoremId};
+use crate::object::{Archive, Development};
+use crate::syntax::FileId;
+use crate::threads::share_out;
+use crate::translate::{Status, labelled};
+use excert_kernel::{Error, Result};
+use std::rc::Rc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// Proves every definition and theorem of the program. A theorem with no verdict has failed.
+pub(crate) fn prove(program: &Program, options: Options, explainer: &dyn Explainer) -> Outcome {
+    let jobs = Job::split(program);
+    let waiting = AtomicUsize::new(jobs.len());
+    let prove_one = |job: &Job| {
+        waiting.fetch_sub(1, Ordering::Relaxed);
+        let (theory, outcome) = prove_job(program, job, options, explainer);
+        if options.ends_process && waiting.load(Ordering::Relaxed) == 0 {
+            std::mem::forget(theory);
+        }
+        outcome
+    };
+    let outcomes = share_out(None::<fn()>, &jobs, || prove_one).1;
+    let mut whole = Outcome::default();
+    for (job, mut outcome) in jobs.iter().zip(outcomes) {
+        // Several jobs may import one file, and only its own has the record of its steps.
+        let is_own = |id: &TheoremId| job.owns(program.statement(*id).header.keyword.file);
+        outcome.theorems.retain(|id, _| is_own(id) || !whole.theorems.contains_key(id));
+        whole.theorems.extend(outcome.theorems);
+        whole.defs.extend(outcome.defs);
+        whole.findings.extend(outcome.findings);
+        whole.searches.extend(outcome.searches);
+    }
+    whole
+}
+
+/// As [`prove`], and keeps the inferences. They are worth having only if nothing failed.
+pub(crate) fn prove_and_keep(
+    program: &Program,
+    root: FileId,
+    explainer: &dyn Explainer,
+) -> (Outcome, Result<Development>) {
+    let (theory, outcome) = prove_job(program, &Job::whole(program), Options::default(), explainer);
+    (outcome, labelled(theory.logic.into_kernel(), theory.ledger, root))
+}
+
+/// Proves a program that holds every shipped file, and gives the bytes of its archive.
+pub(crate) fn store(program: &Program, explainer: &dyn Explainer) -> Result<Vec<u8>> {
+    let mut theory = Theory::new(program, explainer);
+    let outcome = prove_from(&mut theory, None, &Job::whole(program), None, Options::default());
+    if outcome.theorems.values().any(|verdict| verdict.status != Status::Certified) {
+        return Err(Error::Refused("a shipped theorem is not certified"));
+    }
+    stored::write(theory)
+}
+
+/// Shows the steps of the files `own` to an inquiry. The program's files are taken in `order`.
+pub(crate) fn inquire(
+    program: &Program,
+    (own, order): (Vec<FileId>, Vec<FileId>),
+    explainer: &dyn Explainer,
+    inquiry: &dyn Inquiry,
+) {
+    let mut theory = Theory::new(program, explainer);
+    theory.inquiry = Some(inquiry);
+    let archive = stored::open(&theory);
+    prove_from(&mut theory, archive, &Job { own, order }, None, Options::default());
+}
+
+pub(super) fn prove_job<'p>(
+    program: &'p Program,
+    job: &Job,
+    options: Options,
+    explainer: &'p dyn Explainer,
+) -> (Theory<'p>, Outcome) {
+    let mut theory = Theory::new(program, explainer);
+    let archive = stored::open(&theory);
+    let reach = archive.as_ref().map(|archive| Reach::of(program, job, archive));
+    let outcome = prove_from(&mut theory, archive, job, reach.as_ref(), options);
+    (theory, outcome)
+}
+
+pub(super) fn prove_from(
+    theory: &mut Theory<'_>,
+    archive: Option<Rc<Archive>>,
+    job: &Job,
+    reach: Option<&Reach>,
+    options: Options,
+) -> Outcome {
+    let (program, mut outcome) = (theory.program, Outcome::default());
+    for &file in &job.order {
+        let mut cursor = archive.as_ref().and_then(|archive| Cursor::new(archive, program, file));
+        for item in &program.module_at(file).items {
+            if let Some(reach) = reach.filter(|reach| !reach.includes(item)) {
+                reach.leave_out(theory, file, item);
+                cursor.iter_mut().for_each(|cursor| cursor.skip(item));
+                continue;
+            }
+            let shown = theory.inquiry.is_none() && job.owns(file);
+            let _under_way = shown.then(|| crate::progress::proving(program, item));
+            theory.logic.restart_variables();
+            // A file that the user named is proved from its source, though stored proofs may rest on it.
+            let stored = cursor.as_ref().map(Cursor::proofs).filter(|_| !job.owns(file));
+            let (result, header) = match item {
+                Item::Data(id) => (
+                    theory.ledger.declare_data(&theory.logic, *id),
+                    Some(&program.datas[id.0].header),
+                ),
+                Item::Defs(group) => (
+                    definitions::define_group(theory, group, stored, options, &mut outcome),
+                    group.first().map(|id| &program.defs[id.0].header),
+                ),
+                Item::Theorems(group) => (
+                    theorems::prove_group(theory, group, stored, options, &mut outcome),
+                    group.first().map(|id| &program.statement(*id).header),
+                ),
+            };
+            let refused = result.err().zip(header);
+            outcome.findings.extend(refused.and_then(|(error, header)| refusal(error, header)));
+            cursor.iter_mut().for_each(|cursor| cursor.pass(theory, item));
+        }
+    }
+    outcome.searches = theory.searches.take();
+    outcome
+}

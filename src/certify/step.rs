@@ -1,0 +1,184 @@
+//! One step of a proof: its hints become a search, and the search's end becomes a report.
+
+use super::explainer::Tried;
+use super::script::{Goal, Script, Wording};
+use crate::elaborate::tree::{Expr, Hint, HintKind};
+use crate::syntax::Span;
+use crate::translate::{MISSING, Status};
+use excert_kernel::{Op, Result, Term, Theorem};
+use excert_prover::budget::{FOLDED_STEPS, SEARCH_STEPS};
+use excert_prover::{Failure, Hints, Lemma, Problem, Success};
+use std::rc::Rc;
+
+impl Script<'_> {
+    /// Proves a goal by written hints.
+    pub fn step(&mut self, place: Span, written: &[Hint], goal: &Goal) -> Result<Theorem> {
+        if let Some(inquiry) = self.theory.inquiry {
+            inquiry.visit(self, place, written, goal);
+            return self.gap(goal, Status::Open);
+        }
+        if written.iter().any(|hint| matches!(hint.kind, HintKind::Todo)) {
+            let problem = self.theory.explainer.hole(self, place, goal);
+            self.report(problem);
+            self.record(place, goal, None);
+            return self.gap(goal, Status::Open);
+        }
+        let mut hints = self.hints(written)?;
+        hints.auto |= matches!(goal.wording, Wording::Duty(..));
+        self.search(place, &hints, written, goal)
+    }
+
+    pub fn search(
+        &mut self,
+        place: Span,
+        hints: &Hints,
+        written: &[Hint],
+        goal: &Goal,
+    ) -> Result<Theorem> {
+        let outer = std::mem::replace(&mut self.place, place);
+        let outcome = self.attempt(hints, goal.formula, SEARCH_STEPS).or_else(|failure| {
+            // Unfolding is what uses up a budget, and the goal may hold whatever a program returns.
+            let at_limit = matches!(&failure, Failure::Open(open) if open.spent.is_some());
+            if !(hints.auto && at_limit) {
+                return Err(failure);
+            }
+            let folded = Hints { keep_folded: true, ..hints.clone() };
+            self.attempt(&folded, goal.formula, FOLDED_STEPS).or(Err(failure))
+        });
+        self.record(place, goal, outcome.as_ref().ok());
+        if let (Ok(success), Wording::Claim(_) | Wording::Link(..)) = (&outcome, &goal.wording) {
+            self.warn_of_unused(written, goal.formula, success)?;
+        }
+        let theorem = outcome.map(|success| success.theorem).or_else(|failure| {
+            let problem = self.theory.explainer.failure(
+                self,
+                &Tried { place, goal, written, hints },
+                &failure,
+            )?;
+            self.report(problem);
+            self.gap(goal, Status::Failed)
+        });
+        self.place = outer;
+        theorem
+    }
+
+    /// A gap counts against the whole proof, even if no later step uses it.
+    fn gap(&mut self, goal: &Goal, status: Status) -> Result<Theorem> {
+        self.status = self.status.max(status);
+        self.theory.gap(goal.formula, status)
+    }
+
+    /// Searches without reporting anything.
+    pub fn attempt(
+        &self,
+        hints: &Hints,
+        goal: Term,
+        steps: usize,
+    ) -> std::result::Result<Success, Failure> {
+        let (theory, mut outcome) = (self.theory, Err(Failure::Kernel(MISSING)));
+        let hints = &Hints {
+            schemas: [&hints.schemas[..], &self.recursive_calls].concat(),
+            ..hints.clone()
+        };
+        let mut scope = theory.scope(self.module);
+        scope.imports = self.wider_scope.as_deref().unwrap_or(scope.imports);
+        for known in self.knowledge.selections() {
+            let (logic, library, traced) =
+                (self.logic, &theory.library, self.options.trace.is_some());
+            let found =
+                Problem { logic, library, scope, hints, known: &known, goal, traced }.solve(steps);
+            self.steps_taken.set(self.steps_taken.get() + found.work.steps);
+            if traced {
+                theory.searches.borrow_mut().push(theory.explainer.search(self, goal, &found));
+            }
+            outcome = found.result;
+            if let Ok(_) | Err(Failure::Kernel(_)) = outcome {
+                break;
+            }
+        }
+        outcome
+    }
+
+    /// What a hint cites, unless it is a keyword or a definition that is still being made.
+    pub fn lemma_of(&self, hint: &HintKind) -> Result<Option<Rc<Lemma>>> {
+        let (theory, group) = (self.theory, &self.translator.group);
+        let lemma = match hint {
+            HintKind::Algebra | HintKind::Auto | HintKind::Todo => return Ok(None),
+            HintKind::Def(def, _) if group.iter().any(|member| member.0 == *def) => {
+                return Ok(None);
+            }
+            HintKind::Def(def, _) => {
+                let op = Op::Defined(theory.symbols().constant(*def)?);
+                theory.library.definition(op).map(|definition| &definition.equation)
+            }
+            HintKind::Theorem(id, _) => match self.hypotheses.iter().find(|h| h.theorem == *id) {
+                Some(hypothesis) => Some(&hypothesis.lemma),
+                None => theory.theorems.get(id).map(|(lemma, _)| lemma),
+            },
+            HintKind::Have(local, _) => self.haves.get(local),
+        };
+        lemma.cloned().map(Some).ok_or(MISSING)
+    }
+
+    pub fn hints<'h>(&mut self, written: impl IntoIterator<Item = &'h Hint>) -> Result<Hints> {
+        let (logic, theory) = (self.logic, self.theory);
+        let mut hints = Hints::default();
+        for hint in written {
+            if let HintKind::Auto = hint.kind {
+                self.add_induction(&mut hints)?;
+                hints.auto = true;
+            }
+            let Some(lemma) = self.lemma_of(&hint.kind)? else { continue };
+            let (arguments, status) = match &hint.kind {
+                HintKind::Def(def, arguments) => (arguments, theory.ledger.def_status(*def)),
+                HintKind::Theorem(id, arguments) => {
+                    (arguments, theory.theorems.get(id).map(|(_, status)| *status))
+                }
+                HintKind::Have(_, arguments) => (arguments, None),
+                HintKind::Algebra | HintKind::Auto | HintKind::Todo => continue,
+            };
+            self.status = status.map_or(self.status, |status| self.status.max(status));
+            if let HintKind::Def(def, _) = hint.kind
+                && arguments.iter().all(Option::is_none)
+            {
+                hints.unfold.push(Op::Defined(theory.symbols().constant(def)?));
+                continue;
+            }
+            let values = arguments.iter().map(|argument: &Option<Expr>| {
+                argument.as_ref().map(|e| self.translator.term(e)).transpose()
+            });
+            let given = lemma
+                .bound_to(logic, &values.collect::<Result<Vec<_>>>()?)?
+                .unwrap_or_else(|| lemma.unbound());
+            match hint.kind {
+                HintKind::Def(..) => hints.cite_at(
+                    logic,
+                    &lemma,
+                    given,
+                    vec![logic.argument(lemma.conclusion(logic), 0)],
+                ),
+                _ => hints.cite(logic, &lemma, given),
+            }
+        }
+        Ok(hints)
+    }
+
+    fn add_induction(&self, hints: &mut Hints) -> Result<()> {
+        let Some((own, claim)) = &self.subject else { return Ok(()) };
+        hints.induct(self.logic, claim);
+        for hypothesis in self.hypotheses.iter().filter(|hypothesis| hypothesis.usable) {
+            match hypothesis.theorem == *own {
+                true => hints.add_own_hypothesis(self.logic, &hypothesis.lemma)?,
+                false => hints.add_hypothesis(self.logic, &hypothesis.lemma)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn record(&mut self, place: Span, goal: &Goal, success: Option<&Success>) {
+        if self.options.record {
+            let record = self.theory.explainer.step(self, place, goal, success);
+            self.records.extend(record);
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! All that has been defined and proved so far in one kernel.
+
+use super::explainer::{Explainer, Inquiry};
+use super::outcome::SearchRecord;
+use crate::elaborate::tree::{Program, TheoremId};
+use crate::syntax::FileId;
+use crate::translate::{self, Context, Ledger, Status, Symbols};
+use excert_kernel::{Result, Term, Theorem};
+use excert_prover::{Lemma, Library, Logic, Module, Scope};
+use rustc_hash::FxHashMap;
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+
+pub(crate) struct Theory<'p> {
+    pub program: &'p Program,
+    pub logic: Logic,
+    pub ledger: Ledger<'p>,
+    pub library: Library,
+    pub theorems: FxHashMap<TheoremId, (Rc<Lemma>, Status)>,
+    pub explainer: &'p dyn Explainer,
+    /// In a run that only seeks advice, and proves nothing.
+    pub inquiry: Option<&'p dyn Inquiry>,
+    /// In a run that is traced.
+    pub searches: RefCell<Vec<SearchRecord>>,
+    /// Each file's imports, as the prover names them.
+    imports: Vec<OnceCell<Vec<Module>>>,
+}
+
+/// A file as the prover names it.
+pub(crate) fn module(file: FileId) -> Module {
+    Module(file.0)
+}
+
+impl<'p> Theory<'p> {
+    pub fn new(program: &'p Program, explainer: &'p dyn Explainer) -> Self {
+        let (logic, library, theorems, searches) = Default::default();
+        let (ledger, imports) =
+            (Ledger::new(program), vec![OnceCell::new(); program.modules.len()]);
+        Self {
+            program,
+            logic,
+            ledger,
+            library,
+            theorems,
+            explainer,
+            inquiry: None,
+            searches,
+            imports,
+        }
+    }
+
+    pub fn symbols(&self) -> &Symbols {
+        self.ledger.symbols()
+    }
+
+    pub fn context(&self) -> Context<'_> {
+        Context {
+            kernel: &self.logic,
+            ledger: &self.ledger,
+            variables: self.logic.variable_supply(),
+        }
+    }
+
+    pub fn scope(&self, file: FileId) -> Scope<'_> {
+        let imports = || self.program.module_at(file).imports.iter().copied().map(module).collect();
+        Scope { module: module(file), imports: self.imports[file.0 as usize].get_or_init(imports) }
+    }
+
+    /// Whether a proof in `file` may draw on `home`.
+    pub fn sees(&self, file: FileId, home: FileId) -> bool {
+        self.scope(file).sees(module(home))
+    }
+
+    pub fn gap(&self, goal: Term, status: Status) -> Result<Theorem> {
+        translate::gap(&self.logic, goal, status)
+    }
+}

@@ -1,0 +1,11 @@
+//! Puts the prover's work into the user's words: what a step used, why one failed, and what would
+//! help. Nothing here can change a verdict.
+
+mod advice;
+mod describe;
+mod difference;
+mod show;
+mod trace;
+
+pub(crate) use advice::advise;
+pub(crate) use describe::Plain;
