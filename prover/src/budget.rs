@@ -9,6 +9,8 @@
 pub const SEARCH_STEPS: usize = 1_000_000;
 /// For the second search of `auto`, with recursive programs left folded. That search is shallow.
 pub const FOLDED_STEPS: usize = SEARCH_STEPS / 4;
+/// For the thorough search, which has further moves and comes only after the first has failed.
+pub const THOROUGH_STEPS: usize = SEARCH_STEPS / 2;
 /// For a question whose answer is plain if it is yes, such as whether a guessed metric falls.
 pub const QUICK_STEPS: usize = SEARCH_STEPS / 30;
 /// For one run of nonlinear arithmetic, which can grow without end and is tried again and again.
@@ -70,6 +72,8 @@ pub(crate) const PATTERN_DEPTH: usize = 3;
 
 /// Members of a class among which a congruent node is sought.
 pub(crate) const MOST_TWINS: usize = 50;
+/// With more constructors than this, the tests for them are too many to spell each one out.
+pub(crate) const MANY_CONSTRUCTORS: u32 = 16;
 /// Subterms of a lambda that are walked before shared ones are no longer entered.
 pub(crate) const LARGEST_FRAME: usize = 500;
 /// Clauses in a row that an explanation leaves to one propagation. They are done again at each use.
@@ -106,8 +110,24 @@ pub(crate) const LARGEST_EXPONENT: i64 = 64;
 /// Trial division stops here. Bases and arguments in real proofs have small factors.
 pub(crate) const LARGEST_FACTOR: i64 = 100;
 
+/// Products of more than two facts: their highest degree, the facts and the squares that they are made
+/// of, and how many there may be.
+pub(crate) const HIGHEST_PRODUCT_DEGREE: usize = 8;
+pub(crate) const MOST_GENERATORS: usize = 12;
+pub(crate) const MOST_HIGH_PRODUCTS: usize = 400;
+/// The values of an integer that are tried one by one. Each takes a case of its own.
+pub(crate) const WIDEST_RANGE: i64 = 256;
+/// The largest literal divisor whose residues are tried one by one, for each factor of a product.
+pub(crate) const LARGEST_MODULUS: i64 = 12;
+/// Splits on the sign of an integer factor, at one level. Each doubles the nonlinear work.
+pub(crate) const MOST_COFACTOR_SPLITS: usize = 4;
+
 // Theories. Each compares its terms in pairs or triples.
 
+/// Quotients that are compared with one another.
+pub(crate) const MOST_QUOTIENTS: usize = 6;
+/// Sums whose ranges are compared with one another.
+pub(crate) const MOST_JOINED_SUMS: usize = 8;
 /// Powers whose exponents are compared by arithmetic.
 pub(crate) const MOST_POWERS: usize = 8;
 /// Logarithms that are compared with one another.
@@ -130,10 +150,64 @@ pub(crate) const MOST_PAIRS: usize = 16;
 pub(crate) const FEW_PAIRS: usize = 2;
 /// Combinations of the goal and a hypothesis that are tried pointwise, each by a side proof.
 pub(crate) const MOST_COMBINATIONS: usize = 4;
+/// Events in one Venn diagram. Each doubles the cells.
+pub(crate) const MOST_EVENTS: usize = 4;
 /// A sum with literal bounds that are nearer than this is written out.
 pub(crate) const SHORT_SUM: i64 = 30;
 /// The highest degree of a polynomial that is summed outright.
 pub(crate) const HIGHEST_SUMMED_DEGREE: usize = 20;
+
+/// The limits on an induction that `auto` chooses, and on the lemmas that it finds.
+pub mod induction {
+    /// For all the searches of one goal and its lemmas, so that a failure still comes within a second.
+    pub const STEPS: usize = 1_500_000;
+    /// For the goal's likeliest metric. A proof about a program may be long.
+    pub(crate) const FIRST_STEPS: usize = 200_000;
+    /// For any other search. Most are wrong turns, and the right ones are short.
+    pub(crate) const TRY_STEPS: usize = 40_000;
+    /// For the goal's metrics once more, when no lemma has helped.
+    pub(crate) const LAST_STEPS: usize = 600_000;
+    /// Metrics for one claim.
+    pub(crate) const MOST_METRICS: usize = 4;
+    /// Definitions without recursion that are looked through for the recursion inside.
+    pub(crate) const MOST_WRAPPERS: usize = 2;
+    /// How deep a lemma may lie and still have lemmas found for it.
+    pub(crate) const DEEPEST_LEMMA: usize = 4;
+    /// Searches for one claim and metric, as assumptions turn out not to be provable.
+    pub(crate) const MOST_RETRIES: usize = 3;
+
+    /// Samples in a round, and the rounds of a test. Terms are grouped by the first round alone.
+    pub const SAMPLES: usize = 24;
+    pub(crate) const TEST_ROUNDS: usize = 6;
+    /// Samples that must meet a conjecture's premises, or it may hold only for want of a test.
+    pub(crate) const FEWEST_WITNESSES: usize = 4;
+
+    /// Unfoldings in one symbolic evaluation.
+    pub(crate) const MOST_UNFOLDINGS: usize = 60;
+    /// Splits in a row on the way to a stuck case, and the stuck cases of one induction.
+    pub(crate) const DEEPEST_CASE: usize = 3;
+    pub(crate) const MOST_CASES: usize = 8;
+    /// Subterms of a case that is generalised. A larger one makes no lemma worth having.
+    pub(crate) const LARGEST_CONJECTURE: usize = 60;
+    /// Occurrences of a variable that are told apart. Each doubles the tests.
+    pub(crate) const MOST_OCCURRENCES: usize = 6;
+
+    /// Functions and constructors that terms are built from, and variables of each type: enough for
+    /// associativity.
+    pub(crate) const MOST_SYMBOLS: usize = 16;
+    pub(crate) const VARIABLES_PER_TYPE: usize = 3;
+    /// The size of the terms that are explored, how many are evaluated, and the laws that are kept.
+    pub(crate) const LARGEST_TERM: usize = 6;
+    pub(crate) const MOST_TERMS: usize = 700;
+    pub(crate) const MOST_LAWS: usize = 50;
+    /// The size of a number for which a closed form is sought, and that form's degree and parts.
+    pub(crate) const LARGEST_FITTED: usize = 4;
+    pub(crate) const HIGHEST_FITTED_DEGREE: usize = 3;
+    pub(crate) const LARGEST_BASIS: usize = 21;
+    /// The rounds of samples that it must fit, and how many must be left over to confirm it.
+    pub(crate) const FIT_ROUNDS: usize = 3;
+    pub(crate) const SPARE_SAMPLES: usize = 2;
+}
 
 /// What an instance adds to the cost of the terms that it brings in.
 ///

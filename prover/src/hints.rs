@@ -21,6 +21,8 @@ pub struct Known {
 #[derive(Clone, Default)]
 pub struct Hints {
     pub auto: bool,
+    /// Whether to make the moves that are dear and seldom needed too.
+    pub thorough: bool,
     /// Whether `auto` leaves recursive programs folded, but for those run on the induction's subject.
     pub keep_folded: bool,
     /// The definitions whose equation is cited for every call.

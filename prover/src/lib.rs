@@ -17,6 +17,7 @@
 //! | `branch` | One case of a search, which is all that a theory sees |
 //! | `theories` | The moves, one file for each theory |
 //! | `search` | The order of the moves, and the case splits |
+//! | `relevance`, `induction` | Which facts a search is given, and which induction and lemmas |
 //!
 //! A search is deterministic. It counts steps and never time, orders terms by the kernel's 64-bit
 //! keys, and compares every key of a table in full, so it does the same on every machine.
@@ -28,9 +29,11 @@ pub mod budget;
 mod egraph;
 mod fuel;
 mod hints;
+mod induction;
 mod library;
 mod logic;
 mod matching;
+mod relevance;
 mod search;
 #[cfg(test)]
 mod testing;
@@ -41,9 +44,11 @@ pub use arithmetic::{algebra, simplex};
 pub use branch::Instance;
 pub use fuel::{Flow, Fuel, Stop};
 pub use hints::{Hints, Known};
+pub use induction::{Observation, Tester, prove_by_induction};
 pub use library::{
     Bindings, Constants, Cues, Definition, Law, Lemma, Library, Module, Operator, Role, Schema,
     Scope, Use,
 };
 pub use logic::Logic;
-pub use search::{Failure, Limit, OpenCase, Outcome, Problem, Success};
+pub use relevance::Relevance;
+pub use search::{Discovery, Failure, Limit, OpenCase, Outcome, Problem, Success};

@@ -132,6 +132,38 @@ impl Logic {
         self.make(self.op(call), &new.collect::<List<_>>(), self.type_of(call))
     }
 
+    /// The term with `new` wherever it has the closed term `old`.
+    pub fn replace(&self, term: Term, old: Term, new: Term) -> Result<Term> {
+        let (mut parts, mut images) =
+            (self.subterms(term, |_| true), FxHashMap::from_iter([(old, new)]));
+        // A term is always made after its arguments.
+        parts.sort_unstable();
+        for part in parts.into_iter().filter(|&part| part > old) {
+            let arguments = self.arguments(part);
+            if arguments.iter().any(|argument| images.contains_key(argument)) {
+                let arguments: List<_> =
+                    arguments.iter().map(|x| *images.get(x).unwrap_or(x)).collect();
+                images.insert(part, self.make(self.op(part), &arguments, self.type_of(part))?);
+            }
+        }
+        Ok(images.get(&term).copied().unwrap_or(term))
+    }
+
+    /// The ends and the body of `forall k in lo..hi, body`, in which `k` is still bound.
+    pub fn range_of(&self, formula: Term) -> Option<(Term, Term, Term)> {
+        self.quantified_type(formula).filter(|&ty| ty == Type::INT)?;
+        let (range, body) =
+            self.operands(Op::Implies, self.argument(self.argument(formula, 0), 0))?;
+        let (lower, upper) = self.operands(Op::And, range)?;
+        let ((low, first), (second, high)) =
+            (self.operands(Op::AtMost, lower)?, self.operands(Op::AtMost, upper)?);
+        let fits = self.op(first) == Op::Bound(0)
+            && first == second
+            && self.is_closed(low)
+            && self.is_closed(high);
+        fits.then_some((low, high, body))
+    }
+
     /// The two arguments of a term made with `op`.
     pub fn operands(&self, op: Op, term: Term) -> Option<(Term, Term)> {
         match *self.arguments(term) {

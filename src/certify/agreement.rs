@@ -41,9 +41,9 @@ impl Agreement<'_, '_> {
             return self.script.logic.propagate(&[], formula);
         }
         self.script
-            .attempt(self.hints, formula, SEARCH_STEPS)
+            .attempt_thoroughly(self.hints, formula, SEARCH_STEPS)
             .map(|success| success.theorem)
-            .map_err(|_| UNJUSTIFIED)
+            .ok_or(UNJUSTIFIED)
     }
 
     fn assuming(

@@ -23,6 +23,9 @@ pub(super) fn define_group(
     outcome: &mut Outcome,
 ) -> Result<()> {
     let first = theory.logic.next_constant()?;
+    for source in group.iter().map(|id| &theory.program.defs[id.0]) {
+        theory.note_refinements(source.requires.iter().chain(&source.ensures));
+    }
     let (translated, proofs, status) = match stored {
         Some(stored) => replay(theory, group, stored)?,
         None => justify(theory, group, options, outcome)?,
@@ -58,6 +61,11 @@ pub(super) fn define_group(
             module: module(header.keyword.file),
             parameters: parameters.clone(),
             body,
+            metric: if recursive_parts.is_empty() {
+                Vec::new()
+            } else {
+                functions[place].metric.clone()
+            },
             matched: tests.map(|test| logic.argument(test, 0)).collect(),
             may_repeat: branches
                 || recursive_parts.iter().any(|&part| logic.op(part) == Op::Defined(constant)),

@@ -26,7 +26,7 @@ pub(crate) fn file(
     let module = module(mark.span.file);
     let refuse = |code: Code, message: String| Problem::new(code, mark.span, message);
     match (&*mark.name, ROLES.iter().find(|role| role.0 == &*mark.name)) {
-        ("auto" | "bound", _) => {
+        ("auto" | "bound" | "thorough", _) => {
             let Some(law) = Schema::law(logic, lemma, patterns, &*mark.name == "bound") else {
                 let message = format!(
                     "`@{}` needs calls to look for, which together mention every parameter",
@@ -35,7 +35,7 @@ pub(crate) fn file(
                 return Err(refuse(Code::Type, message)
                     .note(format!("name them in brackets, as in `@{}(f(x), g(y))`", mark.name)));
             };
-            library.add_law(logic, module, law);
+            library.add_law(logic, module, Schema { thorough: &*mark.name == "thorough", ..law });
         }
         ("law", _) => {
             // The search never asks for a name that is not one of its laws.
@@ -53,8 +53,9 @@ pub(crate) fn file(
         }
         (name, None) => {
             let known = ROLES.map(|role| format!("`@{}`", role.0)).join(", ");
-            return Err(refuse(Code::Name, format!("there is no mark `@{name}`"))
-                .note(format!("the marks are `@auto`, `@bound`, {known} and `@law`")));
+            return Err(refuse(Code::Name, format!("there is no mark `@{name}`")).note(format!(
+                "the marks are `@auto`, `@bound`, `@thorough`, {known} and `@law`"
+            )));
         }
     }
     Ok(())

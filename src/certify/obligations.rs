@@ -130,10 +130,9 @@ impl<'t> Draft<'t> {
     ) -> Result<bool> {
         for (_, context, falls) in self.descents(obligation, group)? {
             let (known, hints) = ([&[function.requires], &context[..]].concat(), &self.hints);
-            if !self
-                .script
-                .assuming(&known, |script| Ok(script.attempt(hints, falls, QUICK_STEPS).is_ok()))?
-            {
+            if !self.script.assuming(&known, |script| {
+                Ok(script.attempt_thoroughly(hints, falls, QUICK_STEPS).is_some())
+            })? {
                 return Ok(false);
             }
         }

@@ -52,6 +52,10 @@ pub(crate) struct StepRecord {
     /// The cases that the proof told apart.
     pub cases: Vec<String>,
     pub instances: Vec<InstanceRecord>,
+    /// The `decreases` that the prover chose, if it chose one.
+    pub metric: Option<String>,
+    /// The lemmas that it found, each with its own `decreases`.
+    pub lemmas: Vec<(String, Option<String>)>,
 }
 
 /// An instance of a theorem, of a `have` or of a definition's equation that a step used.

@@ -82,6 +82,11 @@ impl Knowledge {
             .chain(std::iter::once_with(all).take(usize::from(count > 0)))
     }
 
+    /// The widest selection whose size does not grow with the proof.
+    pub fn nearby(&self) -> Vec<Known> {
+        self.selections().take(2).last().unwrap_or_default()
+    }
+
     fn mark(&self) -> [usize; 4] {
         [self.assumptions.len(), self.results.len(), self.links.len(), self.lets.len()]
     }

@@ -5,9 +5,9 @@ use super::script::{Goal, Script, Wording};
 use crate::elaborate::tree::{Expr, Hint, HintKind};
 use crate::syntax::Span;
 use crate::translate::{MISSING, Status};
-use excert_kernel::{Op, Result, Term, Theorem};
-use excert_prover::budget::{FOLDED_STEPS, SEARCH_STEPS};
-use excert_prover::{Failure, Hints, Lemma, Problem, Success};
+use excert_kernel::{Op, Result, Theorem};
+
+use excert_prover::{Hints, Lemma, Success};
 use std::rc::Rc;
 
 impl Script<'_> {
@@ -36,15 +36,8 @@ impl Script<'_> {
         goal: &Goal,
     ) -> Result<Theorem> {
         let outer = std::mem::replace(&mut self.place, place);
-        let outcome = self.attempt(hints, goal.formula, SEARCH_STEPS).or_else(|failure| {
-            // Unfolding is what uses up a budget, and the goal may hold whatever a program returns.
-            let at_limit = matches!(&failure, Failure::Open(open) if open.spent.is_some());
-            if !(hints.auto && at_limit) {
-                return Err(failure);
-            }
-            let folded = Hints { keep_folded: true, ..hints.clone() };
-            self.attempt(&folded, goal.formula, FOLDED_STEPS).or(Err(failure))
-        });
+        let may_induct = !matches!(goal.wording, Wording::Duty(..));
+        let outcome = self.attempt_fully(hints, goal.formula, may_induct);
         self.record(place, goal, outcome.as_ref().ok());
         if let (Ok(success), Wording::Claim(_) | Wording::Link(..)) = (&outcome, &goal.wording) {
             self.warn_of_unused(written, goal.formula, success)?;
@@ -66,37 +59,6 @@ impl Script<'_> {
     fn gap(&mut self, goal: &Goal, status: Status) -> Result<Theorem> {
         self.status = self.status.max(status);
         self.theory.gap(goal.formula, status)
-    }
-
-    /// Searches without reporting anything.
-    pub fn attempt(
-        &self,
-        hints: &Hints,
-        goal: Term,
-        steps: usize,
-    ) -> std::result::Result<Success, Failure> {
-        let (theory, mut outcome) = (self.theory, Err(Failure::Kernel(MISSING)));
-        let hints = &Hints {
-            schemas: [&hints.schemas[..], &self.recursive_calls].concat(),
-            ..hints.clone()
-        };
-        let mut scope = theory.scope(self.module);
-        scope.imports = self.wider_scope.as_deref().unwrap_or(scope.imports);
-        for known in self.knowledge.selections() {
-            let (logic, library, traced) =
-                (self.logic, &theory.library, self.options.trace.is_some());
-            let found =
-                Problem { logic, library, scope, hints, known: &known, goal, traced }.solve(steps);
-            self.steps_taken.set(self.steps_taken.get() + found.work.steps);
-            if traced {
-                theory.searches.borrow_mut().push(theory.explainer.search(self, goal, &found));
-            }
-            outcome = found.result;
-            if let Ok(_) | Err(Failure::Kernel(_)) = outcome {
-                break;
-            }
-        }
-        outcome
     }
 
     /// What a hint cites, unless it is a keyword or a definition that is still being made.

@@ -29,6 +29,9 @@ pub(super) fn prove_group(
     outcome: &mut Outcome,
 ) -> Result<()> {
     let program = theory.program;
+    for &id in group.iter().filter(|_| stored.is_none()) {
+        theory.note_refinements(&program.statement(id).requires);
+    }
     let members = match stored.filter(|_| !group.iter().any(|&id| program.is_axiom(id))) {
         Some(first) => state_together(theory, group, first)?,
         None => prove_together(theory, group, options, &mut outcome.findings)?,

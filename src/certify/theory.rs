@@ -2,10 +2,10 @@
 
 use super::explainer::{Explainer, Inquiry};
 use super::outcome::SearchRecord;
-use crate::elaborate::tree::{Program, TheoremId};
+use crate::elaborate::tree::{Expr, ExprKind, Program, TheoremId};
 use crate::syntax::FileId;
 use crate::translate::{self, Context, Ledger, Status, Symbols};
-use excert_kernel::{Result, Term, Theorem};
+use excert_kernel::{Op, Result, Term, Theorem};
 use excert_prover::{Lemma, Library, Logic, Module, Scope};
 use rustc_hash::FxHashMap;
 use std::cell::{OnceCell, RefCell};
@@ -17,6 +17,8 @@ pub(crate) struct Theory<'p> {
     pub ledger: Ledger<'p>,
     pub library: Library,
     pub theorems: FxHashMap<TheoremId, (Rc<Lemma>, Status)>,
+    /// The predicates that refined types are made of, such as `proper`.
+    pub refinements: Vec<Op>,
     pub explainer: &'p dyn Explainer,
     /// In a run that only seeks advice, and proves nothing.
     pub inquiry: Option<&'p dyn Inquiry>,
@@ -33,7 +35,7 @@ pub(crate) fn module(file: FileId) -> Module {
 
 impl<'p> Theory<'p> {
     pub fn new(program: &'p Program, explainer: &'p dyn Explainer) -> Self {
-        let (logic, library, theorems, searches) = Default::default();
+        let (logic, library, theorems, refinements, searches) = Default::default();
         let (ledger, imports) =
             (Ledger::new(program), vec![OnceCell::new(); program.modules.len()]);
         Self {
@@ -42,6 +44,7 @@ impl<'p> Theory<'p> {
             ledger,
             library,
             theorems,
+            refinements,
             explainer,
             inquiry: None,
             searches,
@@ -69,6 +72,25 @@ impl<'p> Theory<'p> {
     /// Whether a proof in `file` may draw on `home`.
     pub fn sees(&self, file: FileId, home: FileId) -> bool {
         self.scope(file).sees(module(home))
+    }
+
+    /// Notes the predicates without recursion that the refinements among some clauses call.
+    pub fn note_refinements<'e>(&mut self, clauses: impl IntoIterator<Item = &'e Expr>) {
+        // Every part of a refinement's condition has the place of the type's name.
+        let is_refinement =
+            |clause: &&Expr| clause.children().first().is_some_and(|part| part.span == clause.span);
+        let mut pending: Vec<_> = clauses.into_iter().filter(is_refinement).collect();
+        while let Some(condition) = pending.pop() {
+            pending.extend(condition.children());
+            if let (ExprKind::Call(def, _), crate::elaborate::tree::Type::Bool) =
+                (&condition.kind, &condition.ty)
+                && let Ok(op) = self.symbols().constant(*def).map(Op::Defined)
+                && self.library.definition(op).is_some_and(|definition| !definition.may_repeat)
+                && !self.refinements.contains(&op)
+            {
+                self.refinements.push(op);
+            }
+        }
     }
 
     pub fn gap(&self, goal: Term, status: Status) -> Result<Theorem> {

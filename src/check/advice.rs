@@ -77,8 +77,8 @@ mod tests {
             (format!("{sums} factorial(n + 1) = (n + 1) * factorial(n) by todo"), "by factorial"),
             (format!("{sums} n < n + 1 by todo"), "by algebra"),
             (format!("{sums} n < n + 1 by harmonic"), "by algebra"),
-            (format!("{sums} (harmonic(n) <= n) by auto"), "n)\n  decreases n by auto"),
-            (format!("{sums} (harmonic(n) <= n -- !\n) by auto"), "\n)\n  decreases n by auto"),
+            (format!("{sums} (harmonic(n) <= n) by algebra"), "n)\n  decreases n by auto"),
+            (format!("{sums} (harmonic(n) <= n -- !\n) by algebra"), "\n)\n  decreases n by auto"),
             (format!("-- Squares.\nimport sums {logs} by auto"), "\nimport logs\nimport sums"),
             (format!("{logs} by algebra"), "by log2_product"),
             (

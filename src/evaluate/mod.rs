@@ -10,6 +10,7 @@ mod logs;
 mod machine;
 mod outcomes;
 mod print;
+mod probe;
 mod quantifier;
 mod random;
 mod rational;
@@ -22,6 +23,7 @@ mod table;
 mod tests;
 mod value;
 
+pub(crate) use probe::{Column, Probe, Seen};
 pub(crate) use sample::sweep::{Along, Sweep, SweepPoint};
 
 use crate::diagnostic::Problem;

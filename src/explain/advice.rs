@@ -262,7 +262,11 @@ fn search_with(
     let hints = Hints { auto: hints.auto || is_auto(case), ..hints };
     let steps = steps.min(case.steps_left.get());
     let before = script.steps_taken.get();
-    let success = script.attempt(&hints, case.goal.formula, steps).ok();
+    // The step as written has had a thorough search, but not with `auto`.
+    let success = match hints.auto && !is_auto(case) && steps == ROUND_STEPS {
+        true => script.attempt_thoroughly(&hints, case.goal.formula, steps),
+        false => script.attempt(&hints, case.goal.formula, steps).ok(),
+    };
     let taken = script.steps_taken.get() - before;
     case.steps_left.set(case.steps_left.get().saturating_sub(taken));
     Ok(success)

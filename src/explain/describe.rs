@@ -10,7 +10,9 @@ use crate::diagnostic::{Code, Problem};
 use crate::syntax::Span;
 use excert_kernel::{Error, Op, Result, Term};
 use excert_prover::budget::{QUICK_STEPS, SEARCH_STEPS};
-use excert_prover::{Failure, Hints, Instance, Lemma, OpenCase, Outcome, Schema, Success, Use};
+use excert_prover::{
+    Discovery, Failure, Hints, Instance, Lemma, OpenCase, Outcome, Schema, Success, Use,
+};
 use std::rc::Rc;
 
 /// How many assumptions, and how many results, a `todo` lists.
@@ -109,6 +111,12 @@ fn record(script: &Script<'_>, place: Span, goal: &Goal, success: Option<&Succes
         proved: success.is_some(),
         cases: Vec::new(),
         instances: Vec::new(),
+        metric: success.and_then(|success| printer.metric(&success.metric)),
+        lemmas: success
+            .iter()
+            .flat_map(|success| &success.lemmas)
+            .map(|lemma| discovery(script, lemma))
+            .collect(),
     };
     for case in success.iter().flat_map(|success| success.cases(logic)) {
         let case = printer.show(case);
@@ -143,6 +151,13 @@ fn record(script: &Script<'_>, place: Span, goal: &Goal, success: Option<&Succes
         }
     }
     record
+}
+
+/// A lemma that the prover found, with its variables named afresh, and its metric.
+fn discovery(script: &Script<'_>, lemma: &Discovery) -> (String, Option<String>) {
+    let mut printer = Printer::of(script);
+    let statement = printer.lemma(&lemma.variables, lemma.statement);
+    (statement, printer.metric(&lemma.metric))
 }
 
 fn explain(script: &mut Script<'_>, step: &Tried<'_>, failure: &Failure) -> Result<Problem> {

@@ -74,6 +74,24 @@ impl<'t> Printer<'t> {
         call(name, &values).0
     }
 
+    /// A statement for all values of these variables.
+    pub fn lemma(&mut self, variables: &[Term], statement: Term) -> String {
+        let binder = |&x: &Term| {
+            format!("forall {}: {}, ", self.show(x), self.type_text(self.logic.type_of(x)))
+        };
+        variables.iter().map(binder).collect::<String>() + &self.show(statement)
+    }
+
+    /// The entries of a `decreases`, unless there are none.
+    pub fn metric(&mut self, entries: &[Term]) -> Option<String> {
+        let logic = self.logic;
+        let written = |&entry: &Term| {
+            self.show(if logic.op(entry) == Op::Size { logic.argument(entry, 0) } else { entry })
+        };
+        Some(entries.iter().map(written).collect::<Vec<_>>().join(", "))
+            .filter(|text| !text.is_empty())
+    }
+
     fn at(&mut self, term: Term, needed: u8) -> String {
         let (text, level) = self.text(term);
         if level < needed { format!("({text})") } else { text }

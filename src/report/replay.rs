@@ -60,6 +60,15 @@ fn write_step(text: &mut String, program: &Program, step: &StepRecord, tested: O
     } else if step.instances.is_empty() {
         detail("by", "algebra");
     }
+    for (lemma, metric) in &step.lemmas {
+        detail("found", lemma);
+        if let Some(metric) = metric {
+            detail("", &format!("  by induction on {metric}"));
+        }
+    }
+    if let Some(metric) = &step.metric {
+        detail("by", &format!("induction on {metric}"));
+    }
     for case in &step.cases {
         detail("case", case);
     }

@@ -1,6 +1,6 @@
 //! What `auto` promises beyond the folder of cases.
 
-use crate::harness::{ROOT, piped};
+use crate::harness::{ROOT, certificates, excert, for_each, piped, read};
 use serde_json::Value;
 use std::fs;
 
@@ -71,12 +71,14 @@ fn an_open_case_is_shown_with_its_choices_made() {
 
 #[test]
 fn only_a_marked_theorem_is_used_without_being_cited() {
-    let text = "def f(n: Nat): Nat := if n = 0 then 0 else f(n - 1) + 2
-                theorem closed(n: Nat) MARK shows f(n) = 2 * n decreases n by auto
-                theorem additive(m, n: Nat) shows f(m + n) = f(m) + f(n) by HINT";
+    let text = "def f(n: Nat): Real := if n = 0 then 0 else f(n - 1) + 1 / n^2
+                lemma spare(n: Nat) requires n >= 1 shows f(n) <= 2 - 1 / n by auto
+                theorem bounded(n: Nat) MARK shows f(n) <= 2 by spare(n), f
+                theorem both(m, n: Nat) shows f(m) + f(n) <= 4 by HINT";
     let verdict =
         |mark, hint| check(&text.replace("MARK", mark).replace("HINT", hint))["ok"] == true;
     assert!(verdict("@auto", "auto"));
+    assert!(verdict("@thorough", "auto"));
     assert!(!verdict("", "auto"));
     assert!(!verdict("@auto", "algebra"));
 }
@@ -104,4 +106,48 @@ fn a_gap_counts_even_if_nothing_uses_it() {
         assert_eq!(report["theorems"][0]["status"], status);
         assert_eq!(report["theorems"][1]["status"], status);
     }
+}
+
+#[test]
+fn unrelated_hypotheses_leave_a_goal_proved() {
+    const UNRELATED: [&str; 9] = [
+        "u1 > 0 && u2 > 0 && log2(u1) <= log2(u2) + 7",
+        "u3 > 0 && u4 > 0 && log2(u3 * u4) >= 3",
+        "u1 * u2 <= u3 * u3 + 1",
+        "abs(u1 - u4) <= max(u2, u3)",
+        "w1 > 0 && w2 mod w1 = w3 div w1",
+        "w1 >= 0 && 2^w1 <= w2 * w3",
+        "w1 = 3 || w2 != w3 || w3 > 9",
+        "forall u: Int, ug(u) <= ug(u + 1)",
+        "w1 :: ul = ul ++ [w2]",
+    ];
+    let mut random = fastrand::Rng::with_seed(13);
+    let texts = certificates("tests/cases/obvious").into_iter().map(|path| read(&path));
+    let mut padded = Vec::new();
+    for text in texts.filter(|text| text.contains("theorem claim(")) {
+        let chosen = random.choose_multiple(UNRELATED, 3);
+        let clauses: String = chosen.iter().map(|fact| format!("requires {fact} ")).collect();
+        let parameters =
+            "claim(u1, u2, u3, u4: Real, w1, w2, w3: Int, ug: Int -> Int, ul: List<Int>, ";
+        padded.push(text.replace("claim(", parameters).replace("shows", &(clauses + "shows")));
+    }
+    assert!(padded.len() > 30);
+    for_each(&padded, |text| assert_eq!(check(text)["ok"], true));
+}
+
+#[test]
+fn replay_shows_the_induction_and_the_lemmas_that_were_found() {
+    let shown =
+        excert(&["replay", "tests/cases/kinds/induction.xcert", "all_rounds"]).exits(0).stdout;
+    let lemma = "found  forall i: Int, i >= 0 ==> expectCost(flips(i)) = 1/2 * i\n             by induction on i";
+    assert!(shown.contains(lemma) && shown.contains("by     induction on k"), "{shown}");
+}
+
+/// The samples are small, so they support each conjecture here.
+#[test]
+fn a_conjecture_that_fails_only_late_proves_nothing() {
+    let late = "def f(n: Nat): Nat := if n = 0 then 0 else if n = 500 then 0 else f(n - 1) + 1
+        def g(n: Nat): Nat := if n = 0 then 0 else g(n - 1) + f(n)
+        theorem claim(n: Nat) shows 2 * g(n) = n * (n + 1) by auto";
+    assert_eq!(check(late)["theorems"][0]["status"], "failed");
 }

@@ -56,7 +56,9 @@ fn terms_and_types_that_double() {
 #[test]
 fn search() {
     let names: Vec<_> = (0..60).map(|index| format!("x{index}")).collect();
-    let claim = format!("abs({}) <= abs({})", names.join(" + "), names.join(") + abs("));
+    // Sixty signs cannot add up to 1, but each way to choose them has to be tried.
+    let signs: String = names.iter().map(|x| format!("({x} = 1 || {x} = -1) && ")).collect();
+    let claim = format!("{signs}true ==> {} != 1", names.join(" + "));
     assert_stopped(&theorem(&format!("({}: Real)", names.join(", ")), &claim), "step", "budget of");
     let range = "import sums\ntheorem t shows finSum(1, 10^15, k => 1 / k) < 99\nby finSum";
     assert_stopped(range, "step", "budget of");

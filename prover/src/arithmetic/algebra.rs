@@ -163,3 +163,24 @@ pub(crate) fn literal_factors(number: &Rational) -> Option<(Rational, Rational)>
     let factor = (2..whole.min(LARGEST_FACTOR)).find(|factor| whole % factor == 0)?;
     Some((factor.into(), (whole / factor).into()))
 }
+
+/// Long division with whole coefficients: `(q, r)` with `dividend = q * divisor + r`, where no part
+/// of `r` is a whole multiple of the divisor's leading part.
+pub(crate) fn divide_with_remainder(
+    dividend: &Polynomial,
+    divisor: &Polynomial,
+) -> Result<(Polynomial, Polynomial)> {
+    let (mut rest, mut quotient) = (dividend.clone(), Vec::new());
+    while let Some((divisor_factors, divisor_weight)) =
+        leading(divisor).filter(|_| quotient.len() < LARGEST_QUOTIENT)
+    {
+        let multiples = rest.parts().iter().filter_map(|(factors, weight)| {
+            let times = Some(ratio(weight, divisor_weight)).filter(Rational::is_integer)?;
+            Some(Polynomial::monomial(times, &without(factors, divisor_factors)?))
+        });
+        let Some(part) = multiples.max_by_key(degree) else { break };
+        rest = subtract(&rest, &part.times(divisor)?)?;
+        quotient.push(part);
+    }
+    Ok((sum(&quotient)?, rest))
+}

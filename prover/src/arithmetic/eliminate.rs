@@ -7,7 +7,7 @@
 //! Every fact follows from the given ones. The method is incomplete: a fact is dropped when the sign
 //! of its coefficient is not known.
 
-use super::{algebra, fact::Fact, products::Products};
+use super::{algebra, fact::Fact, positivity, products::Products};
 use crate::budget::{LARGEST_EXPONENT, MOST_RESOLVENTS, steps};
 use crate::fuel::{Flow, Fuel};
 use crate::logic::Logic;
@@ -102,8 +102,8 @@ impl<'a> Nonlinear<'a> {
         products.non_zero(&polynomial)
     }
 
-    /// With `thorough` it also tries what is slow and seldom needed.
-    pub fn solve(mut self, thorough: bool) -> Flow<Finding> {
+    /// With `wide` it also tries what is slow and seldom needed.
+    pub fn solve(mut self, wide: bool) -> Flow<Finding> {
         let original = self.facts.clone();
         while self.use_equation()? {
             if let Some(absurd) = self.tidy() {
@@ -115,11 +115,36 @@ impl<'a> Nonlinear<'a> {
         if !answers.is_empty() {
             return Ok(Finding::Equations(answers));
         }
-        let mut absurd = self.use_inequalities(thorough)?;
-        if absurd.is_none() && thorough {
+        let mut absurd = self.use_inequalities(wide)?;
+        if absurd.is_none() && wide {
             absurd = Products::new(self.logic, self.fuel, &original)?.search(true)?;
         }
         Ok(absurd.map_or(Finding::Equations(answers), Finding::Absurd))
+    }
+
+    /// Looks for a certificate of higher degree, before the equations are used up and after.
+    pub fn solve_by_positivity(mut self) -> Flow<Option<Fact>> {
+        let (original, mut has_equations) = (self.facts.clone(), false);
+        while self.use_equation()? {
+            has_equations = true;
+            if let Some(absurd) = self.tidy() {
+                return Ok(Some(absurd));
+            }
+        }
+        while self.project(None)? {
+            if let Some(absurd) = self.tidy() {
+                return Ok(Some(absurd));
+            }
+        }
+        let half = self.fuel.left() / 2;
+        match self
+            .fuel
+            .ration(half, || positivity::refute(self.logic, self.fuel, &self.facts))?
+            .flatten()
+        {
+            None if has_equations => positivity::refute(self.logic, self.fuel, &original),
+            found => Ok(found),
+        }
     }
 
     /// Drops repeated and constant facts, and gives one that is absurd.
@@ -195,7 +220,7 @@ impl<'a> Nonlinear<'a> {
         Ok(false)
     }
 
-    fn use_inequalities(&mut self, thorough: bool) -> Flow<Option<Fact>> {
+    fn use_inequalities(&mut self, wide: bool) -> Flow<Option<Fact>> {
         loop {
             if let Some(absurd) = self.tidy() {
                 return Ok(Some(absurd));
@@ -205,7 +230,7 @@ impl<'a> Nonlinear<'a> {
                 continue;
             }
             let mut products = self.products()?;
-            if let Some(absurd) = products.search(thorough)? {
+            if let Some(absurd) = products.search(wide)? {
                 return Ok(Some(absurd));
             }
             if !self.project(Some(&mut products))? {

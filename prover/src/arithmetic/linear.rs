@@ -11,7 +11,7 @@ use super::simplex::{Bound, Conflict, Side, Simplex, Value};
 use crate::budget::steps;
 use crate::fuel::{Flow, Fuel};
 use crate::logic::Logic;
-use excert_kernel::{Constraint, Monomial, Op, Polynomial, Rational, Sign, Term, Type};
+use excert_kernel::{Constraint, Monomial, Op, Polynomial, Rational, Sign, Term, Theorem, Type};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -322,6 +322,34 @@ impl<'a> Linear<'a> {
         Ok(facts)
     }
 
+    /// The greatest lower bound of a polynomial over the rationals, and the least upper one.
+    pub fn range(&self, polynomial: &Polynomial) -> Flow<[Option<Value>; 2]> {
+        if let Some(value) = polynomial.as_constant() {
+            return Ok([(); 2].map(|()| Some(Value::exactly(value.clone()))));
+        }
+        self.fuel.burn(2 + steps::scan(self.simplex.variable_count()))?;
+        let (mut trial, mut range) = (self.clone(), [None, None]);
+        let (Variable { index, .. }, factor) = trial.variable_for(polynomial)?;
+        let constant = Value::exactly(polynomial.constant_part());
+        for side in [Side::Lower, Side::Upper] {
+            let objective =
+                trial.simplex.add_sum([(index, &(&factor * &side.inwards()))], self.fuel)?;
+            let least = trial.simplex.minimise(objective, self.fuel)?;
+            range[side as usize] = least.map(|least| constant.plus(&side.inwards(), &least));
+        }
+        Ok(range)
+    }
+
+    /// The same for an integer, rounded inwards.
+    pub fn whole_range(&self, polynomial: &Polynomial) -> Flow<[Option<Rational>; 2]> {
+        let [low, high] = self.range(polynomial)?;
+        let minus_one = Rational::from(-1);
+        Ok([
+            low.map(|low| -&Value::ZERO.plus(&minus_one, &low).floor()),
+            high.map(|high| high.floor()),
+        ])
+    }
+
     /// Whether some monomial is a product.
     pub fn is_nonlinear(&self) -> bool {
         self.monomials.keys().any(|factors| factors.len() > 1)
@@ -351,9 +379,32 @@ impl<'a> Linear<'a> {
                 ])?;
             }
         }
-        let Value(value, tiny) = self.value(&form);
-        let below =
-            if value.is_integer() && tiny.sign().is_lt() { &value - &Rational::ONE } else { value };
-        Ok(Some((form, below.floor())))
+        let below = self.value(&form).floor();
+        Ok(Some((form, below)))
     }
+}
+
+/// A proof of an inequality from some comparisons, if it is a linear consequence of them.
+pub(crate) fn consequence(
+    logic: &Logic,
+    fuel: &Fuel,
+    premises: &[Theorem],
+    goal: Term,
+) -> Flow<Option<Theorem>> {
+    fuel.burn(steps::SUBSTITUTION)?;
+    let (denial, mut linear, mut conflict) = (logic.not(goal)?, Linear::new(logic, fuel), None);
+    for formula in premises.iter().map(|&premise| logic.claim(premise)).chain([denial]) {
+        if conflict.is_none() {
+            conflict = linear.assert(&Fact::supposed(logic, formula, true)?)?;
+        }
+    }
+    let Some(absurd) = conflict.map_or_else(|| linear.check(), |found| Ok(Some(found)))? else {
+        return Ok(None);
+    };
+    let absurd = absurd.certify(logic, &mut |source| {
+        let formula = if let Source::Supposed(formula, _) = *source { formula } else { denial };
+        let given = premises.iter().find(|&&premise| logic.claim(premise) == formula);
+        given.map_or_else(|| logic.assume(denial), |&premise| Ok(premise))
+    })?;
+    Ok(Some(logic.by_contradiction(denial, absurd, goal)?))
 }

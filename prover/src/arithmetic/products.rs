@@ -175,9 +175,9 @@ impl<'a> Products<'a> {
         polynomial.parts().iter().all(|(factors, _)| self.monomials.contains(&factors[..]))
     }
 
-    /// Adds more and more products until there is a conflict. With `thorough`, they may have new
+    /// Adds more and more products until there is a conflict. With `wide`, they may have new
     /// monomials.
-    pub fn search(&mut self, thorough: bool) -> Flow<Option<Fact>> {
+    pub fn search(&mut self, wide: bool) -> Flow<Option<Fact>> {
         let facts = self.facts.clone();
         facts.iter().try_for_each(|fact| self.cover(&fact.polynomial))?;
         if !self.solve()? {
@@ -186,7 +186,7 @@ impl<'a> Products<'a> {
         if !self.solve()? {
             self.add_pairs(&facts, false)?;
         }
-        if !self.solve()? && thorough {
+        if !self.solve()? && wide {
             self.add_pairs(&facts, true)?;
             self.solve()?;
         }

@@ -39,12 +39,21 @@ impl Value {
         Self(&self.0 - &other.0, &self.1 - &other.1)
     }
 
+    /// The greatest integer that is not above it.
+    pub fn floor(&self) -> Rational {
+        if self.0.is_integer() && self.1.sign().is_lt() {
+            &self.0 - &Rational::ONE
+        } else {
+            self.0.floor()
+        }
+    }
+
     pub fn is_whole(&self) -> bool {
         self.0.is_integer() && self.1.is_zero()
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Side {
     Lower,
     Upper,

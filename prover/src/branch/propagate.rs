@@ -7,7 +7,7 @@
 
 use super::state::Branch;
 use crate::arithmetic::{Fact, Source, algebra};
-use crate::budget::steps;
+use crate::budget::{MANY_CONSTRUCTORS, steps};
 use crate::egraph::{Event, Id, Ids, TRUE, Why, truth_node, with_value};
 use crate::fuel::{Flow, Stop};
 use excert_kernel::{Constraint, Op, Sign, Term, Type};
@@ -112,6 +112,8 @@ fn on_truth(branch: &mut Branch<'_>, id: Id, holds: bool) -> Flow<()> {
     match (branch.graph[id].op, holds) {
         (Op::Equal, _) => on_equation(branch, id, holds),
         (Op::Less | Op::AtMost, _) => assert_comparison(branch, id, holds),
+        // That a known constructor is not another one says nothing new, and a wide type has many such tests.
+        (Op::Is(_), false) if is_test_of_wide_value(branch, id) => Ok(()),
         (Op::Is(_), _) => {
             // The meaning is `some case && (this case ==> value = constructor(fields))`.
             branch
@@ -134,6 +136,13 @@ fn on_truth(branch: &mut Branch<'_>, id: Id, holds: bool) -> Flow<()> {
         (Op::Forall, false) => branch.assert(logic.meaning(term)?, cost).map(drop),
         _ => Ok(()),
     }
+}
+
+fn is_test_of_wide_value(branch: &Branch<'_>, test: Id) -> bool {
+    let value = branch.graph.value(branch.graph.children(test)[0]);
+    value.is_some_and(|value| {
+        branch.logic.constructor_count(branch.graph[value].ty) > MANY_CONSTRUCTORS
+    })
 }
 
 fn assert_comparison(branch: &mut Branch<'_>, id: Id, holds: bool) -> Flow<()> {

@@ -199,19 +199,13 @@ impl<'a> Branch<'a> {
     /// Asserts a named law at these values, and says whether that is new. A law that is not in
     /// scope does nothing.
     pub fn apply_law(&mut self, law: Law, values: &[Term], cost: usize) -> Flow<bool> {
-        debug_assert_eq!(values.len(), law.parameters().len(), "{law:?}");
-        let (task, key) = (self.task, (law, List::from(values)));
-        let is_new = self.states.get::<Applied>().is_none_or(|applied| !applied.0.contains(&key));
-        let (true, Some(lemma)) = (is_new, task.library.named(task.scope, law)) else {
+        let key = (law, List::from(values));
+        if self.states.get::<Applied>().is_some_and(|applied| applied.0.contains(&key)) {
             return Ok(false);
-        };
-        let given: Vec<_> = values.iter().copied().map(Some).collect();
-        let Some(bindings) = lemma.bound_to(self.logic, &given)?.filter(Bindings::is_complete)
-        else {
-            return Ok(false);
-        };
+        }
+        let Some(instance) = self.law_at(law, values)? else { return Ok(false) };
         self.states.get_mut::<Applied>().0.insert(key);
-        self.assert_instance(task.instance(lemma, &bindings)?, cost, false).map(|_| true)
+        self.assert_instance(instance, cost, false).map(|_| true)
     }
 
     /// Forgets the choices that have been made and the clauses that are met.
@@ -264,7 +258,24 @@ impl<'a> Branch<'a> {
     ) -> Flow<Option<Theorem>> {
         let logic = self.logic;
         let Some(bindings) = operator.bindings(logic, call, operands)? else { return Ok(None) };
-        let mut theorem = self.task.instance(&operator.lemma, &bindings)?;
+        self.prove_premises(self.task.instance(&operator.lemma, &bindings)?, effort)
+    }
+
+    /// The conclusion of a named law at these values, if its conditions can be proved.
+    pub fn prove_law(&self, law: Law, values: &[Term], effort: Effort) -> Flow<Option<Theorem>> {
+        self.law_at(law, values)?.map_or(Ok(None), |instance| self.prove_premises(instance, effort))
+    }
+
+    fn law_at(&self, law: Law, values: &[Term]) -> Flow<Option<Theorem>> {
+        debug_assert_eq!(values.len(), law.parameters().len(), "{law:?}");
+        let Some(lemma) = self.task.library.named(self.task.scope, law) else { return Ok(None) };
+        let given: Vec<_> = values.iter().copied().map(Some).collect();
+        let bindings = lemma.bound_to(self.logic, &given)?.filter(Bindings::is_complete);
+        Ok(bindings.map(|bindings| self.task.instance(lemma, &bindings)).transpose()?)
+    }
+
+    fn prove_premises(&self, mut theorem: Theorem, effort: Effort) -> Flow<Option<Theorem>> {
+        let logic = self.logic;
         for premise in logic.premises_and_conclusion(logic.claim(theorem)).0 {
             let Some(proof) = self.prove(premise, effort)? else { return Ok(None) };
             theorem = logic.detach(theorem, proof)?;

@@ -38,6 +38,8 @@ pub struct Definition {
     pub module: Module,
     pub parameters: Vec<Term>,
     pub body: Term,
+    /// What falls at each recursive call. It is empty if there is none.
+    pub metric: Vec<Term>,
     /// The parts of the body that hold a call within its group.
     pub recursive_parts: rustc_hash::FxHashSet<Term>,
     /// Whether unfolding could go on for ever. A member of a group that just hands on to others cannot.
@@ -69,6 +71,8 @@ fn constant_of(op: Op) -> Option<u32> {
 fn cues_of(logic: &Logic, law: &Schema) -> Cues {
     let patterns = || law.triggers.iter().flatten().map(|&pattern| logic.bare(pattern));
     let constant = |term: Term| constant_of(logic.op(term));
+    // A law of the thorough search must not change how the first search treats a definition.
+    let patterns = || patterns().filter(|_| !law.thorough);
     let inner = patterns().filter(|_| law.usage == Use::Law);
     Cues {
         triggers: law.triggers.iter().map(|trigger| certain_calls(logic, trigger)).collect(),
@@ -195,7 +199,7 @@ impl Library {
     pub fn has_laws(&self, scope: Scope<'_>, op: Op) -> bool {
         match op {
             Op::Defined(constant) => scope.sees_any(self.heads.get(&constant)),
-            _ => scope.pick(self.laws.get(&op)).next().is_some(),
+            _ => scope.pick(self.laws.get(&op)).any(|law| !law.thorough),
         }
     }
 

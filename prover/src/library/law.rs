@@ -34,6 +34,13 @@ laws! {
     PowerSum = power_sum(x, m, n),
     PowerPower = power_power(x, m, n),
     PowerProduct = power_product(x, y, n),
+    PowerOrdered = power_ordered(x, y, n),
+    PowerApart = power_apart(x, m, n),
+    PowerExponents = power_exponents(x, m, n),
+    PowerAboveTangent = power_above_tangent(x, n),
+    QuotientAtLeast = quotient_at_least(x, y, k),
+    QuotientShifted = quotient_shifted(x, y, r, k),
+    QuotientNegated = quotient_negated(x, y),
     Log2Base = log2_base(),
     Log2One = log2_one(),
     Log2Product = log2_product(x, y),
@@ -45,6 +52,9 @@ laws! {
     SumFirst = sum_first(lo, hi, f),
     SumShift = sum_shift(lo, hi, k, f),
     SumReverse = sum_reverse(lo, hi, f),
+    SumAdjacent = sum_adjacent(lo, k, hi, f),
+    SumExcept = sum_except(lo, hi, k, f, g),
+    SumThreshold = sum_threshold(lo, hi, k, f, g, h),
 }
 
 impl Law {

@@ -37,11 +37,13 @@ pub struct Schema {
     pub triggers: Vec<Vec<Term>>,
     /// If not 0, its instances cost this many guesses, and so wait for that level.
     pub first_level: usize,
+    /// Whether only the thorough search uses it.
+    pub thorough: bool,
 }
 
 impl Schema {
     pub fn new(lemma: &Rc<Lemma>, usage: Use, given: Bindings, triggers: Vec<Vec<Term>>) -> Self {
-        Self { lemma: lemma.clone(), usage, given, triggers, first_level: 0 }
+        Self { lemma: lemma.clone(), usage, given, triggers, first_level: 0, thorough: false }
     }
 
     /// A marked law, with its own patterns if the mark gave any. `None` if there are no calls to

@@ -11,4 +11,4 @@ mod tests;
 
 pub use open_case::{Limit, OpenCase};
 pub use problem::{Failure, Outcome, Problem};
-pub use success::Success;
+pub use success::{Discovery, Success};

@@ -1,15 +1,17 @@
 //! The order of the moves: cheap and sure ones first.
 //!
 //! The search takes the first move of a table that finds something, and then starts again from the
-//! top. So a move sees only branches on which every earlier one is stuck, and a move that is added
-//! at the end changes no proof that was found without it.
+//! top. So a move sees only branches on which every earlier one is stuck.
+//!
+//! Rows that are marked `thorough` are left out of the first search for a goal. Such a row changes no
+//! proof that was found without it, nor what that proof costs.
 
 use super::deepening::deepen;
 use crate::branch::{Branch, Split, propagate};
 use crate::fuel::Flow;
 use crate::theories::{
-    arithmetic, clauses, conditions, datatypes, definitions, extensionality, linearity, logarithms,
-    pointwise, powers, quantifiers, sums,
+    arithmetic, choices, clauses, conditions, datatypes, definitions, division, events,
+    extensionality, integers, linearity, logarithms, pointwise, powers, quantifiers, ranges, sums,
 };
 
 pub(super) struct Move {
@@ -19,6 +21,8 @@ pub(super) struct Move {
     pub when: When,
     /// Whether the next move has its turn before the table starts again.
     pub with_next: bool,
+    /// Whether only the thorough search makes it.
+    pub thorough: bool,
 }
 
 pub(super) enum Action {
@@ -36,16 +40,32 @@ pub(super) enum When {
 }
 
 const fn deduce(name: &'static str, make: fn(&mut Branch<'_>) -> Flow<bool>) -> Move {
-    Move { name, action: Action::Deduce(make), when: When::Always, with_next: false }
+    Move {
+        name,
+        action: Action::Deduce(make),
+        when: When::Always,
+        with_next: false,
+        thorough: false,
+    }
 }
 
 const fn split(name: &'static str, choose: fn(&mut Branch<'_>) -> Flow<Option<Split>>) -> Move {
-    Move { name, action: Action::Split(choose), when: When::Always, with_next: false }
+    Move {
+        name,
+        action: Action::Split(choose),
+        when: When::Always,
+        with_next: false,
+        thorough: false,
+    }
 }
 
 impl Move {
     const fn when(self, when: When) -> Self {
         Self { when, ..self }
+    }
+
+    const fn thorough(self) -> Self {
+        Self { thorough: true, ..self }
     }
 
     const fn with_next(self) -> Self {
@@ -68,7 +88,12 @@ pub(super) const SATURATION: &[Move] = &[
 
 /// To refute a branch.
 pub(super) const REFUTATION: &[Move] = &[
-    split("split-if", clauses::split_choice),
+    deduce("bound-sizes", datatypes::bound_sizes).thorough(),
+    deduce("bound-ifs", choices::bound).thorough(),
+    split("split-if", choices::split),
+    deduce("cut-sums", ranges::cut_at_tests).thorough(),
+    deduce("instantiate-at-points", quantifiers::instantiate_at_points).thorough(),
+    deduce("join-sums", ranges::join_adjacent).when(Changed).thorough(),
     // `auto` looks at the goal's own sums and unfolds the program before it tries general laws.
     deduce("equate-goal-functions", extensionality::equate_in_goal).when(Opening),
     deduce("spread-sums", linearity::spread_sums).when(Opening),
@@ -83,19 +108,33 @@ pub(super) const REFUTATION: &[Move] = &[
     deduce("factor-logarithms", logarithms::factor),
     deduce("spread-sums", linearity::spread_sums),
     deduce("decide-signs", arithmetic::decide_by_signs).when(Changed),
+    deduce("reduce-quotients", division::reduce).when(Changed).thorough(),
+    deduce("order-powers", powers::order).when(Changed).thorough(),
+    deduce("logarithms-of-powers", logarithms::add_powers).when(Changed).thorough(),
     deduce("compare-logarithms", logarithms::compare).when(Changed),
+    deduce("fix-integer", integers::fix_value).when(Changed).thorough(),
     split("split-clause", clauses::split_any),
     deduce("nonlinear", arithmetic::nonlinear).when(Changed),
     split("branch-and-bound", arithmetic::branch_and_bound),
     split("order-logarithms", logarithms::split_on_order),
     // Side proofs, under binders.
+    deduce("pointwise-equation", pointwise::equate).when(Changed).thorough(),
     deduce("equate-likely-functions", extensionality::equate_likely),
     deduce("spread-all", linearity::spread_all),
     deduce("pointwise", pointwise::compare).when(Changed),
+    deduce("pointwise-signs", pointwise::find_signs).thorough(),
+    deduce("partition", events::partition).thorough(),
     deduce("equate-functions", extensionality::equate_all),
     deduce("exponentiate", logarithms::exponentiate),
     deduce("reindex-sums", sums::reindex),
-    deduce("nonlinear-thorough", arithmetic::nonlinear_thorough).when(Changed),
+    deduce("nonlinear-wide", arithmetic::nonlinear_wide).when(Changed),
+    deduce("instantiate-ranges", ranges::instantiate).thorough(),
+    deduce("instantiate-bounds", quantifiers::instantiate_bounds).thorough(),
+    deduce("linearise-powers", powers::linearise).thorough(),
+    split("bisect", integers::bisect).thorough(),
+    deduce("compare-quotients", division::compare).thorough(),
+    deduce("positivity", arithmetic::positivity).when(Changed).thorough(),
+    split("split-cofactor", integers::split_cofactor).thorough(),
     deduce("deepen", deepen),
     // Once no level has anything left to add.
     deduce("acyclicity", datatypes::measure_cycles),
@@ -111,5 +150,6 @@ pub(super) const SIMPLIFICATION: &[Move] = &[
     deduce("unfold-late", definitions::unfold_late),
     deduce("prove-conditions", conditions::prove_conditions),
     deduce("refute-choices", conditions::refute_choices),
+    deduce("settle-choices", conditions::settle_choices).thorough(),
     deduce("spread-all", linearity::spread_all),
 ];

@@ -24,6 +24,8 @@ pub struct Problem<'a> {
     pub goal: Term,
     /// Whether to keep a [`Trace`].
     pub traced: bool,
+    /// Is shown each search, with its goal, when that ends.
+    pub observer: &'a dyn Fn(Term, &Outcome),
 }
 
 pub struct Outcome {
@@ -46,11 +48,13 @@ impl From<Error> for Failure {
 impl Problem<'_> {
     /// Searches for at most so many steps.
     pub fn solve(&self, steps: usize) -> Outcome {
-        let Self { logic, library, scope, hints, known, goal, traced } = *self;
+        let Self { logic, library, scope, hints, known, goal, traced, observer } = *self;
         let fuel = Fuel::new(steps);
         let task = Task::new(logic, (library, scope), hints, &fuel, (known, goal), traced);
         let result = self.search(&task);
-        Outcome { result, work: task.counters(), trace: task.into_trace() }
+        let outcome = Outcome { result, work: task.counters(), trace: task.into_trace() };
+        observer(goal, &outcome);
+        outcome
     }
 
     fn search(&self, task: &Task<'_>) -> Result<Success, Failure> {

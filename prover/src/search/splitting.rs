@@ -114,6 +114,9 @@ fn next_split(branch: &mut Branch<'_>, table: &[Move]) -> Flow<Option<Split>> {
     'table: loop {
         let mut progress = false;
         for (place, next) in SATURATION.iter().chain(table).enumerate() {
+            if next.thorough && !branch.task.hints.thorough {
+                continue;
+            }
             match make(branch, next, place)? {
                 Found::Split(split) => return Ok(Some(split)),
                 Found::Progress => progress = true,

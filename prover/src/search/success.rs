@@ -9,6 +9,10 @@ use std::cell::OnceCell;
 
 pub struct Success {
     pub theorem: Theorem,
+    /// The metric of the induction, if the prover chose one.
+    pub metric: Vec<Term>,
+    /// The lemmas that it found, each after those that its proof uses.
+    pub lemmas: Vec<Discovery>,
     /// The first theorem that the search made.
     first: Theorem,
     log: Log,
@@ -16,9 +20,18 @@ pub struct Success {
     used: OnceCell<FxHashSet<Theorem>>,
 }
 
+/// A lemma that was conjectured and then proved.
+pub struct Discovery {
+    /// It holds for all values of its variables.
+    pub statement: Term,
+    pub variables: Vec<Term>,
+    /// Over those variables. It is empty if the proof has no induction.
+    pub metric: Vec<Term>,
+}
+
 impl Success {
     pub(crate) fn new(theorem: Theorem, first: Theorem, log: Log) -> Self {
-        Self { theorem, first, log, used: OnceCell::new() }
+        Self { theorem, metric: Vec::new(), lemmas: Vec::new(), first, log, used: OnceCell::new() }
     }
 
     /// The instances that the proof uses, in the order in which they were found.

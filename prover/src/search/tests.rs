@@ -63,7 +63,9 @@ fn search(mut rng: Rng, traced: bool, steps: usize) -> (Outcome, bool) {
     let known = &Vec::from_iter(bounds.map(|theorem| Known { theorem, prominent: true }));
     let (library, hints) = (&Library::default(), &Hints::default());
     let scope = Scope { module: Module::PRELUDE, imports: &[] };
-    let outcome = Problem { logic, library, scope, hints, known, goal, traced }.solve(steps);
+    let outcome =
+        Problem { logic, library, scope, hints, known, goal, traced, observer: &|_, _| {} }
+            .solve(steps);
     assert!(outcome.result.iter().all(|success| logic.claim(success.theorem) == goal));
     let mut points = RANGE.flat_map(|x| RANGE.map(move |y| [x, y]));
     (outcome, points.all(|point| evaluate(logic, goal, &point) == 1))

@@ -230,14 +230,24 @@ pub(crate) fn nonlinear(branch: &mut Branch<'_>) -> Flow<bool> {
 }
 
 /// Also tries products that bring in new monomials.
-pub(crate) fn nonlinear_thorough(branch: &mut Branch<'_>) -> Flow<bool> {
+pub(crate) fn nonlinear_wide(branch: &mut Branch<'_>) -> Flow<bool> {
     run_nonlinear(branch, true)
 }
 
+/// Tries products of many facts, and sums of squares.
+pub(crate) fn positivity(branch: &mut Branch<'_>) -> Flow<bool> {
+    if !branch.linear.is_nonlinear() {
+        return Ok(false);
+    }
+    let search = || nonlinear_solver(branch)?.solve_by_positivity();
+    let absurd = branch.task.fuel.ration(NONLINEAR_STEPS, search)?.flatten();
+    absurd.map_or(Ok(false), |absurd| branch.close(&absurd))
+}
+
 /// Looks for a conflict, or else for equations between the arguments of calls.
-fn run_nonlinear(branch: &mut Branch<'_>, thorough: bool) -> Flow<bool> {
+fn run_nonlinear(branch: &mut Branch<'_>, wide: bool) -> Flow<bool> {
     let logic = branch.logic;
-    if !thorough
+    if !wide
         && fix_values(branch, Op::Multiply)?
             | fix_values(branch, Op::Quotient)?
             | fix_values(branch, Op::Remainder)?
@@ -246,7 +256,7 @@ fn run_nonlinear(branch: &mut Branch<'_>, thorough: bool) -> Flow<bool> {
     }
     let mut questions = Vec::new();
     for (x, y) in
-        calls_apart_in_numbers(branch)?.into_iter().flat_map(|twin| twin.2).filter(|_| !thorough)
+        calls_apart_in_numbers(branch)?.into_iter().flat_map(|twin| twin.2).filter(|_| !wide)
     {
         let equation = logic.equal(branch.term(x), branch.term(y))?;
         let gap = &logic.constraint(equation, true)?.polynomial;
@@ -263,7 +273,7 @@ fn run_nonlinear(branch: &mut Branch<'_>, thorough: bool) -> Flow<bool> {
         let mut solver = nonlinear_solver(branch)?;
         solver.add_signs(&branch.task.written_products)?;
         questions.iter().try_for_each(|&equation| solver.ask(equation))?;
-        solver.solve(thorough)
+        solver.solve(wide)
     })?;
     match finding {
         Some(Finding::Absurd(absurd)) => branch.close(&absurd),

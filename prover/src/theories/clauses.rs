@@ -1,17 +1,10 @@
-//! Splits on the propositional structure: the condition of an `if`, a literal of a clause, or a
+//! Splits on the propositional structure: a literal of a clause, or a
 //! formula that is an argument. The simplex's solution says which clauses are worth a split.
 
 use crate::branch::{Branch, Split};
 use crate::egraph::Id;
 use crate::fuel::{Flow, Stop};
 use excert_kernel::Op;
-
-/// Splits on the condition of the cheapest `if`.
-pub(crate) fn split_choice(branch: &mut Branch<'_>) -> Flow<Option<Split>> {
-    branch.drop_settled();
-    let cheapest = branch.choices.iter().min_by_key(|&&choice| branch.graph[choice].cost);
-    Ok(cheapest.map(|&choice| (branch.term(branch.graph.children(choice)[0]), true)))
-}
 
 /// Splits on a clause that the current solution does not meet.
 pub(crate) fn split_violated(branch: &mut Branch<'_>) -> Flow<Option<Split>> {

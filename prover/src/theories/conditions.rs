@@ -4,14 +4,15 @@
 use crate::branch::Branch;
 use crate::budget::Effort;
 use crate::egraph::Id;
-use crate::fuel::Flow;
-use excert_kernel::Op;
+use crate::fuel::{Flow, Stop};
+use excert_kernel::{Op, Term};
 use rustc_hash::FxHashSet;
 
 /// The conditions that have had their side proof.
 #[derive(Clone, Default)]
 struct Tried {
     of_laws: FxHashSet<Id>,
+    of_calls: FxHashSet<Id>,
     /// Each with the nesting, since a deeper proof knows more.
     of_choices: FxHashSet<(Id, usize)>,
 }
@@ -55,4 +56,36 @@ pub(crate) fn refute_choices(branch: &mut Branch<'_>) -> Flow<bool> {
         }
     }
     Ok(false)
+}
+
+/// Evaluates each call on an `if` that has the same number for its value in every case, as the mass
+/// of a choice between proper distributions has.
+pub(crate) fn settle_choices(branch: &mut Branch<'_>) -> Flow<bool> {
+    branch.drop_settled();
+    for choice in branch.choices.clone() {
+        for call in Vec::from_iter(branch.graph.parents(choice)) {
+            let node = &branch.graph[call];
+            if matches!(node.op, Op::Defined(_))
+                && node.ty.is_number()
+                && node.nesting == branch.nesting
+                && branch.graph.value(call).is_none()
+                && branch.states.get_mut::<Tried>().of_calls.insert(call)
+                && let Some(value) = value_in_first_case(branch, call, choice)?
+                && let Some(proof) =
+                    branch.prove(branch.logic.equal(branch.term(call), value)?, Effort::LIGHT)?
+            {
+                return branch.assert_rewrite(call, proof, branch.graph[call].cost).map(|()| true);
+            }
+        }
+    }
+    Ok(false)
+}
+
+fn value_in_first_case(branch: &Branch<'_>, call: Id, choice: Id) -> Flow<Option<Term>> {
+    let (logic, mut case) = (branch.logic, branch.clone());
+    case.assert(logic.assume(logic.argument(branch.term(choice), 0))?, 0)?;
+    match branch.strategy.simplify(&mut case) {
+        Ok(()) | Err(Stop::Closed(_)) => Ok(case.graph.value(call).map(|id| case.term(id))),
+        Err(stop) => Err(stop),
+    }
 }

@@ -8,7 +8,7 @@
 use crate::arithmetic::algebra::{self, literal_factors};
 use crate::arithmetic::{Fact, Linear};
 use crate::branch::{Branch, Split, simplest_form};
-use crate::budget::price::{GUESS, INERT, LAW};
+use crate::budget::price::{GUESS, HINT, INERT, LAW};
 use crate::budget::{
     LARGEST_LITERAL_POWER, LARGEST_SYMBOLIC_POWER, MOST_FACTORINGS, MOST_LOGARITHMS,
     MOST_ORDERED_LOGARITHMS, MOST_SCALED_LOGARITHMS, MOST_SUMMED_LOGARITHMS, USUAL_FACTORS, steps,
@@ -25,6 +25,8 @@ struct Logarithms {
     /// The comparisons that have been turned into ones of products.
     exponentiated: FxHashSet<Id>,
     has_sums: bool,
+    /// The arguments whose literal bounds have been brought in.
+    bounded: FxHashSet<Term>,
 }
 
 /// The argument of a logarithm.
@@ -240,6 +242,36 @@ pub(crate) fn add_sums(branch: &mut Branch<'_>) -> Flow<bool> {
         }
     }
     Ok(branch.graph.ids().len() > before)
+}
+
+/// Where there are both logarithms and powers, brings in the logarithms of the powers, and those
+/// of each argument's literal bounds.
+pub(crate) fn add_powers(branch: &mut Branch<'_>) -> Flow<bool> {
+    let (logic, arguments, before) = (branch.logic, arguments(branch)?, branch.graph.ids());
+    let is_stated = |cost: usize| cost % GUESS < HINT;
+    for id in before.clone().filter(|_| !arguments.is_empty()) {
+        let node = &branch.graph[id];
+        if node.op == Op::Power && is_stated(node.cost) && branch.admits(node.cost) {
+            branch.add(logic.build(Op::Log2, &[logic.widen(node.term)?])?, node.cost + HINT)?;
+        }
+    }
+    for argument in
+        arguments.iter().filter(|x| is_stated(x.cost) && x.polynomial.as_constant().is_none())
+    {
+        if !branch.states.get_mut::<Logarithms>().bounded.insert(argument.term) {
+            continue;
+        }
+        for bound in branch
+            .linear
+            .range(&argument.polynomial)?
+            .into_iter()
+            .flatten()
+            .filter(|bound| bound.0.sign().is_gt())
+        {
+            branch.add(logic.build(Op::Log2, &[logic.real(bound.0)?])?, argument.cost + HINT)?;
+        }
+    }
+    Ok(branch.graph.ids().len() > before.len())
 }
 
 /// A split on the order of two arguments, where there are few.

@@ -10,14 +10,19 @@
 //! steps ran out. `search/moves.rs` has the order in which moves are tried.
 
 pub(crate) mod arithmetic;
+pub(crate) mod choices;
 pub(crate) mod clauses;
 pub(crate) mod conditions;
 pub(crate) mod datatypes;
 pub(crate) mod definitions;
+pub(crate) mod division;
+pub(crate) mod events;
 pub(crate) mod extensionality;
+pub(crate) mod integers;
 pub(crate) mod linearity;
 pub(crate) mod logarithms;
 pub(crate) mod pointwise;
 pub(crate) mod powers;
 pub(crate) mod quantifiers;
+pub(crate) mod ranges;
 pub(crate) mod sums;

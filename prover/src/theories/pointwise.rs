@@ -5,11 +5,14 @@
 //! are shared out among the points, and a side proof shows that the resulting function is at most 0
 //! everywhere. A multiple of a hypothesis may first be added, to cancel a term about the domain that
 //! is no such call, such as `expectCost(d)`. That is how the change of a potential is found.
+//!
+//! The thorough search shows an equation in the same way, and finds the sign of each call.
 
 use super::linearity::expansion;
 use crate::arithmetic::algebra;
 use crate::branch::{Branch, simplest_form};
-use crate::budget::{Effort, MOST_COMBINATIONS, price::LAW};
+use crate::budget::price::{GUESS, HINT, LAW};
+use crate::budget::{Effort, MOST_COMBINATIONS, MOST_PAIRS};
 use crate::egraph::Id;
 use crate::fuel::Flow;
 use crate::library::Role;
@@ -19,9 +22,23 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// The weighted functions that have had a side proof, each with half of the level, so that they are
 /// tried again two levels on.
 #[derive(Clone, Default)]
-struct Tried(FxHashSet<(Vec<(Term, Term)>, usize)>);
+struct Tried(FxHashSet<(Weighted, usize, Relation)>);
 
-/// A comparison that holds here, as `polynomial > 0`, `>= 0` or `= 0` after rewriting.
+/// Functions, each after its weight.
+type Weighted = Vec<(Term, Term)>;
+
+/// The calls whose sign has been sought.
+#[derive(Clone, Default)]
+struct Signed(FxHashSet<Id>);
+
+/// How a weighted sum of calls is to compare with 0.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Relation {
+    AtMost,
+    Equal,
+}
+
+/// A comparison that holds here, as `polynomial > 0`, `>= 0`, `= 0` or `!= 0` after rewriting.
 struct Comparison {
     id: Id,
     polynomial: Polynomial,
@@ -29,6 +46,66 @@ struct Comparison {
 }
 
 pub(crate) fn compare(branch: &mut Branch<'_>) -> Flow<bool> {
+    refute_goals(branch, Relation::AtMost)
+}
+
+pub(crate) fn equate(branch: &mut Branch<'_>) -> Flow<bool> {
+    refute_goals(branch, Relation::Equal)
+}
+
+/// Shows of each call, where its function allows, that it is not negative, or not positive.
+pub(crate) fn find_signs(branch: &mut Branch<'_>) -> Flow<bool> {
+    let mut gained = false;
+    for (call, function) in domains(branch).into_iter().flatten() {
+        let is_new = branch.states.get_mut::<Signed>().0.insert(call);
+        for weight in [-1, 1].into_iter().filter(|_| is_new) {
+            let parts = [(branch.logic.real(Rational::from(weight))?, function)];
+            let cost = branch.graph[call].cost + LAW;
+            if compare_with_zero(branch, call, &parts, Relation::AtMost, Effort::LIGHT, cost)? {
+                gained = true;
+                break;
+            }
+        }
+    }
+    Ok(gained)
+}
+
+/// This proof's calls that nothing rewrites, each with its function, grouped by domain.
+pub(super) fn domains(branch: &Branch<'_>) -> Vec<Vec<(Id, Term)>> {
+    let (graph, mut groups) = (&branch.graph, Vec::<Vec<(Id, Term)>>::new());
+    let is_own = |&id: &Id| {
+        branch.task.hints.auto
+            && branch.task.is_monotone(graph[id].op)
+            && graph[id].nesting == branch.nesting
+            && !graph[id].duplicate
+            && !graph.is_superseded(id)
+            && branch.admits(graph[id].cost)
+            && graph[id].cost % GUESS < 2 * HINT
+    };
+    for id in graph.ids().filter(is_own).take(MOST_PAIRS) {
+        let Some(linear) = branch.task.linearity(graph[id].op) else { continue };
+        let entry = (id, branch.logic.argument(graph[id].term, linear.place));
+        match groups.iter_mut().find(|group| same_domain(branch, group[0].0, id)) {
+            Some(group) => group.push(entry),
+            None => groups.push(vec![entry]),
+        }
+    }
+    groups
+}
+
+/// The function that is 1 everywhere. Its call is brought in, for the laws to say what it is.
+pub(super) fn constant_one(branch: &mut Branch<'_>, call: Id, like: Term) -> Flow<Term> {
+    let (logic, term) = (branch.logic, branch.term(call));
+    let Some((linear, from)) = branch.task.linearity(logic.op(term)).zip(logic.domain(like)) else {
+        return Ok(like);
+    };
+    let one = logic.lambda(&[logic.fresh(from)?], logic.real(Rational::ONE)?)?;
+    branch.add(logic.with_argument(term, linear.place, one)?, branch.graph[call].cost)?;
+    Ok(one)
+}
+
+fn refute_goals(branch: &mut Branch<'_>, relation: Relation) -> Flow<bool> {
+    let denied = if relation == Relation::Equal { Sign::NonZero } else { Sign::Positive };
     let is_own_call = |id: Id| {
         branch.graph[id].nesting == branch.nesting
             && monotone_call(branch, branch.term(id)).is_some()
@@ -36,12 +113,10 @@ pub(crate) fn compare(branch: &mut Branch<'_>) -> Flow<bool> {
     if !branch.task.hints.auto || !branch.graph.ids().any(is_own_call) {
         return Ok(false);
     }
-    let comparisons = comparisons(branch)?;
+    let comparisons = comparisons(branch, denied)?;
     let mut goals: Vec<_> = comparisons
         .iter()
-        .filter(|goal| {
-            goal.sign == Sign::Positive && branch.graph[goal.id].nesting == branch.nesting
-        })
+        .filter(|goal| goal.sign == denied && branch.graph[goal.id].nesting == branch.nesting)
         .collect();
     goals.sort_by_key(|goal| branch.graph[goal.id].cost);
     let mut sums = Vec::new();
@@ -62,7 +137,7 @@ pub(crate) fn compare(branch: &mut Branch<'_>) -> Flow<bool> {
         }
     }
     for (call, sum) in sums.into_iter().take(MOST_COMBINATIONS) {
-        if refute_pointwise(branch, call, &sum)? {
+        if refute_pointwise(branch, call, &sum, relation)? {
             return Ok(true);
         }
     }
@@ -88,7 +163,7 @@ fn same_domain(branch: &Branch<'_>, a: Id, b: Id) -> bool {
 }
 
 /// The comparisons that no law has used to rewrite, with one term for each class of unknowns.
-fn comparisons(branch: &Branch<'_>) -> Flow<Vec<Comparison>> {
+fn comparisons(branch: &Branch<'_>, denied: Sign) -> Flow<Vec<Comparison>> {
     let (logic, graph) = (branch.logic, &branch.graph);
     let (mut found, mut chosen) = (Vec::new(), FxHashMap::default());
     let is_call = |&term: &Term| matches!(logic.op(term), Op::Defined(_));
@@ -98,7 +173,8 @@ fn comparisons(branch: &Branch<'_>) -> Flow<Vec<Comparison>> {
         let (constraint, sides) = (logic.constraint(graph[id].term, holds)?, graph.children(id));
         let rewrites = constraint.sign == Sign::Zero && graph.is_superseded(sides[0]);
         if rewrites
-            || constraint.sign == Sign::NonZero
+            || (constraint.sign == Sign::NonZero) != (denied == Sign::NonZero)
+                && constraint.sign != Sign::Zero
             || !logic.subterms(graph[id].term, |_| true).iter().any(is_call)
         {
             continue;
@@ -139,7 +215,9 @@ fn combinations(
     let observes =
         |x: Term| graph.find(x).is_some_and(|id| graph.children(id).iter().any(is_subject));
     let (mut first, mut last) = (Vec::new(), Vec::new());
-    for hypothesis in hypotheses.iter().filter(|hypothesis| hypothesis.id != goal.id) {
+    for hypothesis in
+        hypotheses.iter().filter(|other| other.id != goal.id && other.sign != Sign::NonZero)
+    {
         let mut shared = algebra::unknowns(&hypothesis.polynomial);
         shared.retain(|&x| {
             (observes(x) || in_domain(x)) && algebra::degree_in(&goal.polynomial, x) == 1
@@ -165,8 +243,13 @@ fn combinations(
     Ok(first.into_iter().chain(alone).chain(last).map(|(_, sum)| sum).collect())
 }
 
-/// Shows that a polynomial in the calls over one domain is at most 0, or that its calls' part is.
-fn refute_pointwise(branch: &mut Branch<'_>, call: Id, sum: &Polynomial) -> Flow<bool> {
+/// Shows that a polynomial in the calls over one domain compares so with 0, or that its calls' part does.
+fn refute_pointwise(
+    branch: &mut Branch<'_>,
+    call: Id,
+    sum: &Polynomial,
+    relation: Relation,
+) -> Flow<bool> {
     let (logic, term) = (branch.logic, branch.term(call));
     let Some(linear) = branch.task.linearity(branch.graph[call].op) else { return Ok(false) };
     let Some(from) = logic.domain(logic.argument(term, linear.place)) else { return Ok(false) };
@@ -203,8 +286,9 @@ fn refute_pointwise(branch: &mut Branch<'_>, call: Id, sum: &Polynomial) -> Flow
             })
         });
         let all = all.collect::<Flow<Vec<_>>>()?;
-        if branch.states.get_mut::<Tried>().0.insert((all.clone(), branch.level / 2))
-            && bound_by_zero(branch, call, &all, one)?
+        let cost = branch.graph[call].cost + LAW;
+        if branch.states.get_mut::<Tried>().0.insert((all.clone(), branch.level / 2, relation))
+            && compare_with_zero(branch, call, &all, relation, Effort::FULL, cost)?
         {
             return Ok(true);
         }
@@ -212,26 +296,34 @@ fn refute_pointwise(branch: &mut Branch<'_>, call: Id, sum: &Polynomial) -> Flow
     Ok(false)
 }
 
-/// Tries `c1 * F(f1) + c2 * F(f2) + ... <= 0` by `c1 * f1(x) + c2 * f2(x) + ... <= 0`.
-fn bound_by_zero(
+/// Tries `c1 * F(f1) + c2 * F(f2) + ... <= 0` by `c1 * f1(x) + c2 * f2(x) + ... <= 0`, or the
+/// same with `=`.
+pub(super) fn compare_with_zero(
     branch: &mut Branch<'_>,
     call: Id,
     parts: &[(Term, Term)],
-    one: Term,
+    relation: Relation,
+    effort: Effort,
+    cost: usize,
 ) -> Flow<bool> {
     let (logic, term, op) = (branch.logic, branch.term(call), branch.graph[call].op);
-    let (Some(linear), Some(monotone), Some(from)) =
-        (branch.task.linearity(op), branch.task.operator(op, Role::Monotone), logic.domain(one))
+    let (role, comparison) = match relation {
+        Relation::AtMost => (Role::Monotone, Op::AtMost),
+        Relation::Equal => (Role::Congruence, Op::Equal),
+    };
+    let (Some(linear), Some(operator), Some(from)) =
+        (branch.task.linearity(op), branch.task.operator(op, role), logic.domain(parts[0].1))
     else {
         return Ok(false);
     };
     let (point, zero) = ([logic.fresh(from)?], logic.real(Rational::ZERO)?);
+    let one = logic.lambda(&point, logic.real(Rational::ONE)?)?;
     let summands = parts
         .iter()
         .map(|&(weight, f)| logic.build(Op::Multiply, &[weight, logic.apply(f, &point)?]));
     let body = logic.build(Op::Add, &summands.collect::<Result<Vec<_>, _>>()?)?;
     let functions = [logic.normal_form(logic.lambda(&point, body)?)?, logic.lambda(&point, zero)?];
-    let Some(bound) = branch.prove_by(&monotone, term, &functions, Effort::FULL)? else {
+    let Some(bound) = branch.prove_by(&operator, term, &functions, effort)? else {
         return Ok(false);
     };
     let mut premises = vec![bound];
@@ -242,12 +334,14 @@ fn bound_by_zero(
         return Ok(false);
     };
     // The denied goal, the bound and the expansions add up to 0 > 0; that of the 0 is taken away.
-    let weight = |place: usize| Ok((logic.int(if place == 2 { -1 } else { 1 })?, place));
+    // An equation is read from left to right and an inequality from right to left.
+    let is_taken_away = |place: usize| place == 2 || place == 1 && relation == Relation::Equal;
+    let weight = |place: usize| Ok((logic.int(if is_taken_away(place) { -1 } else { 1 })?, place));
     let sum = Deduction::Sum((0..=premises.len()).map(weight).collect::<Flow<_>>()?);
     let theorem = logic.infer(Rule::Arithmetic(
         premises,
-        logic.build(Op::AtMost, &[total, zero])?,
+        logic.build(comparison, &[total, zero])?,
         vec![sum],
     ))?;
-    branch.assert(theorem, branch.graph[call].cost + LAW).map(|_| true)
+    branch.assert(theorem, cost).map(|_| true)
 }

@@ -2,13 +2,17 @@
 //! the prelude's laws relate it to simpler ones: its exponent and its base are taken apart, and two
 //! powers of one base are linked where their exponents differ by a known amount.
 //!
-//! Signs and order are left to the prelude's `@bound` laws.
+//! The prelude's `@bound` laws give signs, and order where their conditions are known. The thorough
+//! search also compares a power with others that it brings in: those at the bounds of its exponent
+//! and of its base, and those next to its own bounds.
 
 use super::arithmetic::fix_values;
 use crate::arithmetic::algebra::{self, literal_factors};
 use crate::branch::{Branch, simplest_form};
-use crate::budget::price::{GUESS, LAW};
-use crate::budget::{LARGEST_EXPONENT, MOST_INSTANCES, MOST_POWERS};
+use crate::budget::price::{GUESS, HINT, LAW};
+use crate::budget::{
+    LARGEST_EXPONENT, LARGEST_LITERAL_POWER, LARGEST_SYMBOLIC_POWER, MOST_INSTANCES, MOST_POWERS,
+};
 use crate::egraph::Id;
 use crate::fuel::Flow;
 use crate::library::Law;
@@ -19,6 +23,8 @@ use rustc_hash::FxHashSet;
 struct Powers {
     taken_apart: FxHashSet<Id>,
     paired: FxHashSet<(Id, Id)>,
+    /// Those compared with literals. Each comparison moves a bound, so doing it again would never end.
+    bounded: FxHashSet<Id>,
 }
 
 pub(crate) fn relate(branch: &mut Branch<'_>) -> Flow<bool> {
@@ -112,6 +118,107 @@ fn relate_by_arithmetic(
         }
     }
     Ok(false)
+}
+
+/// The powers that the goal and the facts are about. Those that this theory brings in are dearer.
+fn stated_powers(branch: &Branch<'_>) -> Vec<Id> {
+    let graph = &branch.graph;
+    let is_stated = |&id: &Id| {
+        graph[id].op == Op::Power
+            && !graph[id].duplicate
+            && graph[id].cost % GUESS < HINT
+            && branch.admits(graph[id].cost)
+    };
+    graph.ids().filter(is_stated).take(MOST_POWERS).collect()
+}
+
+/// Monotonicity in the exponent and in the base, against literals and between pairs.
+pub(crate) fn order(branch: &mut Branch<'_>) -> Flow<bool> {
+    let (logic, powers, mut gained) = (branch.logic, stated_powers(branch), false);
+    for &power in &powers {
+        let cost = branch.graph[power].cost + HINT;
+        let [base, exponent] = operands_of(branch, power).map(|id| branch.term(id));
+        if branch.states.get_mut::<Powers>().bounded.insert(power) {
+            for (law, values) in literal_comparisons(branch, power)? {
+                gained |= branch.apply_law(law, &values, cost)?;
+            }
+        }
+        for &other in powers.iter().filter(|&&other| other != power) {
+            let [other_base, other_exponent] = operands_of(branch, other).map(|id| branch.term(id));
+            let may_be_at_most = |a: Term, b: Term| {
+                let comparison = logic.build(Op::AtMost, &[logic.widen(a)?, logic.widen(b)?])?;
+                branch.entails(logic.normal_form(comparison)?, false).map(|refuted| !refuted)
+            };
+            let (lower_base, lower_exponent) =
+                (may_be_at_most(base, other_base)?, may_be_at_most(exponent, other_exponent)?);
+            if lower_base && base != other_base {
+                gained |=
+                    branch.apply_law(Law::PowerOrdered, &[base, other_base, exponent], cost)?;
+            }
+            if lower_exponent && exponent != other_exponent {
+                gained |= branch.apply_law(
+                    Law::PowerExponents,
+                    &[other_base, exponent, other_exponent],
+                    cost,
+                )?;
+            }
+        }
+    }
+    Ok(gained)
+}
+
+/// The instances that compare a power with those at literal exponents and bases.
+fn literal_comparisons(branch: &Branch<'_>, power: Id) -> Flow<Vec<(Law, Vec<Term>)>> {
+    let (logic, [base, exponent]) =
+        (branch.logic, operands_of(branch, power).map(|id| branch.term(id)));
+    let (range, mut found) =
+        (|term: Term| branch.linear.range(&*logic.polynomial(term)?), Vec::new());
+    let highest =
+        if logic.value(base).is_some() { LARGEST_LITERAL_POWER } else { LARGEST_SYMBOLIC_POWER };
+    let ends = branch.linear.whole_range(&*logic.polynomial(exponent)?)?;
+
+    let mut pivots: Vec<_> = ends.into_iter().flatten().filter_map(|end| end.to_i64()).collect();
+    // Where the power itself is bounded, the literal powers on either side of that bound.
+    if let Some(number) =
+        logic.value(base).filter(|number| number.sign().is_gt() && *number != Rational::ONE)
+    {
+        for bound in
+            range(branch.term(power))?.into_iter().flatten().filter(|bound| bound.0.sign().is_gt())
+        {
+            let powers = std::iter::successors(Some(Rational::ONE), |power| Some(power * &number));
+            let is_past = |power: Rational| power.cmp(&bound.0) == number.cmp(&Rational::ONE);
+            let past = powers.take(4 * LARGEST_EXPONENT as usize).position(is_past);
+            pivots.extend(past.into_iter().flat_map(|past| (past as i64 - 2)..=past as i64));
+        }
+    } else {
+        for bound in range(base)?.into_iter().flatten().filter(|bound| bound.0.sign().is_gt()) {
+            let literal = logic.real(bound.0)?;
+            found.extend(
+                [[literal, base], [base, literal]]
+                    .map(|[x, y]| (Law::PowerOrdered, vec![x, y, exponent])),
+            );
+        }
+    }
+    for pivot in pivots.into_iter().filter(|pivot| (1..=highest).contains(pivot)) {
+        let literal = logic.int(pivot)?;
+        for [m, n] in [[literal, exponent], [exponent, literal]] {
+            if !branch.entails(logic.normal_form(logic.build(Op::AtMost, &[m, n])?)?, false)? {
+                found.push((Law::PowerExponents, vec![base, m, n]));
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// Bernoulli's inequality, which bounds a power by a polynomial.
+pub(crate) fn linearise(branch: &mut Branch<'_>) -> Flow<bool> {
+    let mut gained = false;
+    for power in stated_powers(branch) {
+        let operands = operands_of(branch, power).map(|id| branch.term(id));
+        gained |=
+            branch.apply_law(Law::PowerAboveTangent, &operands, branch.graph[power].cost + HINT)?;
+    }
+    Ok(gained)
 }
 
 fn operands_of(branch: &Branch<'_>, power: Id) -> [Id; 2] {

@@ -154,8 +154,9 @@ pub(crate) fn find_instances(branch: &mut Branch<'_>) -> Flow<()> {
     let mut schemas = state(branch).schemas.clone();
     for &head in &calls.changed {
         for law in task.library.laws_among(task.scope_of_laws(), head, &calls.defined) {
+            let is_due = !law.thorough || task.hints.thorough;
             let repeated = schemas.iter().any(|(schema, _)| Rc::ptr_eq(schema, law));
-            schemas.extend((!repeated).then(|| (law.clone(), since)));
+            schemas.extend((is_due && !repeated).then(|| (law.clone(), since)));
         }
     }
     branch.graph.clock += 1;
@@ -346,15 +347,51 @@ pub(crate) fn cheapest_waiting(branch: &Branch<'_>) -> Option<usize> {
 
 /// Asserts the instances that this level admits, but for bounds and fallbacks.
 pub(crate) fn instantiate(branch: &mut Branch<'_>) -> Flow<bool> {
-    assert_due(branch, false)
+    assert_due(branch, Turn::Early)
 }
 
 /// Asserts bounds and fallbacks, which wait until the `if`s are decided.
 pub(crate) fn instantiate_late(branch: &mut Branch<'_>) -> Flow<bool> {
-    assert_due(branch, true)
+    assert_due(branch, Turn::Late)
 }
 
-fn assert_due(branch: &mut Branch<'_>, late: bool) -> Flow<bool> {
+/// Asserts the bounds whose conditions are not known either way, for the search to prove those.
+pub(crate) fn instantiate_bounds(branch: &mut Branch<'_>) -> Flow<bool> {
+    assert_due(branch, Turn::Last)
+}
+
+/// Uses each fact about one variable at the points that this proof has supposed to exist, whether or
+/// not its calls occur there: they may be spelt in another way.
+pub(crate) fn instantiate_at_points(branch: &mut Branch<'_>) -> Flow<bool> {
+    let graph = &branch.graph;
+    let is_point = |&id: &Id| {
+        graph[id].op == Op::Counterexample
+            && graph[id].nesting == branch.nesting
+            && graph[id].cost < KNOWN_FACT
+    };
+    let points: Vec<_> = graph.ids().filter(is_point).collect();
+    let (schemas, before) = (state(branch).schemas.clone(), state(branch).pending.len());
+    let is_fact = |schema: &Schema| schema.usage == Use::Known && schema.lemma.variables.len() == 1;
+    for (schema, _) in schemas.iter().filter(|(schema, _)| is_fact(schema)) {
+        for &point in &points {
+            if let Some(bindings) =
+                schema.lemma.bound_to(branch.logic, &[Some(branch.term(point))])?
+            {
+                propose(branch, schema, Match::new(bindings), vec![point])?;
+            }
+        }
+    }
+    Ok(state(branch).pending.len() > before)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Turn {
+    Early,
+    Late,
+    Last,
+}
+
+fn assert_due(branch: &mut Branch<'_>, turn: Turn) -> Flow<bool> {
     if branch.instances >= MOST_INSTANCES {
         return Ok(false);
     }
@@ -364,8 +401,10 @@ fn assert_due(branch: &mut Branch<'_>, late: bool) -> Flow<bool> {
     let mut pending = Vec::with_capacity(candidates.len());
     for candidate in candidates {
         let is_late = matches!(candidate.schema.usage, Use::Fallback | Use::Bound);
-        match price(branch, &candidate).filter(|&cost| is_late == late && branch.admits(cost)) {
-            Some(cost) if is_ready(branch, &candidate, cost)? => due.push((cost, candidate)),
+        match price(branch, &candidate)
+            .filter(|&cost| is_late == (turn != Turn::Early) && branch.admits(cost))
+        {
+            Some(cost) if is_ready(branch, &candidate, cost, turn)? => due.push((cost, candidate)),
             _ => pending.push(candidate),
         }
     }
@@ -400,9 +439,11 @@ fn assert_due(branch: &mut Branch<'_>, late: bool) -> Flow<bool> {
 
 /// A bound waits for its conditions. An induction hypothesis waits two levels for its metric to
 /// be seen to fall, and for ever if a condition is false.
-fn is_ready(branch: &Branch<'_>, candidate: &Candidate, cost: usize) -> Flow<bool> {
+fn is_ready(branch: &Branch<'_>, candidate: &Candidate, cost: usize, turn: Turn) -> Flow<bool> {
     let (logic, statement) = (branch.logic, candidate.schema.lemma.statement);
     match candidate.schema.usage {
+        Use::Bound if turn == Turn::Last => Ok(cost % GUESS < HINT
+            && !some_condition(branch, candidate, |c| branch.entails(c, false))?),
         Use::Bound => Ok(!some_condition(branch, candidate, |c| Ok(!branch.entails(c, true)?))?),
         Use::Fallback => Ok(candidate.sources.iter().all(|&id| branch.graph.truth(id).is_some())),
         Use::Induction => {

@@ -261,6 +261,14 @@ pub(super) fn instances(record: &StepRecord) -> String {
     }
     let summary = counted(record.instances.len(), "instance");
     let mut html = format!("<details><summary>{summary}</summary><ul>");
+    let induction = |metric: &String| format!(" by induction on {}", code(metric));
+    for (lemma, metric) in &record.lemmas {
+        let how = metric.as_ref().map(induction).unwrap_or_default();
+        html += &format!("<li>finding {} and proving it{how}</li>", code(lemma));
+    }
+    html.extend(
+        record.metric.iter().map(|metric| format!("<li>arguing{}</li>", induction(metric))),
+    );
     for case in &record.cases {
         html += &format!("<li>telling apart the case {}</li>", code(case));
     }
