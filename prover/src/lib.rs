@@ -44,7 +44,7 @@ pub use arithmetic::{algebra, simplex};
 pub use branch::Instance;
 pub use fuel::{Flow, Fuel, Stop};
 pub use hints::{Hints, Known};
-pub use induction::{Observation, Tester, prove_by_induction};
+pub use induction::{Evidence, Observation, Tester, prove_by_induction, test};
 pub use library::{
     Bindings, Constants, Cues, Definition, Law, Lemma, Library, Module, Operator, Role, Schema,
     Scope, Use,

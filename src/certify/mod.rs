@@ -29,4 +29,5 @@ pub(crate) use outcome::{
 };
 pub(crate) use run::{inquire, prove, prove_and_keep, store};
 pub(crate) use script::{Goal, Hypothesis, Script, Wording};
+pub(crate) use tester::Samples;
 pub(crate) use theory::{Theory, module};

@@ -22,6 +22,8 @@ pub(crate) struct Verdict {
     pub judgement: Judgement,
     /// In the order of the text. Kept only when [`Options::record`] is set.
     pub steps: Vec<StepRecord>,
+    /// The names, as declared, of what it uses that is open or failed.
+    pub waits_on: Vec<Span>,
 }
 
 impl std::ops::Deref for Verdict {

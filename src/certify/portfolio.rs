@@ -81,12 +81,7 @@ impl Script<'_> {
         // What the proof has shown about the variables is not known of smaller ones, so it would
         // only weaken the hypothesis of an induction.
         let logic = self.logic;
-        let assumed: Vec<_> = self
-            .knowledge
-            .assumptions
-            .iter()
-            .flat_map(|&fact| logic.conjuncts(logic.claim(fact)))
-            .collect();
+        let assumed = self.knowledge.assumed(logic);
         let as_premise = |&Known { theorem, .. }: &Known| {
             let formula = logic.claim(theorem);
             Known {

@@ -53,12 +53,29 @@ pub(crate) struct Knowledge {
     pub links: Vec<Theorem>,
     /// What each `let` name abbreviates.
     pub lets: Vec<(Term, Name)>,
+    /// How many steps of the proof have failed.
+    pub failures: usize,
 }
 
 /// How many results a step is first tried with. It keeps long proofs linear.
 const RECENT_RESULTS: usize = 24;
 
+/// After so many failures, a step is no longer tried with all facts. Each failure would pay for that
+/// search, so the time would grow with the square of the proof's length.
+const MOST_FULL_FAILURES: usize = 3;
+
 impl Knowledge {
+    /// The conjuncts of the assumptions.
+    pub fn assumed(&self, logic: &Logic) -> Vec<Term> {
+        self.assumptions.iter().flat_map(|&fact| logic.conjuncts(logic.claim(fact))).collect()
+    }
+
+    /// Whether some facts are now left out of every search.
+    pub fn is_narrowed(&self) -> bool {
+        let count = self.assumptions.len() + self.results.len() + self.links.len();
+        self.failures >= MOST_FULL_FAILURES && count > 3 * RECENT_RESULTS
+    }
+
     /// The selections to try in turn: the likely facts, some more if there are very many, and then all.
     pub fn selections(&self) -> impl Iterator<Item = Vec<Known>> {
         let known = |prominent: bool| move |&theorem: &Theorem| Known { theorem, prominent };
@@ -79,7 +96,7 @@ impl Knowledge {
         let all = move || likely().chain(rest().map(known(false))).collect();
         std::iter::once(likely().collect())
             .chain(std::iter::once_with(ends).take(usize::from(count > 6 * RECENT_RESULTS)))
-            .chain(std::iter::once_with(all).take(usize::from(count > 0)))
+            .chain(std::iter::once_with(all).take(usize::from(count > 0 && !self.is_narrowed())))
     }
 
     /// The widest selection whose size does not grow with the proof.
@@ -116,6 +133,8 @@ pub(crate) struct Script<'t> {
     pub recursive_calls: Vec<Rc<Schema>>,
     /// The worst status of what was cited.
     pub status: Status,
+    /// The theorems that are not proved and that its searches have used.
+    pub leaned_on: Vec<TheoremId>,
     pub findings: Vec<Finding>,
     pub records: Vec<StepRecord>,
     /// The imports to search with, while advice tries out a further one.
@@ -139,6 +158,7 @@ impl<'t> Script<'t> {
             hypotheses: Vec::new(),
             recursive_calls: Vec::new(),
             status: Status::Certified,
+            leaned_on: Vec::new(),
             findings: Vec::new(),
             records: Vec::new(),
             wider_scope: None,

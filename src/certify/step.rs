@@ -39,6 +39,12 @@ impl Script<'_> {
         let may_induct = !matches!(goal.wording, Wording::Duty(..));
         let outcome = self.attempt_fully(hints, goal.formula, may_induct);
         self.record(place, goal, outcome.as_ref().ok());
+        for (id, lemma) in &self.theory.unproved {
+            let is_used = |success: &Success| {
+                success.instances(self.logic).any(|used| Rc::ptr_eq(&used.lemma, lemma))
+            };
+            self.leaned_on.extend(outcome.as_ref().is_ok_and(is_used).then_some(*id));
+        }
         if let (Ok(success), Wording::Claim(_) | Wording::Link(..)) = (&outcome, &goal.wording) {
             self.warn_of_unused(written, goal.formula, success)?;
         }
@@ -49,6 +55,7 @@ impl Script<'_> {
                 &failure,
             )?;
             self.report(problem);
+            self.knowledge.failures += 1;
             self.gap(goal, Status::Failed)
         });
         self.place = outer;

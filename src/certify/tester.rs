@@ -20,7 +20,7 @@ use std::rc::Rc;
 /// exponential length.
 const MOST_PARTS: usize = 1_000;
 
-pub(super) struct Samples<'t> {
+pub(crate) struct Samples<'t> {
     theory: &'t Theory<'t>,
     /// Stands for every place, as no fault is ever reported.
     span: Span,

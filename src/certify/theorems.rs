@@ -1,15 +1,18 @@
 //! Proves a theorem, or a group of them by induction together, and files it in the library.
 
 use super::marks;
+use super::mentions::Mentions;
 use super::outcome::{Finding, Options, Outcome, StepRecord, Verdict};
 use super::script::{Goal, Hypothesis, Script, Wording};
 use super::stored::Stored;
 use super::theory::Theory;
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::tree::{Header, Justification, TheoremId};
+use crate::syntax::Span;
 use crate::translate::{MISSING, Statement, Status, is_log2_law};
 use excert_kernel::{Claim, Error, Result, Rule};
 use excert_prover::{Lemma, Logic};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 /// A theorem of the group, with its proof.
@@ -19,6 +22,7 @@ struct Proved {
     /// The best that it can have, by what its proof cites and leaves open.
     status: Status,
     records: Vec<StepRecord>,
+    leaned_on: Vec<TheoremId>,
 }
 
 pub(super) fn prove_group(
@@ -36,7 +40,9 @@ pub(super) fn prove_group(
         Some(first) => state_together(theory, group, first)?,
         None => prove_together(theory, group, options, &mut outcome.findings)?,
     };
-    for (&id, Proved { statement, lemma, mut status, records }) in group.iter().zip(members) {
+    for (&id, Proved { statement, lemma, mut status, records, leaned_on }) in
+        group.iter().zip(members)
+    {
         let (logic, source) = (&theory.logic, program.statement(id));
         let mut report =
             |problem: Problem| outcome.findings.push(Finding { problem, theorem: None });
@@ -57,11 +63,34 @@ pub(super) fn prove_group(
         if let Some(theorem) = theorem {
             let judgement = theory.ledger.judge(logic, &statement, theorem, status)?;
             status = judgement.status;
-            outcome.theorems.insert(id, Verdict { judgement, steps: records });
+            let waits_on =
+                if status > Status::Assumed { causes(theory, id, leaned_on) } else { Vec::new() };
+            outcome.theorems.insert(id, Verdict { judgement, steps: records, waits_on });
+        }
+        if status > Status::Assumed && !source.marks.is_empty() {
+            theory.unproved.push((id, lemma.clone()));
         }
         theory.theorems.insert(id, (lemma, status));
     }
     Ok(())
+}
+
+/// The earlier declarations that keep a theorem from being certified.
+fn causes(theory: &Theory<'_>, id: TheoremId, leaned_on: Vec<TheoremId>) -> Vec<Span> {
+    let (program, source) = (theory.program, theory.program.theorem(id));
+    let mut mentions = Mentions { theorems: leaned_on, ..Mentions::default() };
+    mentions.add_statement(source);
+    if let Justification::Proof(proof) = &source.justification {
+        mentions.add_proof(proof);
+    }
+    let lacks = |status: Option<Status>| status > Some(Status::Assumed);
+    let defs = mentions.defs.iter().filter(|&&def| lacks(theory.ledger.def_status(def)));
+    let theorems =
+        mentions.theorems.iter().filter(|id| lacks(theory.theorems.get(id).map(|known| known.1)));
+    let headers = defs
+        .map(|def| &program.defs[def.0].header)
+        .chain(theorems.map(|&id| &program.statement(id).header));
+    Vec::from_iter(BTreeSet::from_iter(headers.map(|header| header.name_span)))
 }
 
 /// The statements from their source, with proofs that wait in the archive.
@@ -74,7 +103,13 @@ fn state_together(theory: &Theory<'_>, group: &[TheoremId], first: &Stored) -> R
         let replay = Box::new(move |logic: &Logic| stored.replay(logic, &own, formula));
         let name = Some(translator.header.name.clone());
         let lemma = Lemma::deferred(&theory.logic, name, (parameters, formula), replay)?;
-        Ok(Proved { statement, lemma, status: translator.status, records: Vec::new() })
+        Ok(Proved {
+            statement,
+            lemma,
+            status: translator.status,
+            records: Vec::new(),
+            leaned_on: Vec::new(),
+        })
     });
     members.collect()
 }
@@ -145,7 +180,13 @@ fn prove_together(
         let theorem = logic.propagate(&[all], logic.argument(logic.claim(all), place))?;
         let (name, claim) = (Some(script.translator.header.name.clone()), statement.claim());
         let lemma = Lemma::general(logic, name, (&claim.parameters, claim.formula), theorem)?;
-        Ok(Proved { statement, lemma, status, records: script.records })
+        Ok(Proved {
+            statement,
+            lemma,
+            status,
+            records: script.records,
+            leaned_on: script.leaned_on,
+        })
     });
     proved.collect()
 }

@@ -17,6 +17,8 @@ pub(crate) struct Theory<'p> {
     pub ledger: Ledger<'p>,
     pub library: Library,
     pub theorems: FxHashMap<TheoremId, (Rc<Lemma>, Status)>,
+    /// The marked theorems that are open or failed, which a search may use without their being cited.
+    pub unproved: Vec<(TheoremId, Rc<Lemma>)>,
     /// The predicates that refined types are made of, such as `proper`.
     pub refinements: Vec<Op>,
     pub explainer: &'p dyn Explainer,
@@ -44,6 +46,7 @@ impl<'p> Theory<'p> {
             ledger,
             library,
             theorems,
+            unproved: Vec::new(),
             refinements,
             explainer,
             inquiry: None,

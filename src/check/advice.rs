@@ -1,30 +1,40 @@
 //! Adds to each step that failed, and may be true, a hint that would prove it.
 
-use crate::certify::Finding;
+use crate::certify::{Finding, Outcome};
 use crate::diagnostic::Code;
 use crate::elaborate::Elaborated;
 use crate::elaborate::tree::TheoremId;
 use crate::evaluate::TheoremTest;
 use crate::explain;
+use crate::translate::Status;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Advice costs a few searches for each step, so only the first steps get it.
 const MOST_STEPS: usize = 6;
-const SMALLER_STEPS: &str = "help: no one further hint was found to prove this; \
-                             take smaller steps, or make it a lemma with `decreases`";
 
 pub(super) fn add(
     elaborated: &mut Elaborated,
-    findings: &mut [Finding],
+    outcome: &mut Outcome,
     tests: &BTreeMap<TheoremId, TheoremTest>,
 ) {
     let tested = |finding: &Finding| tests.get(&finding.theorem?)?.steps.get(&finding.problem.span);
+    let refuted = tests.iter().filter(|(_, test)| test.statement.counterexample.is_some());
+    let failed = outcome.theorems.iter().filter(|(_, verdict)| verdict.status == Status::Failed);
+    let doubtful = &refuted.map(|(&id, _)| id).chain(failed.map(|(&id, _)| id)).collect();
+    for finding in &mut outcome.findings {
+        if tested(finding)
+            .is_some_and(|step| step.counterexample.is_some() || step.undefined.is_some())
+        {
+            finding.problem.guidance.help.clear();
+        }
+    }
     let may_be_true = |finding: &&mut Finding| {
         matches!(finding.problem.code, Code::Step | Code::Open | Code::Precondition | Code::Ensures)
             && elaborated.roots.contains(&finding.problem.span.file)
             && tested(finding).is_none_or(|step| step.counterexample.is_none())
     };
-    let mut waiting: Vec<_> = findings.iter_mut().filter(may_be_true).take(MOST_STEPS).collect();
+    let mut waiting: Vec<_> =
+        outcome.findings.iter_mut().filter(may_be_true).take(MOST_STEPS).collect();
     for unimported in [false, true] {
         let places: BTreeSet<_> = waiting.iter().map(|finding| finding.problem.span).collect();
         if places.is_empty() {
@@ -33,17 +43,13 @@ pub(super) fn add(
         if unimported {
             elaborated.load_library();
         }
-        let mut found = explain::advise(&elaborated.program, places, unimported);
+        let mut found = explain::advise(&elaborated.program, places, doubtful, unimported);
         waiting.retain_mut(|Finding { problem, .. }| {
             let Some(advice) = found.remove(&problem.span) else { return true };
             (problem.guidance.help, problem.fix) = (advice.notes, advice.fix);
             problem.guidance.further_fix = advice.further_fix;
             false
         });
-    }
-    for finding in waiting.into_iter().filter(|finding| finding.problem.code == Code::Step) {
-        let is_supported = tested(finding).is_some_and(|step| step.samples > 0);
-        finding.problem.guidance.help.extend(is_supported.then(|| SMALLER_STEPS.to_owned()));
     }
 }
 
@@ -77,8 +83,7 @@ mod tests {
             (format!("{sums} factorial(n + 1) = (n + 1) * factorial(n) by todo"), "by factorial"),
             (format!("{sums} n < n + 1 by todo"), "by algebra"),
             (format!("{sums} n < n + 1 by harmonic"), "by algebra"),
-            (format!("{sums} (harmonic(n) <= n) by algebra"), "n)\n  decreases n by auto"),
-            (format!("{sums} (harmonic(n) <= n -- !\n) by algebra"), "\n)\n  decreases n by auto"),
+            (format!("{sums} (harmonic(n) <= n) by algebra"), "n) by auto"),
             (format!("-- Squares.\nimport sums {logs} by auto"), "\nimport logs\nimport sums"),
             (format!("{logs} by algebra"), "by log2_product"),
             (

@@ -101,6 +101,7 @@ impl Run {
             line: source.position(keyword.start).0,
             status: Status::Failed,
             axioms: Vec::new(),
+            waits_on: Vec::new(),
             samples: 0,
             skipped: 0,
             counterexample: None,
@@ -112,6 +113,11 @@ impl Run {
             let mut theorem = failed(&header.name, header.keyword);
             theorem.status = self.status(id);
             theorem.axioms = self.axiom_names(id);
+            let causes =
+                self.outcome.theorems.get(&id).into_iter().flat_map(|verdict| &verdict.waits_on);
+            theorem.waits_on = causes
+                .map(|&name| self.program.shown_name(file, name.file, self.program.text(name)))
+                .collect();
             if let Some(tested) = self.tests.get(&id).map(|test| &test.statement) {
                 theorem.samples = tested.samples;
                 theorem.skipped = tested.skipped;
@@ -120,6 +126,15 @@ impl Run {
             listed.push((header.keyword, theorem));
         }
         listed.sort_by_key(|(keyword, _)| *keyword);
+        for (user, name) in self.faulty_uses.iter().filter(|(user, _)| user.file == file) {
+            let place = listed.partition_point(|(keyword, _)| keyword.start < user.start);
+            if listed.get(place).is_some_and(|(keyword, theorem)| {
+                keyword.start < user.end && theorem.name != **name
+            }) {
+                let (causes, name) = (&mut listed[place].1.waits_on, name.to_string());
+                causes.extend((!causes.contains(&name)).then_some(name));
+            }
+        }
         listed
     }
 
@@ -242,7 +257,11 @@ mod tests {
         let verdict = |id| {
             (
                 TheoremId(id),
-                Verdict { judgement: Judgement::forged(TheoremId(id), status), steps: vec![] },
+                Verdict {
+                    judgement: Judgement::forged(TheoremId(id), status),
+                    steps: vec![],
+                    waits_on: vec![],
+                },
             )
         };
         let theorems = run.program.theorem_ids().map(|id| verdict(id.0)).collect();

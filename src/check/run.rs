@@ -56,7 +56,7 @@ impl Run {
 
     /// Adds advice on the steps that failed.
     pub fn advised(mut self) -> Self {
-        advice::add(&mut self.elaborated, &mut self.outcome.findings, &self.tests);
+        advice::add(&mut self.elaborated, &mut self.outcome, &self.tests);
         self
     }
 

@@ -59,6 +59,8 @@ pub(super) struct Checker<'a> {
     pub scopes: &'a Scopes,
     pub place: Place<'a>,
     pub problems: &'a mut Vec<Problem>,
+    /// Where to note each mention of a faulty declaration.
+    pub faulty_uses: Option<&'a mut Vec<(Span, Name)>>,
     /// The whole declaration.
     pub span: Span,
     /// Whether it has a fault, or mentions something that has one.
@@ -91,6 +93,7 @@ impl<'a> Checker<'a> {
             scopes: &program.scopes,
             place,
             problems,
+            faulty_uses: None,
             span,
             failed: false,
             solver: Solver::new(steps.clamp(MIN_ELABORATION_STEPS, MAX_ELABORATION_STEPS)),
@@ -121,7 +124,9 @@ impl<'a> Checker<'a> {
                 let message = format!("`{word}` cannot be used, as its declaration has a fault");
                 self.error(Code::Name, path.span(), message);
             }
-            Ok(Meaning::Broken) => {}
+            Ok(Meaning::Broken) => {
+                self.faulty_uses.iter_mut().for_each(|uses| uses.push((self.span, word.clone())))
+            }
             Ok(meaning) => return Some(meaning),
             Err(rivals) => match rivals[..] {
                 [first, second] => self.report(self.ambiguous(path, first, second)),

@@ -67,7 +67,10 @@ struct DefHead {
 
 impl Declarer<'_> {
     fn checker(&mut self, decl: &Decl) -> Checker<'_> {
-        Checker::new(&self.done.program, self.place, &mut self.done.problems, decl.span)
+        let Elaborated { program, problems, faulty_uses, .. } = self.done;
+        let mut checker = Checker::new(program, self.place, problems, decl.span);
+        checker.faulty_uses = Some(faulty_uses);
+        checker
     }
 
     fn module(&mut self) -> &mut Module {

@@ -18,7 +18,7 @@ use unicode_normalization::UnicodeNormalization;
 pub(super) fn load(inputs: &[Input], unsaved: &[Input]) -> Elaborated {
     let (roots, problems, import_paths) = Default::default();
     let program = Program { scopes: Scopes::with_built_ins(), ..Program::default() };
-    let mut done = Elaborated { program, roots, problems, import_paths };
+    let mut done = Elaborated { program, roots, problems, faulty_uses: Vec::new(), import_paths };
     let mut loader = Loader::new(&mut done);
     loader.shipped(&shipped::PRELUDE);
     let program = &mut loader.done.program;

@@ -48,6 +48,8 @@ pub(crate) struct Elaborated {
     /// The inputs, in order, without repeats.
     pub roots: Vec<FileId>,
     pub problems: Vec<Problem>,
+    /// The faulty declarations that others mention, each after the place of that other.
+    pub faulty_uses: Vec<(crate::syntax::Span, tree::Name)>,
     /// Wherever a quoted import was looked for, found or not.
     pub import_paths: BTreeSet<PathBuf>,
 }

@@ -1,7 +1,9 @@
 //! Looks for a hint that would close a step that failed. It runs after the verdicts are in, over a
 //! theory in which every other proof is a gap, so it can change none of them.
 
-use super::describe::Plain;
+use super::describe::{Plain, TOO_WEAK};
+use super::show::Printer;
+use super::strengthening::stronger_claims;
 use crate::certify::{Goal, Hypothesis, Inquiry, Script, Wording, inquire, module};
 use crate::diagnostic::Fix;
 use crate::elaborate::tree::{DefId, Hint, HintKind, PRELUDE, Program, TheoremId};
@@ -17,6 +19,8 @@ const PLAIN_STEPS: usize = 15_000;
 const AUTO_STEPS: usize = 120_000;
 /// The steps that all the tries of one kind may take.
 const ROUND_STEPS: usize = 300_000;
+/// Stands for every search that a written `auto` would get.
+const ALL_SEARCHES: usize = usize::MAX;
 /// How many definitions and how many theorems are tried.
 const MOST_DEFINITIONS: usize = 5;
 const MOST_THEOREMS: usize = 24;
@@ -26,13 +30,15 @@ const MOST_THEOREMS: usize = 24;
 pub(crate) struct Advice {
     pub notes: Vec<String>,
     pub fix: Option<Fix>,
-    /// An import or a `decreases` that the step needs too.
+    /// An import that the step needs too.
     pub further_fix: Option<Fix>,
 }
 
 /// The steps that advice is wanted for, by their place, and what has been found.
-struct Adviser {
+struct Adviser<'a> {
     places: BTreeSet<Span>,
+    /// The theorems that failed or are false. A false one could prove anything.
+    doubtful: &'a BTreeSet<TheoremId>,
     /// Whether to look in the shipped files that are not imported, rather than in scope.
     unimported: bool,
     found: RefCell<BTreeMap<Span, Advice>>,
@@ -43,17 +49,18 @@ struct Adviser {
 pub(crate) fn advise(
     program: &Program,
     places: BTreeSet<Span>,
+    doubtful: &BTreeSet<TheoremId>,
     unimported: bool,
 ) -> BTreeMap<Span, Advice> {
     let mut order = program.order.clone();
     order.sort_by_key(|&file| unimported && !program.module_at(file).shipped);
     let own: BTreeSet<_> = places.iter().map(|place| place.file).collect();
-    let adviser = Adviser { places, unimported, found: RefCell::default() };
+    let adviser = Adviser { places, doubtful, unimported, found: RefCell::default() };
     inquire(program, (own.into_iter().collect(), order), &Plain, &adviser);
     adviser.found.into_inner()
 }
 
-impl Inquiry for Adviser {
+impl Inquiry for Adviser<'_> {
     fn visit(&self, script: &mut Script<'_>, place: Span, written: &[Hint], goal: &Goal) {
         if self.places.contains(&place) {
             advise_on(script, self, place, written, goal);
@@ -76,6 +83,7 @@ enum Addition {
 /// A step that advice is sought for.
 struct Case<'c> {
     written: Vec<&'c Hint>,
+    doubtful: &'c BTreeSet<TheoremId>,
     place: Span,
     goal: &'c Goal<'c>,
     /// From the first hint to the last.
@@ -95,6 +103,7 @@ fn advise_on(
     let is_real = |hint: &&Hint| !matches!(hint.kind, HintKind::Todo | HintKind::Algebra);
     let mut case = Case {
         written: written.iter().filter(is_real).collect(),
+        doubtful: inquiry.doubtful,
         place,
         goal,
         hints: written.first().zip(written.last()).map(|(a, b)| a.span.to(b.span)),
@@ -115,7 +124,7 @@ fn advise_on(
 
 fn advice_in_scope(script: &mut Script<'_>, case: &Case) -> Result<Option<Advice>> {
     if is_auto(case)
-        && let Some(advice) = missing_metric(script, case)?
+        && let Some(advice) = stronger_claim(script, case)?
     {
         return Ok(Some(advice));
     }
@@ -123,7 +132,7 @@ fn advice_in_scope(script: &mut Script<'_>, case: &Case) -> Result<Option<Advice
     let definitions = definitions_in(script, case.goal.formula);
     let inductive = script.hypotheses.iter().filter(|hypothesis| hypothesis.usable);
     let inductive = inductive.map(|hypothesis| Addition::Theorem(hypothesis.theorem));
-    let theorems = theorems_for(script, case.goal.formula, |home| scope.sees(module(home)));
+    let theorems = theorems_for(script, case, |home| scope.sees(module(home)));
     let mut tries: Vec<_> = case.written.is_empty().then(Vec::new).into_iter().collect();
     if is_auto(case) {
         let alternating = theorems.iter().zip(definitions.iter().chain(&theorems));
@@ -144,16 +153,13 @@ fn advice_in_scope(script: &mut Script<'_>, case: &Case) -> Result<Option<Advice
         return Ok(None);
     }
     case.steps_left.set(ROUND_STEPS);
-    match try_adding(script, case, &[Addition::Auto], ROUND_STEPS)? {
-        None => missing_metric(script, case),
-        advice => Ok(advice),
-    }
+    try_adding(script, case, &[Addition::Auto], ALL_SEARCHES)
 }
 
 fn advice_unimported(script: &mut Script<'_>, case: &Case) -> Result<Option<Advice>> {
     let (program, scope) = (script.theory.program, script.theory.scope(script.module));
     let is_unimported = |home: FileId| !scope.sees(module(home)) && program.module_at(home).shipped;
-    let theorems = theorems_for(script, case.goal.formula, is_unimported);
+    let theorems = theorems_for(script, case, is_unimported);
     let cited: Vec<_> = theorems.iter().map(|&one| (home_of(script, one), Some(one))).collect();
     // The laws that a file marks may be all that `auto` lacks. The smallest file goes first.
     let mut homes: Vec<_> = cited.iter().take(MOST_THEOREMS / 2).map(|(home, _)| *home).collect();
@@ -210,14 +216,14 @@ fn definitions_in(script: &Script<'_>, goal: Term) -> Vec<Addition> {
 /// The theorems whose conclusions look most like the goal.
 fn theorems_for(
     script: &Script<'_>,
-    goal: Term,
+    case: &Case,
     is_wanted: impl Fn(FileId) -> bool,
 ) -> Vec<Addition> {
-    let own = features(script, goal);
+    let own = features(script, case.goal.formula);
     let mut ranked = Vec::new();
     for (&id, (lemma, _)) in &script.theory.theorems {
         let home = home_of(script, Addition::Theorem(id));
-        if home != PRELUDE && is_wanted(home) {
+        if home != PRELUDE && is_wanted(home) && !case.doubtful.contains(&id) {
             let other = features(script, lemma.conclusion(script.logic));
             let shared = other.intersection(&own).count();
             let rank = (2 * other.len() + own.len()) as isize - 5 * shared as isize;
@@ -260,13 +266,12 @@ fn search_with(
 ) -> Result<Option<Success>> {
     let hints = script.hints(hints.iter().copied())?;
     let hints = Hints { auto: hints.auto || is_auto(case), ..hints };
+    if steps == ALL_SEARCHES {
+        return Ok(script.attempt_fully(&hints, case.goal.formula, true).ok());
+    }
     let steps = steps.min(case.steps_left.get());
     let before = script.steps_taken.get();
-    // The step as written has had a thorough search, but not with `auto`.
-    let success = match hints.auto && !is_auto(case) && steps == ROUND_STEPS {
-        true => script.attempt_thoroughly(&hints, case.goal.formula, steps),
-        false => script.attempt(&hints, case.goal.formula, steps).ok(),
-    };
+    let success = script.attempt(&hints, case.goal.formula, steps).ok();
     let taken = script.steps_taken.get() - before;
     case.steps_left.set(case.steps_left.get().saturating_sub(taken));
     Ok(success)
@@ -293,6 +298,17 @@ fn try_adding(
             Hint { span: case.place, kind }
         })
         .collect();
+    let is_written = |new: &Hint| {
+        case.written.iter().any(|old| match (&old.kind, &new.kind) {
+            (HintKind::Def(a, given), HintKind::Def(b, _)) => a == b && given.is_empty(),
+            (HintKind::Theorem(a, given), HintKind::Theorem(b, _)) => a == b && given.is_empty(),
+            _ => false,
+        })
+    };
+    let added: Vec<_> = added.into_iter().filter(|hint| !is_written(hint)).collect();
+    if added.is_empty() && !additions.is_empty() {
+        return Ok(None);
+    }
     let mut cited: Vec<_> = case.written.iter().copied().chain(&added).collect();
     let Some(success) = search_with(script, case, &cited, steps)? else { return Ok(None) };
     let fewer: Vec<_> = cited.iter().copied().filter(|h| script.uses(&success, h)).collect();
@@ -304,6 +320,15 @@ fn try_adding(
         && search_with(script, case, &fewer, steps)?.is_some()
     {
         cited = fewer;
+    }
+    // A theorem that the proof does not use has only jogged the search.
+    let is_idle = |hint: &&Hint| {
+        hint.span == case.place
+            && matches!(hint.kind, HintKind::Theorem(..))
+            && !script.uses(&success, hint)
+    };
+    if cited.iter().any(is_idle) {
+        return Ok(None);
     }
     let mut statements = Vec::new();
     let name = |hint: &&Hint| {
@@ -338,36 +363,68 @@ fn try_adding(
     }))
 }
 
-/// Advice to give the theorem a `decreases`, if `auto` can then prove the step by induction.
-fn missing_metric(script: &mut Script<'_>, case: &Case) -> Result<Option<Advice>> {
-    let (logic, program) = (script.logic, script.theory.program);
-    let Some((id, claim)) = script.subject.clone().filter(|(_, claim)| claim.metric.is_empty())
-    else {
-        return Ok(None);
-    };
-    let source = program.statement(id);
-    let metrics = script.likely_metrics(&claim.parameters, &source.params, &source.locals)?;
-    let auto = (!is_auto(case)).then_some(Addition::Auto);
+/// Advice to prove a stronger bound, if `auto` can do that by induction.
+fn stronger_claim(script: &mut Script<'_>, case: &Case) -> Result<Option<Advice>> {
+    let (logic, goal) = (script.logic, case.goal.formula);
+    let Some((id, claim)) = script.subject.clone() else { return Ok(None) };
+    let (source, requires) =
+        (script.theory.program.statement(id), logic.and(&script.knowledge.assumed(logic))?);
+    let mut metrics = vec![claim.metric.clone()];
+    if claim.metric.is_empty() {
+        let likely = script.likely_metrics(&claim.parameters, &source.params, &source.locals)?;
+        metrics = likely.into_iter().map(|(metric, _)| metric).collect();
+    }
     case.steps_left.set(ROUND_STEPS);
-    for (metric, text) in metrics {
-        let claim = Claim { metric, ..claim.clone() };
-        let assumed = logic.induction_obligations(std::slice::from_ref(&claim))?[0].hypotheses[0];
-        let name = Some(source.header.name.clone());
-        let lemma = Lemma::new(logic, name, logic.assume(assumed)?, source.params.len())?;
-        let hypotheses = vec![Hypothesis { theorem: id, lemma, usable: true }];
-        let outer = (
-            script.subject.replace((id, claim)),
-            std::mem::replace(&mut script.hypotheses, hypotheses),
-        );
-        let advice = try_adding(script, case, auto.as_slice(), AUTO_STEPS);
-        (script.subject, script.hypotheses) = outer;
-        if let Some(mut advice) = advice? {
-            let clause = format!("decreases {text}");
-            advice.notes[0] += &format!(" by induction, once the theorem has `{clause}`");
-            let span = Span { start: source.statement.end, ..source.statement };
-            advice.further_fix = Some(Fix { span, replacement: format!("\n  {clause}") });
-            return Ok(Some(advice));
+    for stronger in stronger_claims(script, goal)? {
+        for metric in &metrics {
+            let claim = Claim {
+                metric: metric.clone(),
+                formula: logic.implies(requires, stronger)?,
+                ..claim.clone()
+            };
+            let auto = Hint { span: case.place, kind: HintKind::Auto };
+            let goal = Goal { formula: stronger, wording: Wording::Claim(&source.shows) };
+            let lemma = Case {
+                goal: &goal,
+                written: Vec::new(),
+                steps_left: case.steps_left.clone(),
+                ..*case
+            };
+            let found = inducting(script, id, claim, |script| {
+                search_with(script, &lemma, &[&auto], AUTO_STEPS / 2)
+            })?;
+            case.steps_left.set(lemma.steps_left.get());
+            if found.is_some() {
+                let proved =
+                    format!("`auto` proves `{}` by induction", Printer::of(script).show(stronger));
+                return Ok(Some(Advice {
+                    notes: vec![TOO_WEAK.into(), proved],
+                    fix: None,
+                    further_fix: None,
+                }));
+            }
         }
     }
     Ok(None)
+}
+
+/// Does some work as if the theorem made this claim, with its induction hypothesis.
+fn inducting<T>(
+    script: &mut Script<'_>,
+    id: TheoremId,
+    claim: Claim,
+    work: impl FnOnce(&mut Script<'_>) -> Result<T>,
+) -> Result<T> {
+    let (logic, source) = (script.logic, script.theory.program.statement(id));
+    let assumed = logic.induction_obligations(std::slice::from_ref(&claim))?[0].hypotheses[0];
+    let name = Some(source.header.name.clone());
+    let lemma = Lemma::new(logic, name, logic.assume(assumed)?, source.params.len())?;
+    let hypotheses = vec![Hypothesis { theorem: id, lemma, usable: true }];
+    let outer = (
+        script.subject.replace((id, claim)),
+        std::mem::replace(&mut script.hypotheses, hypotheses),
+    );
+    let result = work(script);
+    (script.subject, script.hypotheses) = outer;
+    result
 }

@@ -2,16 +2,16 @@
 
 use super::difference::{self, point_at_difference};
 use super::show::{Printer, names_with_lets};
-use super::trace;
+use super::{open_case, trace};
 use crate::certify::{
-    Explainer, Goal, InstanceRecord, Script, SearchRecord, StepRecord, Tried, Wording,
+    Explainer, Goal, InstanceRecord, Script, SearchRecord, StepRecord, Tried, Wording, module,
 };
 use crate::diagnostic::{Code, Problem};
 use crate::syntax::Span;
-use excert_kernel::{Error, Op, Result, Term};
+use excert_kernel::{Claim, Error, Op, Result, Term};
 use excert_prover::budget::{QUICK_STEPS, SEARCH_STEPS};
 use excert_prover::{
-    Discovery, Failure, Hints, Instance, Lemma, OpenCase, Outcome, Schema, Success, Use,
+    Discovery, Failure, Hints, Instance, Lemma, Limit, OpenCase, Outcome, Schema, Success, Use,
 };
 use std::rc::Rc;
 
@@ -20,6 +20,8 @@ const MOST_KNOWN: usize = 16;
 
 /// How many instances are examined for a condition that fails.
 const MOST_OBSTACLES: usize = 6;
+
+pub(super) const TOO_WEAK: &str = "help: the claim is too weak to be its own induction hypothesis: prove a stronger one as a lemma";
 
 /// Explains in plain words, with terms in the language's notation.
 pub(crate) struct Plain;
@@ -206,11 +208,14 @@ fn explain(script: &mut Script<'_>, step: &Tried<'_>, failure: &Failure) -> Resu
             .notes
             .extend((!known.is_empty()).then(|| format!("known here: {}", known.join(", "))));
     }
+    if script.knowledge.is_narrowed() {
+        problem.notes.push(
+            "this proof has many failures, so only the facts near this step were tried".into(),
+        );
+    }
     match failure {
         Failure::Open(_) if problem.code == Code::Termination => {}
-        Failure::Open(open) => {
-            problem.notes.extend(describe_open(script, open, hints, goal.formula))
-        }
+        Failure::Open(open) => describe_open(script, &mut problem, open, hints, goal.formula)?,
         Failure::Kernel(error) => problem.notes.push(format!(
             "the kernel refused the proof that was found ({error}); this is a bug in excert"
         )),
@@ -218,33 +223,89 @@ fn explain(script: &mut Script<'_>, step: &Tried<'_>, failure: &Failure) -> Resu
     Ok(problem)
 }
 
-fn describe_open(script: &Script<'_>, open: &OpenCase, hints: &Hints, goal: Term) -> Vec<String> {
-    let (names, mut notes) = (names_with_lets(script), Vec::new());
+fn describe_open(
+    script: &Script<'_>,
+    problem: &mut Problem,
+    open: &OpenCase,
+    hints: &Hints,
+    goal: Term,
+) -> Result<()> {
+    let names = names_with_lets(script);
     let mut printer = Printer::new(script.theory, script.module, &names);
     if let Some((Instance { lemma, values, .. }, condition)) = obstacle(script, open, hints, goal) {
         let citation = printer.citation(lemma.name.as_deref().unwrap_or_default(), values);
-        notes.push(format!(
+        problem.notes.push(format!(
             "`{citation}` needs `{}`, which was not proved",
             printer.show(condition)
         ));
     }
-    if hints.auto && !open.remainder.decisions.is_empty() {
-        let cases = open
-            .remainder
-            .decisions
-            .iter()
-            .take(8)
-            .map(|&(formula, holds)| printer.show_literal(formula, holds));
-        notes.push(format!("open case: {}", cases.collect::<Vec<_>>().join(", ")));
+    let account =
+        if hints.auto { open_case::account(script, open, goal)? } else { Default::default() };
+    problem.notes.extend(account.notes);
+    // Advice that is found later takes the place of this.
+    if problem.code == Code::Step {
+        problem.guidance.help = vec![match open.spent {
+            _ if account.is_too_weak => TOO_WEAK.to_owned(),
+            Some(budget) if budget != Limit::Guesses && !is_induction(script, hints, goal) => {
+                format!(
+                    "help: the search stopped at its budget of {budget}; a smaller step may go through"
+                )
+            }
+            _ => format!("help: {}", way_forward(script, &mut printer, open, hints, goal)),
+        }];
     }
-    let normal = |formula: Term| script.logic.normal_form(formula).ok();
-    if hints.auto && normal(open.remainder.goal) != normal(goal) {
-        notes.push(format!("left to show: {}", printer.show(open.remainder.goal)));
+    Ok(())
+}
+
+/// Whether the step is a whole theorem that has a `decreases`, and `auto` had its hypothesis.
+fn is_induction(script: &Script<'_>, hints: &Hints, goal: Term) -> bool {
+    let is_whole = |claim: &Claim| {
+        script.logic.premises_and_conclusion(claim.formula).1
+            == script.logic.premises_and_conclusion(goal).1
+    };
+    hints.own_hypothesis.is_some()
+        && script
+            .subject
+            .as_ref()
+            .is_some_and(|(_, claim)| !claim.metric.is_empty() && is_whole(claim))
+}
+
+/// What kind of argument the step lacks, by what is in its goal.
+fn way_forward(
+    script: &Script<'_>,
+    printer: &mut Printer<'_>,
+    open: &OpenCase,
+    hints: &Hints,
+    goal: Term,
+) -> String {
+    let (logic, theory) = (script.logic, script.theory);
+    let parts =
+        [open.remainder.goal, goal].map(|formula| logic.subterms(formula, |_| true)).concat();
+    let recursive =
+        |&&part: &&Term| theory.library.definition(logic.op(part)).is_some_and(|d| d.may_repeat);
+    let is_own = |&&part: &&Term| {
+        theory.library.definition(logic.op(part)).is_some_and(|d| d.module == module(script.module))
+    };
+    let calls = || parts.iter().filter(recursive);
+    let own = calls().find(is_own);
+    let subject = own.or(calls().next()).map(|&call| printer.head(call));
+    let has = |wanted: &[Op]| parts.iter().any(|&part| wanted.contains(&logic.op(part)));
+    let nonlinear = |&part: &Term| {
+        logic.op(part) == Op::Multiply
+            && logic.arguments(part).iter().filter(|&&x| logic.value(x).is_none()).count() > 1
+    };
+    match subject {
+        Some(name) if is_induction(script, hints, goal) => format!(
+            "the induction needs a further fact about `{name}`: prove the open case in a `calc`, or state the fact as a lemma"
+        ),
+        Some(name) if own.is_some() => format!("this needs a fact about `{name}`: state it as a lemma, which may use induction"),
+Some(name) => format!("this needs a fact about `{name}`: `excert search {name}` lists those that are shipped, and a lemma of your own may use induction"
+        ),
+        None if has(&[Op::Log2]) => "`log2` is known only by its laws: `excert search log2` lists them, and a `calc` can apply them one at a time".into(),
+        None if has(&[Op::Quotient, Op::Remainder]) => "write each number as a multiple of the divisor plus a remainder in a `have`, or take the remainders case by case".into(),
+        None if has(&[Op::Power, Op::Divide]) || parts.iter().any(nonlinear) => "show in a `have` the product or the square that this rests on, or pass through it in a `calc`".into(),
+        None => "nothing that is known here was found to imply this: add a `requires`, or a `have` that leads to it".into(),
     }
-    notes.extend(open.spent.map(|budget| {
-        format!("the search stopped at its budget of {budget}; a smaller step may go through")
-    }));
-    notes
 }
 
 /// A cited instance with the condition that stands in its way: at best one that would close the step.

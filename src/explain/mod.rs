@@ -4,7 +4,9 @@
 mod advice;
 mod describe;
 mod difference;
+mod open_case;
 mod show;
+mod strengthening;
 mod trace;
 
 pub(crate) use advice::advise;

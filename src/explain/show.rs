@@ -74,6 +74,19 @@ impl<'t> Printer<'t> {
         call(name, &values).0
     }
 
+    /// The name of the definition that is called.
+    pub fn head(&mut self, call: Term) -> String {
+        let Op::Defined(constant) = self.logic.op(call) else { return self.show(call) };
+        let header = self
+            .theory
+            .symbols()
+            .def_id(constant)
+            .map(|def| &self.theory.program.defs[def.0].header);
+        header
+            .map(|h| self.theory.program.shown_name(self.module, h.keyword.file, &h.name))
+            .unwrap_or_default()
+    }
+
     /// A statement for all values of these variables.
     pub fn lemma(&mut self, variables: &[Term], statement: Term) -> String {
         let binder = |&x: &Term| {

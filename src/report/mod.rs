@@ -47,6 +47,9 @@ pub struct Theorem {
     pub status: Status,
     /// The names of the axioms that it rests on.
     pub axioms: Vec<String>,
+    /// The names of the open or failed declarations that it uses.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub waits_on: Vec<String>,
     /// How many instances met its `requires` and were evaluated.
     pub samples: usize,
     /// How many more were too dear to evaluate, or could not be decided.

@@ -17,8 +17,11 @@ pub(crate) fn report(report: &Report) -> String {
     let mut text = diagnostics(&report.diagnostics);
     for theorem in report.theorems.iter().filter(|theorem| theorem.status != Status::Certified) {
         let (status, name) = (word(theorem.status), printable(&theorem.name));
-        let _ =
-            writeln!(text, "{status:<7} {name} ({}:{})", printable(&theorem.file), theorem.line);
+        let _ = write!(text, "{status:<7} {name} ({}:{})", printable(&theorem.file), theorem.line);
+        if !theorem.waits_on.is_empty() {
+            let _ = write!(text, ", waiting on `{}`", printable(&theorem.waits_on.join("`, `")));
+        }
+        text.push('\n');
     }
     text + &summary(report)
 }

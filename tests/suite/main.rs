@@ -4,6 +4,7 @@ mod auto;
 mod cases;
 mod command_line;
 mod docs;
+mod failures;
 mod fmt;
 mod harness;
 mod html;

@@ -21,5 +21,5 @@ mod signature;
 mod testing;
 mod waterfall;
 
-pub use testing::{Observation, Tester};
+pub use testing::{Evidence, Observation, Tester, test};
 pub use waterfall::prove_by_induction;

@@ -23,19 +23,15 @@ pub trait Tester {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Evidence {
+pub enum Evidence {
     Refuted,
     /// Too few samples met the premises and gave the conclusion a value.
     Lacking,
     Supported,
 }
 
-pub(super) fn test(
-    logic: &Logic,
-    tester: &dyn Tester,
-    premises: &[Term],
-    conclusion: Term,
-) -> Evidence {
+/// What the samples that meet the premises say of the conclusion.
+pub fn test(logic: &Logic, tester: &dyn Tester, premises: &[Term], conclusion: Term) -> Evidence {
     let Ok(premise) = logic.and(premises) else { return Evidence::Lacking };
     let (mut witnesses, mut unknown) = (0, 0);
     for round in 0..TEST_ROUNDS {

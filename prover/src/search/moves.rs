@@ -23,6 +23,8 @@ pub(super) struct Move {
     pub with_next: bool,
     /// Whether only the thorough search makes it.
     pub thorough: bool,
+    /// Whether its split only tries values out, and so is no case to tell a user of.
+    pub probes: bool,
 }
 
 pub(super) enum Action {
@@ -46,6 +48,7 @@ const fn deduce(name: &'static str, make: fn(&mut Branch<'_>) -> Flow<bool>) -> 
         when: When::Always,
         with_next: false,
         thorough: false,
+        probes: false,
     }
 }
 
@@ -56,6 +59,7 @@ const fn split(name: &'static str, choose: fn(&mut Branch<'_>) -> Flow<Option<Sp
         when: When::Always,
         with_next: false,
         thorough: false,
+        probes: false,
     }
 }
 
@@ -66,6 +70,10 @@ impl Move {
 
     const fn thorough(self) -> Self {
         Self { thorough: true, ..self }
+    }
+
+    const fn probing(self) -> Self {
+        Self { probes: true, ..self }
     }
 
     const fn with_next(self) -> Self {
@@ -102,7 +110,7 @@ pub(super) const REFUTATION: &[Move] = &[
     deduce("unfold-late", definitions::unfold_late),
     // The simplex's solution shows that these splits are needed.
     split("split-violated-clause", clauses::split_violated),
-    split("split-violated-disequation", arithmetic::split_violated_disequation),
+    split("split-violated-disequation", arithmetic::split_violated_disequation).probing(),
     // Instances that a theory picks, and that need no side proof.
     deduce("relate-powers", powers::relate).with_next(),
     deduce("factor-logarithms", logarithms::factor),
@@ -115,8 +123,8 @@ pub(super) const REFUTATION: &[Move] = &[
     deduce("fix-integer", integers::fix_value).when(Changed).thorough(),
     split("split-clause", clauses::split_any),
     deduce("nonlinear", arithmetic::nonlinear).when(Changed),
-    split("branch-and-bound", arithmetic::branch_and_bound),
-    split("order-logarithms", logarithms::split_on_order),
+    split("branch-and-bound", arithmetic::branch_and_bound).probing(),
+    split("order-logarithms", logarithms::split_on_order).probing(),
     // Side proofs, under binders.
     deduce("pointwise-equation", pointwise::equate).when(Changed).thorough(),
     deduce("equate-likely-functions", extensionality::equate_likely),
@@ -131,17 +139,17 @@ pub(super) const REFUTATION: &[Move] = &[
     deduce("instantiate-ranges", ranges::instantiate).thorough(),
     deduce("instantiate-bounds", quantifiers::instantiate_bounds).thorough(),
     deduce("linearise-powers", powers::linearise).thorough(),
-    split("bisect", integers::bisect).thorough(),
+    split("bisect", integers::bisect).probing().thorough(),
     deduce("compare-quotients", division::compare).thorough(),
     deduce("positivity", arithmetic::positivity).when(Changed).thorough(),
-    split("split-cofactor", integers::split_cofactor).thorough(),
+    split("split-cofactor", integers::split_cofactor).probing().thorough(),
     deduce("deepen", deepen),
     // Once no level has anything left to add.
     deduce("acyclicity", datatypes::measure_cycles),
     deduce("logarithms-of-sums", logarithms::add_sums),
     split("split-argument", clauses::split_argument),
-    split("split-disequation", arithmetic::split_disequation),
-    split("split-equal-arguments", arithmetic::split_equal_arguments),
+    split("split-disequation", arithmetic::split_disequation).probing(),
+    split("split-equal-arguments", arithmetic::split_equal_arguments).probing(),
 ];
 
 /// To rewrite a term under a binder. There is no split, so that the result is one equation.

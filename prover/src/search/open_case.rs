@@ -37,6 +37,8 @@ pub struct OpenCase {
     pub remainder: Remainder,
     /// Instances of hints, each with a condition that is not known in this case.
     pub blocked: Vec<Instance>,
+    /// What the instances of the induction hypothesis conclude.
+    pub hypotheses: Vec<Term>,
     /// The limit that was reached, if one was.
     pub spent: Option<Limit>,
 }
@@ -45,7 +47,7 @@ impl OpenCase {
     /// For a search that stopped before it had a case.
     pub(super) fn whole(goal: Term, limit: Limit) -> Self {
         let remainder = Remainder { decisions: Vec::new(), goal };
-        Self { remainder, blocked: Vec::new(), spent: Some(limit) }
+        Self { remainder, blocked: Vec::new(), hypotheses: Vec::new(), spent: Some(limit) }
     }
 
     pub(super) fn new(branch: &Branch<'_>, remainder: Remainder, spent: Option<Limit>) -> Self {
@@ -61,9 +63,23 @@ impl OpenCase {
                 && premises().into_iter().flat_map(|premise| logic.conjuncts(premise)).any(fails)
         };
         let blocked = task.log.borrow().instances.iter().filter(is_blocked).cloned().collect();
-        Self { remainder, blocked, spent }
+        let is_own = |instance: &&Instance| {
+            task.hints
+                .own_hypothesis
+                .as_ref()
+                .is_some_and(|own| Rc::ptr_eq(&own.lemma, &instance.lemma))
+        };
+        let conclusion =
+            |instance: &Instance| logic.premises_and_conclusion(logic.claim(instance.theorem)).1;
+        let hypotheses =
+            task.log.borrow().instances.iter().filter(is_own).map(conclusion).collect();
+        Self { remainder, blocked, hypotheses, spent }
     }
 }
+
+/// The formulas that were split on only to try values out.
+#[derive(Clone, Default)]
+pub(super) struct Probes(pub Vec<Term>);
 
 /// A case, and the goal as it stands there.
 #[derive(Clone)]
@@ -77,10 +93,11 @@ pub(crate) fn remainder(branch: &Branch<'_>) -> Remainder {
     let mut seen = FxHashMap::default();
     let mut plain = |term: Term| with_choices_made(branch, term, &mut seen).unwrap_or(term);
     let mut decisions = Vec::new();
-    // A split on a law's side condition is no case of the user's.
+    // A split on a law's side condition is no case of the user's, nor is one that arithmetic chose.
+    let probes = branch.states.get::<Probes>().map_or(&[][..], |probes| &probes.0);
     let is_plain = |&&(formula, _): &&(Term, bool)| {
         let parts = branch.logic.subterms(formula, |_| true);
-        parts.iter().all(|&part| branch.logic.op(part) != Op::Lambda)
+        !probes.contains(&formula) && parts.iter().all(|&part| branch.logic.op(part) != Op::Lambda)
     };
     for &(formula, holds) in branch.decisions.iter().filter(is_plain) {
         let decision = (plain(formula), holds);

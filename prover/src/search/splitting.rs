@@ -6,7 +6,7 @@
 
 use super::deepening::{cheapest_waiting, first_failure};
 use super::moves::{Action, Move, REFUTATION, SATURATION, SIMPLIFICATION, When};
-use super::open_case::{Limit, OpenCase, remainder};
+use super::open_case::{Limit, OpenCase, Probes, remainder};
 use crate::branch::{Branch, Split, Strategy};
 use crate::budget::{MOST_DECISIONS, MOST_INSTANCES, REPORTING_STEPS, price::GUESS, steps};
 use crate::egraph::Id;
@@ -118,7 +118,12 @@ fn next_split(branch: &mut Branch<'_>, table: &[Move]) -> Flow<Option<Split>> {
                 continue;
             }
             match make(branch, next, place)? {
-                Found::Split(split) => return Ok(Some(split)),
+                Found::Split(split) => {
+                    if next.probes {
+                        branch.states.get_mut::<Probes>().0.push(split.0);
+                    }
+                    return Ok(Some(split));
+                }
                 Found::Progress => progress = true,
                 Found::Nothing => {}
             }
