@@ -2,8 +2,11 @@ local config = { name = "excert", cmd = { "excert", "lsp" } }
 local client
 vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
   pattern = "*.xcert",
+  command = "set filetype=excert",
+})
+vim.api.nvim_create_autocmd("FileType", {
+  pattern = "excert",
   callback = function()
-    vim.bo.filetype = "excert"
     vim.bo.commentstring = "-- %s"
     vim.bo.omnifunc = "v:lua.vim.lsp.omnifunc"
     if vim.lsp.start then

@@ -1,5 +1,6 @@
 import { type ExtensionContext, window, workspace } from "vscode";
 import { LanguageClient } from "vscode-languageclient/node";
+import { locate } from "./locate";
 
 let client: LanguageClient | undefined;
 /** Starts and stops take turns, so that two quick changes of a setting leave one server. */
@@ -7,7 +8,12 @@ let turn: Promise<void> = Promise.resolve();
 
 async function start(): Promise<void> {
   const settings = workspace.getConfiguration("excert");
-  const command = settings.get<string>("path", "excert");
+  const name = settings.get<string>("path", "excert");
+  const command = locate(name);
+  if (command === undefined) {
+    void window.showErrorMessage("excert is not on the PATH. Install it, or set excert.path.");
+    return;
+  }
   const args = ["lsp", ...settings.get<string[]>("flags", [])];
   const documentSelector = ["file", "untitled"].map((scheme) => ({ scheme, language: "excert" }));
   const starting = new LanguageClient("excert", "excert", { command, args }, { documentSelector });

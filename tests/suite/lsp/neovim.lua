@@ -45,6 +45,12 @@ local function session()
   vim.lsp.buf.definition()
   await("the definition", function() return vim.fn.expand("%:t") == "sums.xcert" end)
   assert(vim.fn.expand("<cword>") == "sum_empty", vim.fn.getline("."))
+
+  vim.cmd("edit notes.txt | set filetype=excert")
+  vim.api.nvim_buf_set_lines(0, 0, -1, true, { "def f: Int := true" })
+  await("a diagnostic by the file type alone", function()
+    return vim.tbl_get(vim.diagnostic.get(0), 1, "code") == "type"
+  end)
 end
 
 local passed, fault = xpcall(session, debug.traceback)
