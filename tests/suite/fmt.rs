@@ -123,3 +123,18 @@ fn a_hand_made_layout_changes_only_where_a_line_is_too_long() {
         assert!(after.lines().all(|line| fits(&line)));
     });
 }
+
+#[test]
+fn a_closing_bracket_after_a_comment_stands_under_the_line_that_opened_it() {
+    let tidy = [
+        "def sizes: List<Int>\n:= [\n     1, -- one\n     2 -- two\n]\n",
+        "def first(\n  a: Int, -- kept\n  b: Int -- dropped\n): Int\n:= a\n",
+        "def sizes: List<Int>\n:= [1\n    -- no more\n]\n",
+        "def none: List<Int -- any\n>\n:= [\n     -- none\n]\n",
+        "def rows: List<List<Int>>\n:= [\n     [1 -- one\n     ] -- row\n]\n",
+    ];
+    for_each(&tidy, |tidy| {
+        let messy = tidy.replace("\n]", "\n     ]").replace("\n)", "\n     )");
+        assert_eq!(piped(&messy, &["fmt", "-"]).exits(0).stdout, *tidy);
+    });
+}

@@ -184,6 +184,7 @@ impl Plan<'_> {
     fn angled(&mut self, items: &[Run]) {
         if let (Some(&(first, _)), Some(&(_, last))) = (items.first(), items.last()) {
             [first - 1, first, last + 1].into_iter().for_each(|at| self.glue(at));
+            self.gaps[last + 1].opener = Some(first - 1);
             self.list(items);
         }
     }

@@ -16,6 +16,8 @@ pub(super) struct Gap {
     pub space: Space,
     pub line_break: Option<(When, Indent)>,
     pub blank_line: BlankLine,
+    /// Before a closing bracket, the one that it closes.
+    pub opener: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -91,7 +93,15 @@ pub(super) struct CalcLink {
 impl<'a> Plan<'a> {
     pub fn new(written: &'a Written<'a>, tree: &File) -> Self {
         let mut before = Kind::EndOfText;
-        let gaps = written.tokens.iter().map(|token| Gap {
+        let mut open = Vec::new();
+        let mut pair = |at, kind| {
+            if matches!(kind, Kind::Open | Kind::OpenSquare | Kind::OpenCurly) {
+                open.push(at);
+            }
+            open.pop_if(|_| matches!(kind, Kind::Close | Kind::CloseSquare | Kind::CloseCurly))
+        };
+        let gaps = written.tokens.iter().enumerate().map(|(at, token)| Gap {
+            opener: pair(at, token.kind),
             space: usual_space(std::mem::replace(&mut before, token.kind), token.kind),
             line_break: None,
             blank_line: BlankLine::Dropped,

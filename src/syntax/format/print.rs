@@ -117,14 +117,25 @@ impl Printer<'_> {
                 _ => (breaks, self.margin) = (true, indent),
             }
         }
+        let opener = gap.opener.filter(|_| token.follows_comment());
         if breaks {
-            self.end_line(at, indent);
+            // Comments before a closing bracket stay with the items.
+            self.end_line(at, opener.map_or(indent, |opener| self.inside(opener)));
+            if let Some(opener) = opener {
+                indent = self.places[self.places[opener].line].column;
+            }
             (column, self.line) = (indent.min(WIDTH.saturating_sub(self.unbroken_width(at))), at);
         }
         self.text.extend(std::iter::repeat_n(' ', column - self.column));
         self.text += token.text;
         self.places.push(Place { column, line: self.line });
         self.column = column + token.width;
+    }
+
+    /// The column of what a bracket holds.
+    fn inside(&self, opener: usize) -> usize {
+        let first = self.places.get(opener + 1).map(|first| first.column.min(DEEPEST));
+        first.unwrap_or_else(|| self.indent(Indent::InsideLineOf(opener)))
     }
 
     /// Ends the line, and writes the comments and blank lines that come before a token.
