@@ -3,7 +3,7 @@
 use crate::source::Span;
 use serde::Serialize;
 
-/// The kind of a diagnostic. The last four are warnings.
+/// The kind of a diagnostic. The last five are warnings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -44,11 +44,13 @@ pub enum Code {
     Vacuous,
     /// A sample divides by zero or leaves a domain.
     Undefined,
+    /// A file declares nothing.
+    Empty,
 }
 
 impl Code {
     pub(crate) fn is_warning(self) -> bool {
-        matches!(self, Self::Shadow | Self::Unused | Self::Vacuous | Self::Undefined)
+        matches!(self, Self::Shadow | Self::Unused | Self::Vacuous | Self::Undefined | Self::Empty)
     }
 }
 

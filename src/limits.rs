@@ -39,5 +39,13 @@ pub(crate) const MAX_PROOF_PARTS: usize = 100_000_000;
 pub(crate) const MAX_PROOF_GROUP: usize = 1000;
 /// Bytes in all the statements and definitions that `verify` prints.
 pub(crate) const MAX_LISTING_BYTES: usize = 16 << 20;
+/// Seconds of the processor for all that `verify` does with an object, however short.
+pub(crate) const VERIFY_SECONDS: u64 = 20;
+/// Further seconds for each whole MiB of the object.
+pub(crate) const VERIFY_SECONDS_PER_MIB: u64 = 2;
+/// MiB of memory that `verify` may hold.
+pub(crate) const MAX_VERIFY_MIB: usize = 4096;
 /// Bytes of stack on each thread. Every stage recurses over trees, and the limits are set to fit this.
 pub(crate) const THREAD_STACK_BYTES: usize = 256 << 20;
+/// The least that is asked for where memory is short. Only evaluation can need more.
+pub(crate) const LEAST_STACK_BYTES: usize = 32 << 20;

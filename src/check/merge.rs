@@ -27,6 +27,7 @@ impl Run {
             problems.extend(self.refutation(theorem));
             problems.extend(self.doubt(theorem, &faulted));
         }
+        problems.extend(self.roots.iter().filter_map(|&root| self.emptiness(root)));
         problems.retain(|problem| !problem.code.is_warning() || self.is_users(problem.span.file));
 
         let theorems: Vec<_> = self.roots.iter().flat_map(|&root| self.listed(root)).collect();
@@ -85,6 +86,14 @@ impl Run {
 
     fn accepts(&self, status: Status) -> bool {
         status == Status::Certified || (status == Status::Assumed && self.options.allow_axioms)
+    }
+
+    /// A file that was saved empty, or is all comment, must not pass in silence.
+    fn emptiness(&self, file: FileId) -> Option<Problem> {
+        let is_empty = self.program.module_at(file).items.is_empty()
+            && !self.problems.iter().any(|it| it.span.file == file && !it.code.is_warning());
+        let message = "this file declares no theorem, definition or type";
+        is_empty.then(|| Problem::new(Code::Empty, Span { file, start: 0, end: 0 }, message))
     }
 
     /// Whether the user named the file or wrote it, and so can act on a warning about it.

@@ -3,13 +3,13 @@
 use super::{Trouble, is_standard_input, output};
 use crate::atomic;
 use crate::report::words::{counted, printable};
-use std::fs;
+use same_file::is_same_file;
 use std::path::{Path, PathBuf};
 
 pub(super) struct Destination {
     /// As the user gave it.
     place: String,
-    target: PathBuf,
+    path: PathBuf,
 }
 
 impl Destination {
@@ -19,20 +19,21 @@ impl Destination {
         if is_standard_input(path) {
             return Err(Trouble(format!("`-o` takes the name of a file for {what}, not `-`")));
         }
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let target = atomic::target(path);
+        // The comparison opens both, and would wait on a pipe.
         let is_source = target.extension().is_some_and(|end| end == "xcert")
-            || fs::canonicalize(input).is_ok_and(|file| file == target);
+            || input.is_file() && path.is_file() && is_same_file(input, path).unwrap_or(false);
         if is_source {
             return Err(Trouble(format!("`{place}` names a certificate, not {what}")));
         }
-        if target.exists() && !target.is_file() {
+        if path.exists() && !path.is_file() {
             return Err(Trouble(format!("cannot write `{place}`: it is not an ordinary file")));
         }
-        Ok(Self { place, target })
+        Ok(Self { place, path: path.to_owned() })
     }
 
     pub fn write(&self, bytes: &[u8]) -> Result<(), Trouble> {
-        atomic::write(&self.target, bytes)
+        atomic::write(&self.path, bytes)
             .map_err(|cause| Trouble(format!("cannot write `{}`: {cause}", self.place)))?;
         let size = counted(bytes.len(), "byte");
         output::print(&format!("wrote {} ({size})\n", printable(&self.place)))

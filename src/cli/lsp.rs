@@ -22,6 +22,9 @@ pub(super) struct Arguments {
     /// Many clients pass this to ask for what is the only transport here
     #[arg(long = "stdio", hide = true)]
     _stdio: bool,
+    /// Many clients pass this too. The server ends with its input, and so needs no watch on them
+    #[arg(long = "clientProcessId", value_name = "PID", hide = true)]
+    _client: Option<String>,
     #[command(flatten)]
     flags: CheckFlags,
 }

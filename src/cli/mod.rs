@@ -1,5 +1,6 @@
 //! The command line. Each command is a file with its `Arguments` and their `run`.
 
+mod allowance;
 mod check;
 mod completions;
 mod destination;
@@ -7,6 +8,7 @@ mod eval;
 mod export;
 mod fmt;
 mod lsp;
+mod memory;
 mod options;
 mod output;
 mod progress;
@@ -21,7 +23,7 @@ mod watch;
 use crate::check::{Input, ReadError};
 use crate::report::words::{is_unprintable, printable_lines};
 use crate::report::{Severity, text};
-use crate::threads::on_deep_stack;
+use crate::threads::on_deep_stack_among;
 use clap::{Parser, Subcommand};
 use std::convert::Infallible;
 use std::path::{Path, PathBuf};
@@ -90,16 +92,24 @@ impl From<ReadError> for Trouble {
 /// The whole of the `excert` program. It is public only so that the binary can call it.
 #[doc(hidden)]
 pub fn command_line() -> ! {
-    // Ending from within saves taking the thread and its memory apart.
-    match on_deep_stack(|| -> Infallible { std::process::exit(exit_status().into()) }) {}
-}
-
-fn exit_status() -> u8 {
+    memory::restart_if_capped();
     let command = match CommandLine::try_parse() {
         Ok(line) => line.command,
-        Err(answer) => return answer_for_clap(&answer),
+        Err(answer) => std::process::exit(answer_for_clap(&answer).into()),
     };
-    let ending = match command {
+    let (threads, least) = match command {
+        Command::Lsp(_) => (crate::lsp::DEEP_THREADS, memory::LEAST_MIB_TO_SERVE),
+        _ => (1, memory::LEAST_MIB),
+    };
+    if let Err(trouble) = memory::require(least) {
+        exit(Err(trouble));
+    }
+    // Ending from within saves taking the thread and its memory apart.
+    match on_deep_stack_among(threads, || -> Infallible { exit(run(command)) }) {}
+}
+
+fn run(command: Command) -> Result<Ending, Trouble> {
+    match command {
         Command::Check(arguments) => arguments.run(),
         Command::Eval(arguments) => arguments.run(),
         Command::Replay(arguments) => arguments.run(),
@@ -112,8 +122,11 @@ fn exit_status() -> u8 {
         Command::Store(arguments) => arguments.run(),
         Command::Verify(arguments) => arguments.run(),
         Command::Lsp(arguments) => arguments.run(),
-    };
-    match ending {
+    }
+}
+
+fn exit(ending: Result<Ending, Trouble>) -> ! {
+    std::process::exit(match ending {
         Ok(Ending::Accepted) => 0,
         Ok(Ending::Refused) => 1,
         Ok(Ending::Malformed) => 2,
@@ -121,7 +134,7 @@ fn exit_status() -> u8 {
             output::complain(&text::complaint(Severity::Error, &message));
             2
         }
-    }
+    })
 }
 
 /// Prints help, the version or a usage error.

@@ -1,8 +1,9 @@
 //! `excert verify`
 
-use super::{Ending, Trouble, is_standard_input, output, read_file};
+use super::allowance::Allowance;
+use super::{Ending, Trouble, exit, is_standard_input, output, read_file};
 use crate::check::{Input, read_program};
-use crate::limits::MAX_PROOF_BYTES;
+use crate::limits::{MAX_PROOF_BYTES, MAX_VERIFY_MIB, VERIFY_SECONDS, VERIFY_SECONDS_PER_MIB};
 use crate::object::{self, Development, Listing};
 use crate::report::json;
 use crate::report::words::{counted, printable, printable_lines};
@@ -29,6 +30,9 @@ pub(super) struct Arguments {
     /// Accept axioms other than the three laws of log2
     #[arg(long)]
     allow_axioms: bool,
+    /// Give up after so many seconds of work [default: 20, and 2 more for each MiB of the object]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    seconds: Option<u64>,
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
@@ -51,8 +55,22 @@ impl Arguments {
         let bytes = read_object(&self.proof)
             .map_err(|cause| Trouble(format!("cannot read `{}`: {cause}", self.proof.display())))?;
         let against = self.against.as_deref().map(read_file).transpose()?;
+        let usual = VERIFY_SECONDS + VERIFY_SECONDS_PER_MIB * (bytes.len() as u64 >> 20);
+        let allowance = Allowance { seconds: self.seconds.unwrap_or(usual), mib: MAX_VERIFY_MIB };
+        let give_up = |limit| {
+            let errors = vec![format!("verifying this object passes the limit of {limit}")];
+            exit(self.print(&Answer { errors, ..Answer::default() }))
+        };
+        let answer =
+            (allowance.watch(|| self.answer(&bytes, against), give_up)).map_err(|cause| {
+                Trouble(format!("cannot start the thread that limits the work: {cause}"))
+            })?;
+        self.print(&answer)
+    }
+
+    fn answer(&self, bytes: &[u8], against: Option<Input>) -> Answer {
         let mut answer = Answer::default();
-        match object::verify(&bytes) {
+        match object::verify(bytes) {
             Err(fault) => answer.errors.push(fault.to_string()),
             Ok((object, listing)) => {
                 let refused = listing.assumed.iter().filter(|_| !self.allow_axioms);
@@ -64,7 +82,11 @@ impl Arguments {
             }
         }
         answer.ok = answer.errors.is_empty();
-        output::print(&if self.json { json(&answer) } else { self.text(&answer) })?;
+        answer
+    }
+
+    fn print(&self, answer: &Answer) -> Result<Ending, Trouble> {
+        output::print(&if self.json { json(answer) } else { self.text(answer) })?;
         Ok(Ending::of(answer.ok))
     }
 

@@ -17,11 +17,8 @@ use std::rc::Rc;
 
 /// The steps for a value that takes memory of its own.
 pub(super) const NODE_STEPS: u64 = 14;
-/// The slots that all live frames may have together.
-const STACK_SLOTS: usize = 1 << 23;
-/// The bytes of the thread's stack that evaluation may take. An optimised build reaches the counted
-/// limit on depth first; this keeps one without optimisation from overflowing.
-pub(super) const STACK_BYTES: usize = crate::limits::THREAD_STACK_BYTES - (16 << 20);
+/// All live frames together may have one slot for so many bytes of the thread's stack.
+const STACK_BYTES_PER_SLOT: usize = 30;
 
 pub(super) struct Machine<'p> {
     pub program: &'p Program,
@@ -33,6 +30,9 @@ pub(super) struct Machine<'p> {
     pub stack: Vec<Value>,
     pub depth: usize,
     stack_start: usize,
+    /// What evaluation may take of the thread's stack. With a whole stack, an optimised build
+    /// reaches the counted limit on depth first.
+    stack_bytes: usize,
     pub meter: Meter,
     pub merging: Merging,
     /// One for each kind of [`Merging`].
@@ -57,6 +57,7 @@ impl<'p> Machine<'p> {
             stack: Vec::new(),
             depth: 0,
             stack_start: stack_address(),
+            stack_bytes: crate::threads::usable_stack(),
             meter: Meter::default(),
             merging: Merging::ByValue,
             memos: Default::default(),
@@ -146,7 +147,8 @@ impl<'p> Machine<'p> {
         if self.depth > MAX_EVALUATION_DEPTH {
             return Err(Limit::Depth.stop());
         }
-        if base > STACK_SLOTS || self.stack_start.abs_diff(stack_address()) > STACK_BYTES {
+        let taken = self.stack_start.abs_diff(stack_address());
+        if taken.max(base * STACK_BYTES_PER_SLOT) > self.stack_bytes {
             return Err(Limit::Stack.stop());
         }
         self.meter.spend(2 + slots as u64 / 4)?;

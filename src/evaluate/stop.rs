@@ -1,6 +1,5 @@
 //! Why an evaluation ends without a value, and the counter that makes each one end.
 
-use super::machine::STACK_BYTES;
 use crate::diagnostic::{Code, Problem};
 use crate::limits;
 use crate::monad::merging::Merging;
@@ -66,7 +65,7 @@ impl Limit {
         let (limit, unit) = match self {
             Self::Steps => (limits::MAX_EVALUATION_STEPS, "steps"),
             Self::Depth => (limits::MAX_EVALUATION_DEPTH, "nested calls and operations"),
-            Self::Stack => (STACK_BYTES, "bytes of stack"),
+            Self::Stack => (crate::threads::usable_stack(), "bytes of stack"),
             Self::NumberSize => (limits::MAX_COMPUTED_BITS, "binary digits in a number"),
             Self::RangeLength => (limits::MAX_RANGE_LENGTH, "numbers in a range"),
             Self::Outcomes => (limits::MAX_OUTCOMES, "outcomes in a distribution"),

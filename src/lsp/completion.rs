@@ -1,7 +1,7 @@
 //! What could stand at the cursor. The editor narrows the list to what has been typed.
 
 use super::index::{HINTS, Index, Kind, Symbol};
-use super::protocol::Position;
+use super::protocol::{Client, Position};
 use super::text::Extent;
 use crate::elaborate::shipped;
 use crate::report::words::printable_lines;
@@ -16,6 +16,7 @@ enum Icon {
     Function = 3,
     Constructor = 4,
     Variable = 6,
+    Class = 7,
     Module = 9,
     Property = 10,
     Keyword = 14,
@@ -47,7 +48,7 @@ impl Candidate {
     }
 }
 
-pub(super) fn at(index: &Index, position: Position) -> Value {
+pub(super) fn at(index: &Index, position: Position, client: &Client) -> Value {
     let offset = index.text().offset(position);
     let earlier = index.words.partition_point(|word| (word.ident.span.start as usize) < offset);
     let begun = index.words[..earlier].last().map(|word| &word.ident).filter(|word| {
@@ -71,9 +72,13 @@ pub(super) fn at(index: &Index, position: Position) -> Value {
     let mut seen = FxHashSet::default();
     let distinct = candidates.iter().filter(|candidate| seen.insert(&candidate.label));
     let item = |(rank, candidate): (usize, &Candidate)| {
+        let icon = match candidate.icon {
+            Icon::Struct if !client.completes_structs => Icon::Class,
+            icon => icon,
+        };
         json!({
             "label": candidate.label,
-            "kind": candidate.icon as u8,
+            "kind": icon as u8,
             "detail": printable_lines(&candidate.detail),
             "documentation": {"kind": "plaintext", "value": printable_lines(&candidate.documentation)},
             "sortText": format!("{rank:06}"),

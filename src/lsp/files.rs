@@ -62,6 +62,8 @@ pub(super) struct Snapshot {
     pub own: Buffer,
     pub open: Vec<Buffer>,
     pub encoding: Encoding,
+    /// Whether a diagnostic may link to other places.
+    pub wants_links: bool,
 }
 
 impl Snapshot {

@@ -45,8 +45,10 @@ impl Finding {
 pub(super) fn of_run(snapshot: &Snapshot, run: &Run) -> Vec<Finding> {
     let root = snapshot.root(&run.program, &run.roots);
     let report = run.report();
+    // Every file starts out empty, and its author can see that.
+    let shown = report.diagnostics.iter().filter(|diagnostic| diagnostic.code != Code::Empty);
     let (own, foreign): (Vec<_>, Vec<_>) =
-        report.diagnostics.iter().partition(|diagnostic| diagnostic.span.file == root);
+        shown.partition(|diagnostic| diagnostic.span.file == root);
     let imports = run.program.module_at(root).written_imports.iter();
     let mut findings: Vec<_> =
         imports.filter_map(|&import| behind_import(snapshot, run, import, &foreign)).collect();
@@ -81,7 +83,9 @@ fn behind_import(
         Some(json!({"location": location, "message": printable_lines(&error.message)}))
     };
     let mut finding = Finding::new(&snapshot.own.text, place.into(), first.code, &message);
-    finding.diagnostic["relatedInformation"] =
-        errors.iter().take(MOST_LINKS).filter_map(link).collect();
+    if snapshot.wants_links {
+        finding.diagnostic["relatedInformation"] =
+            errors.iter().take(MOST_LINKS).filter_map(link).collect();
+    }
     Some(finding)
 }

@@ -13,6 +13,7 @@ mod index;
 mod navigation;
 mod protocol;
 mod server;
+mod surrogates;
 mod text;
 mod transport;
 mod workers;
@@ -24,6 +25,9 @@ use std::sync::mpsc;
 use std::{io, thread};
 use transport::Incoming;
 use workers::{Progress, Workers};
+
+/// The loop, the prover and the sampler.
+pub(crate) const DEEP_THREADS: usize = 3;
 
 enum Event {
     Editor(io::Result<Incoming>),
@@ -52,7 +56,7 @@ pub(crate) fn serve(options: Options) -> io::Result<bool> {
                 Incoming::End => break,
                 Incoming::Notification(notification) if notification.method == "exit" => break,
                 Incoming::Notification(notification) => server.notification(notification),
-                Incoming::Request(request) => vec![server.request(request)],
+                Incoming::Request(request) => server.request(request),
                 Incoming::Malformed(refusal) => vec![refusal],
                 Incoming::Response => Vec::new(),
             },

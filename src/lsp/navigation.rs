@@ -20,9 +20,10 @@ pub(super) fn outline(uri: &str, index: &Index, client: &Client) -> Value {
     let entry = |symbol: &Symbol| {
         let place = symbol.place?;
         let (whole, name) = (index.text().range(place.whole), index.text().range(place.name));
-        // The protocol's `SymbolKind`: struct, enum member, function and property.
+        // The protocol's `SymbolKind`: struct, class, enum member, function and property.
         let kind = match symbol.kind {
-            Kind::Type => 23,
+            Kind::Type if client.outlines_structs => 23,
+            Kind::Type => 5,
             Kind::Constructor => 22,
             Kind::Def => 12,
             Kind::Theorem => 7,

@@ -72,6 +72,13 @@ pub(super) struct ActionContext {
     pub only: Option<Vec<String>>,
 }
 
+#[derive(Deserialize)]
+pub(super) struct Command {
+    pub command: String,
+    /// The document, the version that the fix is for, and its edits.
+    pub arguments: (String, i64, Value),
+}
+
 /// What a position's `character` counts.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 pub(super) enum Encoding {
@@ -101,6 +108,14 @@ pub(super) struct Client {
     pub reads_markdown: bool,
     pub nests_symbols: bool,
     pub watches_files: bool,
+    /// Whether a fix may be a code action with its edit, and need not be a command.
+    pub takes_actions: bool,
+    pub prefers_actions: bool,
+    pub applies_edits: bool,
+    pub shows_related: bool,
+    /// Whether it knows the kind "struct", which the first version of the protocol lacks.
+    pub outlines_structs: bool,
+    pub completes_structs: bool,
 }
 
 impl Client {
@@ -109,7 +124,14 @@ impl Client {
         let document = &capabilities["textDocument"];
         let encodings = listed(&capabilities["general"]["positionEncodings"]);
         let known = |name| serde_json::from_value(name).ok();
+        let has_kind = |kinds: &Value, kind: u8| listed(&kinds["valueSet"]).contains(&kind.into());
         Self {
+            takes_actions: document["codeAction"]["codeActionLiteralSupport"].is_object(),
+            prefers_actions: document["codeAction"]["isPreferredSupport"] == true,
+            applies_edits: capabilities["workspace"]["applyEdit"] == true,
+            shows_related: document["publishDiagnostics"]["relatedInformation"] == true,
+            outlines_structs: has_kind(&document["documentSymbol"]["symbolKind"], 23),
+            completes_structs: has_kind(&document["completion"]["completionItemKind"], 22),
             encoding: encodings.into_iter().find_map(known).unwrap_or_default(),
             reads_markdown: listed(&document["hover"]["contentFormat"])
                 .contains(&"markdown".into()),

@@ -1,6 +1,6 @@
 //! The life of a session, and which function answers which message.
 
-use super::protocol::{AtPosition, Client, InRange, OfDocument, Opened};
+use super::protocol::{AtPosition, Client, Command, InRange, OfDocument, Opened};
 use super::transport::error;
 use super::workers::{Progress, Workers};
 use super::workspace::Workspace;
@@ -33,15 +33,18 @@ fn guarded<T>(work: impl FnOnce() -> Result<T, Refusal>) -> Result<T, Refusal> {
 
 pub(super) struct Server {
     phase: Phase,
-    client: Client,
     workspace: Workspace,
+    /// The server's own requests, which go out before the answer that is being made.
+    requests: Vec<Value>,
+    requests_made: u64,
 }
 
 impl Server {
     pub fn new(workers: Workers) -> Self {
         Self {
             phase: Phase::Starting,
-            client: Client::default(),
+            requests: Vec::new(),
+            requests_made: 0,
             workspace: Workspace::new(workers),
         }
     }
@@ -57,7 +60,7 @@ impl Server {
         Vec::from_iter(self.workspace.progress(progress))
     }
 
-    pub fn request(&mut self, Request { id, method, params }: Request) -> Value {
+    pub fn request(&mut self, Request { id, method, params }: Request) -> Vec<Value> {
         let refuse = |code, message: &str| Err(Refusal(code, message.to_owned()));
         let answer = match (&self.phase, method.as_str()) {
             (Phase::Starting, "initialize") => Ok(self.initialize(&params)),
@@ -72,35 +75,64 @@ impl Server {
             }
             _ => guarded(|| self.answer(&method, &params)).map(Option::unwrap_or_default),
         };
-        match answer {
+        let response = match answer {
             Ok(result) => json!({"id": id, "result": result}),
             Err(Refusal(code, message)) => error(&json!(id), code, message),
-        }
+        };
+        self.requests.drain(..).chain([response]).collect()
+    }
+
+    fn new_request(&mut self, method: &str, params: Value) -> Value {
+        self.requests_made += 1;
+        json!({"id": self.requests_made, "method": method, "params": params})
     }
 
     fn initialize(&mut self, params: &Value) -> Value {
         self.phase = Phase::Serving;
-        self.client = Client::new(&params["capabilities"]);
-        self.workspace.encoding = self.client.encoding;
+        let client = Client::new(&params["capabilities"]);
+        self.workspace.client = client;
         const INCREMENTAL: u8 = 2;
-        json!({
+        let mut answer = json!({
             "serverInfo": {"name": "excert", "version": env!("CARGO_PKG_VERSION")},
             "capabilities": {
-                "positionEncoding": self.client.encoding,
+                "positionEncoding": client.encoding,
                 "textDocumentSync": {"openClose": true, "change": INCREMENTAL, "save": true},
                 "hoverProvider": true,
                 "definitionProvider": true,
                 "completionProvider": {"triggerCharacters": ["."]},
                 "documentSymbolProvider": true,
                 "documentFormattingProvider": true,
-                "codeActionProvider": {"codeActionKinds": [edits::QUICK_FIX]},
+                "codeActionProvider": client.applies_edits,
             },
-        })
+        });
+        let offered = &mut answer["capabilities"];
+        if client.takes_actions {
+            offered["codeActionProvider"] = json!({"codeActionKinds": [edits::QUICK_FIX]});
+        } else if client.applies_edits {
+            offered["executeCommandProvider"] = json!({"commands": [edits::APPLY_FIX]});
+        }
+        answer
+    }
+
+    /// Asks the editor to make a fix that it was offered as a command.
+    fn execute(&mut self, Command { command, arguments }: Command) -> Result<(), Refusal> {
+        let (uri, version, changes) = arguments;
+        if command != edits::APPLY_FIX {
+            return Err(Refusal(ErrorCode::InvalidParams, format!("no command `{command}`")));
+        }
+        if self.workspace.document(&uri).is_none_or(|document| document.version != version) {
+            let message = "the text has changed since this fix was offered";
+            return Err(Refusal(ErrorCode::ContentModified, message.to_owned()));
+        }
+        let request =
+            self.new_request("workspace/applyEdit", json!({"edit": {"changes": {uri: changes}}}));
+        self.requests.push(request);
+        Ok(())
     }
 
     /// `None` where there is nothing to say, as of a document that is not open.
     fn answer(&mut self, method: &str, params: &Value) -> Result<Option<Value>, Refusal> {
-        let Self { client, workspace, .. } = self;
+        let (client, workspace) = (&self.workspace.client.clone(), &mut self.workspace);
         let uri = || OfDocument::deserialize(params).map(|params| params.text_document.uri);
         let position = || AtPosition::deserialize(params).map(|params| params.position);
         Ok(match method {
@@ -116,14 +148,19 @@ impl Server {
             }
             "textDocument/completion" => {
                 let (position, found) = (position()?, workspace.indexed(&uri()?));
-                found.map(|(_, index)| completion::at(index, position))
+                found.map(|(_, index)| completion::at(index, position, client))
             }
             "textDocument/documentSymbol" => (workspace.indexed(&uri()?))
                 .map(|(document, index)| navigation::outline(&document.buffer.uri, index, client)),
             "textDocument/formatting" => workspace.document(&uri()?).and_then(edits::formatting),
             "textDocument/codeAction" => {
                 let asked = InRange::deserialize(params)?;
-                workspace.document(&uri()?).map(|document| edits::quick_fixes(document, &asked))
+                workspace
+                    .document(&uri()?)
+                    .map(|document| edits::quick_fixes(document, &asked, client))
+            }
+            "workspace/executeCommand" => {
+                self.execute(Command::deserialize(params)?).map(|()| None)?
             }
             _ => return Err(Refusal(ErrorCode::MethodNotFound, format!("no method `{method}`"))),
         })
@@ -144,7 +181,9 @@ impl Server {
     fn heed(&mut self, method: &str, params: Value) -> Result<Option<Value>, Refusal> {
         let workspace = &mut self.workspace;
         match method {
-            "initialized" if self.client.watches_files => return Ok(Some(watch_request())),
+            "initialized" if workspace.client.watches_files => {
+                return Ok(Some(self.new_request("client/registerCapability", watchers())));
+            }
             "textDocument/didOpen" => workspace.open(Opened::deserialize(params)?.text_document),
             "textDocument/didChange" => workspace.change(serde_json::from_value(params)?),
             "textDocument/didSave" | "workspace/didChangeWatchedFiles" => workspace.reread_disk(),
@@ -157,12 +196,11 @@ impl Server {
     }
 }
 
-fn watch_request() -> Value {
+fn watchers() -> Value {
     let registration = json!({
         "id": "certificates",
         "method": "workspace/didChangeWatchedFiles",
         "registerOptions": {"watchers": [{"globPattern": "**/*.xcert"}]},
     });
-    let params = json!({"registrations": [registration]});
-    json!({"id": 1, "method": "client/registerCapability", "params": params})
+    json!({"registrations": [registration]})
 }

@@ -1,6 +1,7 @@
 //! A document as the editor has it and as the stages see it, and places in both.
 
 use super::protocol::{Change, Encoding, Position, Range};
+use super::surrogates;
 use crate::syntax::Span;
 
 const BYTE_ORDER_MARK: char = '\u{FEFF}';
@@ -42,12 +43,16 @@ impl Text {
     pub fn new(raw: &str, encoding: Encoding) -> Self {
         let unmarked = raw.strip_prefix(BYTE_ORDER_MARK);
         let plain = unmarked.unwrap_or(raw).replace("\r\n", "\n").replace('\r', "\n");
+        let plain: String = plain.chars().map(surrogates::seen).collect();
         let breaks = plain.match_indices('\n').map(|(at, _)| at + 1);
         Self {
             line_starts: std::iter::once(0).chain(breaks).collect(),
             plain,
             has_mark: unmarked.is_some(),
-            line_ending: if raw.contains("\r\n") { "\r\n" } else { "\n" },
+            line_ending: ["\r\n", "\n", "\r"]
+                .into_iter()
+                .find(|&it| raw.contains(it))
+                .unwrap_or("\n"),
             encoding,
         }
     }
@@ -74,7 +79,7 @@ impl Text {
         let line = usize::try_from(position.line).unwrap_or(usize::MAX);
         let Some(&start) = self.line_starts.get(line) else { return self.plain.len() };
         let units = position.character.saturating_sub(self.margin(line));
-        start + bytes_along(&self.plain[start..], units, self.encoding)
+        start + bytes_along(&self.plain[start..], units, self.encoding).0
     }
 
     pub fn extent(&self, range: Range) -> Extent {
@@ -82,40 +87,73 @@ impl Text {
         Extent { start: start.min(end), end: start.max(end) }
     }
 
-    fn position(&self, offset: usize) -> Position {
+    /// Counts on from an earlier place, if that is on the same line.
+    fn position(&self, offset: usize, earlier: Option<(usize, Position)>) -> Position {
         let line = self.line_starts.partition_point(|&start| start <= offset) - 1;
-        let before = self.slice(Extent { start: self.line_starts[line], end: offset });
-        let units: u64 = before.chars().map(|character| self.encoding.width(character)).sum();
-        Position { line: line as u64, character: self.margin(line) + units }
+        let (start, passed) = match earlier {
+            Some((at, it)) if it.line == line as u64 && at <= offset => (at, it.character),
+            _ => (self.line_starts[line], self.margin(line)),
+        };
+        let between = self.slice(Extent { start, end: offset });
+        let units: u64 = between.chars().map(|character| self.encoding.width(character)).sum();
+        Position { line: line as u64, character: passed + units }
     }
 
     pub fn range(&self, extent: Extent) -> Range {
-        Range { start: self.position(extent.start), end: self.position(extent.end) }
+        self.ranges()(extent)
+    }
+
+    /// As [`Self::range`], but for extents in rising order it reads a long line only once.
+    pub fn ranges(&self) -> impl FnMut(Extent) -> Range {
+        let mut last = None;
+        move |extent| {
+            let [start, end] = [extent.start, extent.end].map(|offset| {
+                let position = self.position(offset, last);
+                last = Some((offset, position));
+                position
+            });
+            Range { start, end }
+        }
     }
 }
 
-/// The bytes in the first `units` of a line. It stops at the line's end, and splits no character.
-fn bytes_along(line: &str, units: u64, encoding: Encoding) -> usize {
-    let mut passed = 0;
-    let is_past = |character| {
-        passed += encoding.width(character);
-        passed > units || matches!(character, '\r' | '\n')
-    };
-    line.find(is_past).unwrap_or(line.len())
+/// The bytes in the first `units` of a line, and the character in which the units end, if any. It
+/// stops at the line's end.
+fn bytes_along(line: &str, mut units: u64, encoding: Encoding) -> (usize, Option<char>) {
+    for (at, character) in line.char_indices() {
+        if units == 0 || matches!(character, '\r' | '\n') {
+            return (at, None);
+        }
+        match units.checked_sub(encoding.width(surrogates::seen(character))) {
+            Some(rest) => units = rest,
+            None => return (at, Some(character)),
+        }
+    }
+    (line.len(), None)
 }
 
 /// Makes one of the editor's changes to the text as the editor has it.
 pub(super) fn apply(raw: &mut String, change: &Change, encoding: Encoding) {
-    let offset = |position: Position| {
+    let Some(Range { start, end }) = change.range else { return raw.clone_from(&change.text) };
+    let place = |raw: &str, position: Position| {
         let ends = raw.match_indices(['\r', '\n']).map(|(at, _)| at);
         let starts = ends.filter(|&at| !raw[at..].starts_with("\r\n")).map(|at| at + 1);
         let line = usize::try_from(position.line).unwrap_or(usize::MAX);
         let start = std::iter::once(0).chain(starts).nth(line).unwrap_or(raw.len());
-        start + bytes_along(&raw[start..], position.character, encoding)
+        let (bytes, cut) = bytes_along(&raw[start..], position.character, encoding);
+        (start + bytes, cut)
     };
-    let (start, end) =
-        change.range.map_or((0, raw.len()), |range| (offset(range.start), offset(range.end)));
+    let has_pairs = matches!(encoding, Encoding::Utf16);
+    for position in [start, end] {
+        if has_pairs && let (at, Some(pair)) = place(raw, position) {
+            raw.replace_range(at..at + pair.len_utf8(), &surrogates::split(pair));
+        }
+    }
+    let (start, end) = (place(raw, start).0, place(raw, end).0);
     raw.replace_range(start.min(end)..start.max(end), &change.text);
+    if has_pairs {
+        surrogates::join(raw);
+    }
 }
 
 /// The one stretch outside which two texts are the same.
@@ -184,6 +222,31 @@ mod tests {
                 assert_eq!(Text::new(&marked, encoding).plain.find('|'), Some(offset), "{raw:?}");
             }
         }
+    }
+
+    #[test]
+    fn changes_that_cut_and_join_pairs_leave_the_text_that_the_editor_has() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let (mut units, mut raw) = (Vec::<u16>::new(), String::new());
+        for _ in 0..2000 {
+            let start = random.usize(..=units.len());
+            let end = random.usize(start..=units.len().min(start + 3));
+            let choices = [0x5C, 0x75, 0xE9, 0xD835, 0xD83D, 0xDD3C, 0xDE00];
+            let new: Vec<_> = (0..random.usize(..4)).map(|_| choices[random.usize(..7)]).collect();
+            let escaped: String = new.iter().map(|unit| format!("\\u{unit:04x}")).collect();
+            let json = surrogates::readable(format!("\"{escaped}\"").as_bytes());
+            let [from, to] = [start, end].map(|at| Position { line: 0, character: at as u64 });
+            let range = Some(Range { start: from, end: to });
+            apply(
+                &mut raw,
+                &Change { range, text: serde_json::from_str(&json).unwrap() },
+                Encoding::Utf16,
+            );
+            units.splice(start..end, new);
+            assert_eq!(Text::new(&raw, Encoding::Utf16).plain, String::from_utf16_lossy(&units));
+        }
+        let read = surrogates::readable(b"\\\\ud800 \xED\xA0\xB5 \xED\xA0\xB5\xED\xB4\xBC");
+        assert_eq!(Text::new(&read, Encoding::Utf8).plain, "\\\\ud800 \u{FFFD} 𝔼");
     }
 
     #[test]

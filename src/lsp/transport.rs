@@ -1,6 +1,7 @@
 //! Messages to and from bytes. `lsp_server`'s own reader cannot tell a malformed message, which
 //! gets an error for an answer, from a broken stream, and its responses cannot have a null id.
 
+use super::surrogates;
 use lsp_server::{ErrorCode, Notification, Request};
 use serde_json::{Value, json};
 use std::io::{self, BufRead, Read, Write};
@@ -36,7 +37,7 @@ pub(super) fn read(input: &mut impl BufRead) -> io::Result<Incoming> {
     let length = length.ok_or_else(|| invalid("a message has no valid `Content-Length`"))?;
     let mut body = Vec::new();
     let is_whole = input.take(length).read_to_end(&mut body)? as u64 == length;
-    Ok(if is_whole { decode(&String::from_utf8_lossy(&body)) } else { Incoming::End })
+    Ok(if is_whole { decode(&surrogates::readable(&body)) } else { Incoming::End })
 }
 
 fn decode(body: &str) -> Incoming {

@@ -1,11 +1,11 @@
 //! The thread that proves and the thread that samples.
 
-use super::Event;
 use super::files::{Snapshot, identity};
 use super::findings::{self, Finding};
 use super::index::Index;
+use super::{DEEP_THREADS, Event};
 use crate::check::{Options, Run};
-use crate::threads::deep_thread;
+use crate::threads::start_deep;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
@@ -71,7 +71,7 @@ pub(super) struct Worker<T> {
 impl<T: Send + 'static> Worker<T> {
     fn start(work: impl Fn(T) + Send + 'static) -> io::Result<Self> {
         let (jobs, queue) = mpsc::channel();
-        deep_thread().spawn(move || queue.into_iter().for_each(work))?;
+        start_deep(DEEP_THREADS, move || queue.into_iter().for_each(work))?;
         Ok(Self { jobs, is_busy: false })
     }
 

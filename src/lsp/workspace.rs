@@ -3,7 +3,7 @@
 use super::files::{Buffer, Snapshot, identity, path_of};
 use super::findings::Finding;
 use super::index::Index;
-use super::protocol::{Changed, Encoding, Item};
+use super::protocol::{Changed, Client, Item};
 use super::text::{self, Difference, Extent, Text};
 use super::workers::{Job, News, Progress, Proved, Revision, Workers};
 use serde_json::{Value, json};
@@ -24,7 +24,7 @@ pub(super) struct Document {
     pub goals: Vec<Goal>,
     /// Just as the editor has it.
     raw: String,
-    version: i64,
+    pub version: i64,
     revision: Revision,
     /// Of this revision or an earlier one.
     index: Option<Index>,
@@ -75,7 +75,7 @@ fn publication(params: Value) -> Value {
 }
 
 pub(super) struct Workspace {
-    pub encoding: Encoding,
+    pub client: Client,
     documents: BTreeMap<String, Document>,
     workers: Workers,
     revisions: u64,
@@ -83,11 +83,11 @@ pub(super) struct Workspace {
 
 impl Workspace {
     pub fn new(workers: Workers) -> Self {
-        Self { encoding: Encoding::default(), documents: BTreeMap::new(), workers, revisions: 0 }
+        Self { client: Client::default(), documents: BTreeMap::new(), workers, revisions: 0 }
     }
 
     pub fn open(&mut self, Item { uri, version, text: raw }: Item) {
-        let text = Text::new(&raw, self.encoding).into();
+        let text = Text::new(&raw, self.client.encoding).into();
         let document = Document {
             buffer: Buffer { uri: uri.clone(), path: path_of(&uri), text },
             findings: Vec::new(),
@@ -111,9 +111,9 @@ impl Workspace {
     pub fn change(&mut self, Changed { text_document: target, content_changes }: Changed) {
         let Some(document) = self.documents.get_mut(&target.uri) else { return };
         for change in &content_changes {
-            text::apply(&mut document.raw, change, self.encoding);
+            text::apply(&mut document.raw, change, self.client.encoding);
         }
-        let text = Text::new(&document.raw, self.encoding);
+        let text = Text::new(&document.raw, self.client.encoding);
         let change = Difference::between(&document.buffer.text.plain, &text.plain);
         let moved = |goal: Goal| Some(Goal { extent: change.kept(goal.extent)?, ..goal });
         document.goals = document.goals.drain(..).filter_map(moved).collect();
@@ -176,7 +176,8 @@ impl Workspace {
         Snapshot {
             own: document.buffer.clone(),
             open: open.filter(|buffer| buffer.path.is_some()).collect(),
-            encoding: self.encoding,
+            encoding: self.client.encoding,
+            wants_links: self.client.shows_related,
         }
     }
 

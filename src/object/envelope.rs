@@ -14,6 +14,11 @@ pub(super) fn seal(body: &[u8]) -> Result<Vec<u8>> {
     check_size(&bytes).map(|()| bytes)
 }
 
+/// Whether the bytes start as an object of any version does.
+pub(crate) fn is_object(bytes: &[u8]) -> bool {
+    bytes.strip_prefix(MAGIC.as_bytes()).and_then(<[u8]>::first).is_some_and(u8::is_ascii_digit)
+}
+
 /// The entries, if they are whole and of this version.
 pub(super) fn open(bytes: &[u8]) -> Result<&[u8]> {
     require(!MAGIC.as_bytes().starts_with(bytes), CUT)?;

@@ -15,6 +15,7 @@ mod write;
 
 pub(crate) use archive::{Archive, Constants, Contents, Cues, Piece, Slot, StoredModule};
 pub(crate) use compare::differences;
+pub(crate) use envelope::is_object;
 pub(crate) use format::{DataLabel, Label};
 pub(crate) use listing::Listing;
 pub(crate) use write::{write, write_archive};

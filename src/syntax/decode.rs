@@ -9,6 +9,10 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 /// become U+FFFD, which the parser refuses.
 pub(crate) fn decode(file: FileId, bytes: &[u8]) -> Result<String, Problem> {
     let refuse = |code, message| Err(Problem::new(code, Span { file, start: 0, end: 0 }, message));
+    if crate::object::is_object(bytes) {
+        let message = "this is a proof object, not a certificate; `excert verify` checks it";
+        return refuse(Code::Syntax, message.to_owned());
+    }
     if bytes.len() > MAX_FILE_BYTES {
         let limit = MAX_FILE_BYTES >> 20;
         return refuse(Code::Limit, format!("the file is larger than the limit of {limit} MiB"));

@@ -47,6 +47,16 @@ pub fn command(folder: &Path, arguments: &[&str]) -> Command {
     command
 }
 
+/// As [`command`], after a line of the shell such as `ulimit -v 250000`.
+#[cfg(unix)]
+pub fn command_after(line: &str, folder: &Path, arguments: &[&str]) -> Command {
+    let mut command = Command::new("sh");
+    command.args(["-c", &format!("{line} && exec \"$@\""), "sh", env!("CARGO_BIN_EXE_excert")]);
+    command.current_dir(folder).args(arguments).env_remove("CLICOLOR_FORCE");
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
 pub fn run(command: &mut Command, input: &str) -> Ran {
     let mut child = command.spawn().expect("the program starts");
     // A command that reads no input may have ended already.

@@ -12,6 +12,8 @@ mod imports;
 mod layers;
 mod limits;
 mod lsp;
+#[cfg(target_os = "linux")]
+mod memory;
 mod proofs;
 mod released;
 mod reports;
@@ -24,3 +26,5 @@ mod snapshots;
 mod solve;
 mod statements;
 mod watch;
+#[cfg(unix)]
+mod writing;

@@ -151,3 +151,12 @@ fn the_library_gives_the_reports_that_the_program_prints() {
     assert_eq!(report.to_string(), piped(FALSE_LINK, &["check", "-"]).stdout);
     assert_eq!(serde_json::to_value(&report).unwrap(), check(FALSE_LINK, &[], 1));
 }
+
+#[test]
+fn a_file_with_no_declaration_gets_a_warning() {
+    for_each(&["", "\u{FEFF}\n", "-- theorem t shows false by auto", "import sums"], |text| {
+        assert_eq!(found(&check(text, &[], 0), "warning"), [("empty", 1)]);
+    });
+    assert_eq!(found(&check("data Unit := Only", &[], 0), "warning"), []);
+    assert_eq!(found(&check("theorem", &[], 1), "warning"), []);
+}

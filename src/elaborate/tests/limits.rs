@@ -11,7 +11,7 @@ type Shape = fn(usize) -> String;
 /// The codes of the problems, on a stack like the one that a run has.
 fn codes(text: String) -> Vec<Code> {
     let elaborate = move || run(vec![input(&text)]).problems.iter().map(|p| p.code).collect();
-    std::thread::Builder::new().stack_size(256 << 20).spawn(elaborate).unwrap().join().unwrap()
+    crate::threads::on_deep_stack(elaborate)
 }
 
 fn numbered(count: usize, line: impl Fn(usize, usize) -> String) -> String {

@@ -9,6 +9,7 @@ use super::{Evaluated, Sampler, Settings, TheoremTest, evaluate};
 use crate::diagnostic::Problem;
 use crate::elaborate::tree::TheoremId;
 use crate::elaborate::{Elaborated, Input, elaborate};
+use crate::threads::on_deep_stack;
 
 /// One file, read without a fault.
 struct File(Elaborated);
@@ -48,10 +49,4 @@ impl File {
     fn test_last(&self) -> TheoremTest {
         Sampler::new(&self.0.program, Settings::default()).test(self.last_theorem())
     }
-}
-
-/// Runs a test with the stack that the driver gives.
-fn on_deep_stack(test: impl FnOnce() + Send + 'static) {
-    let thread = std::thread::Builder::new().stack_size(256 << 20).spawn(test).unwrap();
-    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
 }

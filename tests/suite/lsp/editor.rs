@@ -58,7 +58,12 @@ impl Editor {
 
     /// Without samples, so that each version is published once.
     pub fn start() -> Self {
-        Self::with(&["--no-sanity"], json!({}))
+        let literals = json!({"codeActionKind": {"valueSet": ["quickfix"]}});
+        let document = json!({
+            "codeAction": {"codeActionLiteralSupport": literals},
+            "publishDiagnostics": {"relatedInformation": true},
+        });
+        Self::with(&["--no-sanity"], json!({"textDocument": document}))
     }
 
     pub fn send_bytes(&mut self, bytes: &str) {

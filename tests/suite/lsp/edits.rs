@@ -75,3 +75,26 @@ fn formatting_is_that_of_the_command_line_and_keeps_line_endings() {
         assert_eq!(editor.ask_about("formatting", FILE, json!({})), json!([]));
     }
 }
+
+#[test]
+fn formatting_changes_only_the_gaps_that_are_wrong() {
+    let mut editor = Editor::start();
+    editor.open(FILE, "def  𝔼: Int := 1\n\ndef tidy: Int := 2\n\ndef 𝔽: Int:=3");
+    let edits = editor.ask_about("formatting", FILE, json!({}));
+    let texts: Vec<_> = items(&edits).iter().map(|edit| &edit["newText"]).collect();
+    assert_eq!(texts, ["", " ", " ", "\n"]);
+    assert_eq!(editor.edited(FILE, &edits), piped(&editor.text(FILE), &["fmt", "-"]).stdout);
+}
+
+#[test]
+fn a_lone_surrogate_leaves_the_server_in_step() {
+    let mut editor = Editor::start();
+    editor.open(FILE, "def f(𝔼: Int): Int := 𝔽");
+    let [start, end] = [7, 8].map(|character| json!({"line": 0, "character": character}));
+    let changes = json!([{"range": {"start": start, "end": end}, "text": "HALF"}]);
+    let params = json!({"textDocument": {"uri": editor.uri(FILE)}, "contentChanges": changes});
+    let message = json!({"method": "textDocument/didChange", "params": params});
+    editor.send(&message.to_string().replace("HALF", "\\udd3d"));
+    editor.change(FILE, json!([]), String::new());
+    assert_eq!(editor.codes(FILE), [""; 0]);
+}

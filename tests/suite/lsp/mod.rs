@@ -1,5 +1,6 @@
 //! `excert lsp`, driven over standard input and output.
 
+mod capabilities;
 mod diagnostics;
 mod editor;
 mod edits;

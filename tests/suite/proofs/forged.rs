@@ -133,3 +133,24 @@ fn damage_under_a_right_checksum_gets_an_answer() {
     // Damage to a label, say, leaves a sound proof.
     assert!(accepted.count() < 100);
 }
+
+#[test]
+fn one_endless_inference_is_given_up() {
+    // A product of a million fractions of 7,000 digits, each to be put in lowest terms.
+    let [top, bottom] = [1, 2].map(|low| [vec![low], vec![0x55; 3000]].concat());
+    let number = |top, bottom| Entry::Term(Shape::Number(top, bottom, 0), smallvec![]);
+    let entries = [
+        Entry::Type(Head::Real, smallvec![]),
+        number(top.clone(), bottom.clone()),
+        number(bottom, top),
+        plain(Op::Multiply, &[0, 1].repeat(500_000)),
+        plain(Op::Equal, &[0, 0]),
+        Entry::Inference(Step::Compute(0), smallvec![]),
+    ];
+    let report =
+        verify(&sealed(&encoded(&entries)), &["--json", "--seconds", "1"]).exits(1).report();
+    assert!(
+        report["errors"][0].as_str().unwrap().contains("limit of 1 second of work"),
+        "{report}"
+    );
+}

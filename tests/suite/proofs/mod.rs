@@ -215,3 +215,14 @@ fn a_statement_too_long_to_print_names_the_limit() {
     let text = format!("def d(f: (Int, Int) -> Int, x0: Int): Int := {lets} x60");
     assert_says(&verify(&object_of(&text), &[]).exits(1), "limit of 16777216 bytes in the printed");
 }
+
+#[test]
+fn an_object_in_place_of_a_certificate_points_to_verify() {
+    let scratch = exported(&[("a.xcert", SMALL), ("user.xcert", "import \"b.xcert\"")]);
+    fs::copy(scratch.path("a.xproof"), scratch.path("b.xcert")).unwrap();
+    for call in [["check", "a.xproof"], ["fmt", "b.xcert"], ["check", "user.xcert"]] {
+        let ran = scratch.excert(&call).exits(1);
+        let said = ran.stdout + &ran.stderr;
+        assert!(said.contains("`excert verify`") && said.matches("error[").count() == 1, "{said}");
+    }
+}
