@@ -12,6 +12,7 @@ use crate::elaborate::tree::{BinaryOp, PRELUDE, Program, UnaryOp};
 use crate::limits::{MAX_EVALUATION_DEPTH, MAX_RANGE_LENGTH};
 use crate::monad::merging::Merging;
 use crate::syntax::{FileId, Span};
+use crate::threads::{address_space, usable_stack};
 use excert_kernel::Rational;
 use std::rc::Rc;
 
@@ -19,6 +20,8 @@ use std::rc::Rc;
 pub(super) const NODE_STEPS: u64 = 14;
 /// All live frames together may have one slot for so many bytes of the thread's stack.
 const STACK_BYTES_PER_SLOT: usize = 30;
+/// The same under a cap on memory, where the heap must have room to double the slots.
+const CAPPED_BYTES_PER_SLOT: usize = 120;
 
 pub(super) struct Machine<'p> {
     pub program: &'p Program,
@@ -33,6 +36,7 @@ pub(super) struct Machine<'p> {
     /// What evaluation may take of the thread's stack. With a whole stack, an optimised build
     /// reaches the counted limit on depth first.
     stack_bytes: usize,
+    bytes_per_slot: usize,
     pub meter: Meter,
     pub merging: Merging,
     /// One for each kind of [`Merging`].
@@ -57,7 +61,8 @@ impl<'p> Machine<'p> {
             stack: Vec::new(),
             depth: 0,
             stack_start: stack_address(),
-            stack_bytes: crate::threads::usable_stack(),
+            stack_bytes: usable_stack(),
+            bytes_per_slot: address_space().map_or(STACK_BYTES_PER_SLOT, |_| CAPPED_BYTES_PER_SLOT),
             meter: Meter::default(),
             merging: Merging::ByValue,
             memos: Default::default(),
@@ -148,7 +153,7 @@ impl<'p> Machine<'p> {
             return Err(Limit::Depth.stop());
         }
         let taken = self.stack_start.abs_diff(stack_address());
-        if taken.max(base * STACK_BYTES_PER_SLOT) > self.stack_bytes {
+        if taken.max(base * self.bytes_per_slot) > self.stack_bytes {
             return Err(Limit::Stack.stop());
         }
         self.meter.spend(2 + slots as u64 / 4)?;

@@ -21,6 +21,18 @@ fn a_deep_recursion_gets_its_value_or_a_limit() {
 }
 
 #[test]
+fn a_recursion_with_wide_frames_gets_a_limit() {
+    let names = (0..40).map(|at| format!("a{at}")).collect::<Vec<_>>().join(", ");
+    let text =
+        format!("def w(n: Nat, {names}: Int): Int := if n = 0 then 0 else 1 + w(n - 1, {names})");
+    let term = format!("w(10^7{})", ", 1".repeat(40));
+    for_each(&["-v 150000", "-v 200000", "-v 250000", "-v 1100000"], |cap| {
+        let ran = run(&mut capped(cap, &["eval", "-", &term]), &text);
+        assert!(ran.exits(1).stderr.contains("error[limit]"));
+    });
+}
+
+#[test]
 fn the_deepest_nesting_fits_the_least_stack() {
     let nested = format!("{}x{}", "abs(".repeat(990), ")".repeat(990));
     let text = format!("theorem t(x: Int) shows {nested} = {nested} by algebra");
