@@ -232,22 +232,22 @@ fn step_notes(step: &Tested, code: Code) -> Vec<String> {
         let verdict = format!("this {what} is false{}", at_sample(witness));
         return std::iter::once(verdict).chain(sides(witness)).collect();
     }
-    let samples = counted(step.samples, "sample");
-    let undefined = step.undefined.as_ref().map(|(cause, witness)| {
-        format!("this {what} has no value{}: {}", at_sample(witness), cause.message)
-    });
+    if let Some((cause, witness)) = &step.undefined {
+        return vec![format!("this {what} has no value{}: {}", at_sample(witness), cause.message)];
+    }
+    let found_none = format!("no counterexample was found among {}", counted(step.samples, "sample"));
     let support = match (step.samples, step.skipped) {
-        (0, 0) if undefined.is_some() => None,
-        (0, 0) => Some(format!("no sample reached this {what}, so it was not tested")),
-        (0, _) => Some(format!("no sample of this {what} could be decided, so it was not tested")),
-        _ if code == Code::Open => Some(format!(
-            "the samples support this goal: no counterexample was found among {samples}"
-        )),
-        _ => Some(format!(
-            "no counterexample was found among {samples}, so this step may be true but unproved"
-        )),
+        (0, 0) => format!("no sample reached this {what}, so it was not tested"),
+        (0, _) => format!("no sample of this {what} could be decided, so it was not tested"),
+        _ if !step.is_supported() => format!(
+            "{found_none}, but none confirms this {what}: each fails a premise or cannot be decided"
+        ),
+        _ if code == Code::Open => format!("the samples support this goal: {found_none}"),
+        _ => format!("{found_none}, so this step may be true but unproved"),
     };
-    undefined.into_iter().chain(support).collect()
+    let extent = (!step.extent.is_empty())
+        .then(|| format!("a wider search found none either, with {}", step.extent.join(", ")));
+    std::iter::once(support).chain(extent).collect()
 }
 
 #[cfg(test)]

@@ -7,7 +7,8 @@ use crate::elaborate::tree::{Program, TheoremId};
 use crate::evaluate::{Sampler, Settings, TheoremTest};
 use crate::explain::Plain;
 use crate::threads::share_out;
-use std::collections::BTreeMap;
+use crate::translate::Status;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Deref;
 
 /// What was read, and what each stage found in it, before that is merged.
@@ -51,7 +52,44 @@ impl Run {
             None => (prover(program), BTreeMap::new()),
             Some(settings) => sample_beside(&elaborated, settings, || prover(program)),
         };
-        (Self { elaborated, outcome, tests, options: options.clone() }, more)
+        let mut run = Self { elaborated, outcome, tests, options: options.clone() };
+        if let Some(settings) = options.sampling() {
+            let (program, doubtful) = (&run.elaborated.program, run.doubtful());
+            let new_sampler = || {
+                let (mut sampler, total) = (Sampler::new(program, settings), doubtful.len());
+                move |&(theorem, among): &(TheoremId, usize)| {
+                    let _under_way = crate::progress::sampling(program, theorem, total);
+                    (theorem, sampler.test_widely(theorem, among))
+                }
+            };
+            run.tests.extend(share_out(None::<fn()>, &doubtful, new_sampler).1);
+        }
+        (run, more)
+    }
+
+    /// The theorems that are worth a wider search, each with the number of such in its file: those
+    /// with a claim that is neither certified nor refuted, and those that no sample has met.
+    fn doubtful(&self) -> Vec<(TheoremId, usize)> {
+        let faulted: BTreeSet<_> = self.outcome.findings.iter().map(|f| f.problem.span).collect();
+        let is_doubtful = |id: &TheoremId| {
+            let (Some(test), Some(verdict)) = (self.tests.get(id), self.outcome.theorems.get(id))
+            else {
+                return false;
+            };
+            if verdict.status == Status::Certified {
+                return test.statement.samples + test.statement.skipped == 0;
+            }
+            let unproved = test.steps.iter().filter(|(place, _)| faulted.contains(place));
+            let mut claims = unproved.map(|(_, step)| step).chain([&test.statement]);
+            claims.any(|claim| claim.counterexample.is_none())
+        };
+        let of_file = |&root| {
+            let theorems = self.program.theorems_of(root).into_iter();
+            let theorems: Vec<_> = theorems.filter(is_doubtful).collect();
+            let among = theorems.len();
+            theorems.into_iter().map(move |theorem| (theorem, among))
+        };
+        self.roots.iter().flat_map(of_file).collect()
     }
 
     /// Adds advice on the steps that failed.
@@ -67,6 +105,9 @@ impl Run {
             let mut sampler = Sampler::new(&self.elaborated.program, settings);
             let test = |theorem| wanted().then(|| (theorem, sampler.test(theorem)));
             self.tests = sampled(&self.elaborated).into_iter().map(test).collect::<Option<_>>()?;
+            for (theorem, among) in self.doubtful() {
+                self.tests.insert(theorem, wanted().then(|| sampler.test_widely(theorem, among))?);
+            }
         }
         self.options = options.clone();
         wanted().then(|| self.advised())

@@ -2,7 +2,8 @@
 
 use super::{Ending, Trouble, output, read_file};
 use crate::check::read_program;
-use crate::evaluate::{Evaluated, evaluate};
+use crate::evaluate::{Evaluated, Request, evaluate};
+use crate::limits::MAX_DIGITS;
 use crate::report::words::{printable, unshown_errors};
 use crate::report::{Diagnostic, Severity, distribution, text};
 use std::path::PathBuf;
@@ -11,6 +12,7 @@ const EXAMPLES: &str = "\
 Examples:
   excert eval sort.xcert 'expectCost(sort([3, 1, 2]))'
   excert eval sort.xcert 'sort([3, 1, 2])'
+  excert eval --digits 6 sort.xcert 'expectCost(sort([3, 1, 2]))'
   echo 'import sums' | excert eval - 'harmonic(10)'";
 
 /// Print the exact value of an expression; a distribution as a table and a histogram
@@ -22,14 +24,22 @@ pub(super) struct Arguments {
     /// The expression
     #[arg(value_name = "EXPR", allow_hyphen_values = true)]
     expression: String,
+    /// The most steps that the evaluation may take
+    #[arg(long, value_name = "N", default_value_t = Request::default().steps)]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
+    steps: u64,
+    /// Print a number as a decimal, cut off N digits after the point
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=MAX_DIGITS as i64))]
+    digits: Option<u32>,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<Ending, Trouble> {
         let mut elaborated = read_program(vec![read_file(&self.file)?]);
         let scope = elaborated.roots[0];
+        let request = Request { steps: self.steps, digits: self.digits };
         let evaluated = elaborated.expression(scope, &self.expression).and_then(|read| {
-            evaluate(&elaborated.program, scope, &read.locals, &read.expr).map_err(|p| vec![p])
+            evaluate(&elaborated.program, scope, &read.locals, &read.expr, request).map_err(|p| vec![p])
         });
         let printed = match evaluated {
             Ok(Evaluated::Value(value)) => printable(&value) + "\n",

@@ -16,6 +16,18 @@ const CAPACITY: usize = 1 << 20;
 /// By the hash of a call: its definition, its arguments and its result.
 pub(super) type Memo = FxHashMap<u64, (DefId, Fields, Value)>;
 
+#[inline(never)]
+fn may_hold_function(value: &Value) -> bool {
+    let is_opaque = |value: &Value| {
+        matches!(value, Value::Closure(_) | Value::Node(_) | Value::Outcomes(_))
+            && value.fingerprint().is_none()
+    };
+    match value {
+        Value::Outcomes(outcomes) => outcomes.list.iter().any(|outcome| is_opaque(&outcome.value)),
+        _ => is_opaque(value),
+    }
+}
+
 impl Machine<'_> {
     #[inline(never)]
     pub fn call(&mut self, id: DefId, args: &[Code], base: usize, span: &Span) -> Eval<Value> {
@@ -45,7 +57,9 @@ impl Machine<'_> {
             Some(native) => self.run_native(native, start)?,
             None => self.eval(&definition.body, start)?,
         };
-        if let Some(key) = key.filter(|_| self.meter.used - began >= WORTH_REMEMBERING) {
+        if let Some(key) = key.filter(|_| self.meter.used - began >= WORTH_REMEMBERING)
+            && (self.typed_closure_at <= began || !may_hold_function(&result))
+        {
             self.remember(key, id, start..end, &result);
         }
         self.stack.truncate(start);

@@ -1,5 +1,6 @@
 //! The typed tree as it is run: variables are slots in a frame, and lambdas know what they capture.
 
+use super::generic::{Genericity, has_variable};
 use super::quantifier::Quantifier;
 use super::value::{Fields, Shape, Value};
 use crate::elaborate::tree::{
@@ -44,6 +45,7 @@ pub(super) struct Lambda {
     pub body: Code,
     /// The types of its parameters, unless they depend on a definition's type variables.
     pub params: Option<Vec<Type>>,
+    pub genericity: Genericity,
     pub span: Span,
 }
 
@@ -127,16 +129,6 @@ impl<'p> Compiler<'p> {
 
     /// A variable's type, if values of it can be made up without knowing the caller.
     pub fn known_type(&self, local: LocalId) -> Option<Type> {
-        fn has_variable(ty: &Type) -> bool {
-            match ty {
-                Type::Bool | Type::Int | Type::Real => false,
-                Type::Var(_) => true,
-                Type::Data(_, parts) | Type::Tuple(parts) => parts.iter().any(has_variable),
-                Type::Function(params, result) => {
-                    params.iter().chain([&**result]).any(has_variable)
-                }
-            }
-        }
         let ty = &self.locals[local.0].ty;
         (!self.generic || !has_variable(ty)).then(|| ty.clone())
     }
@@ -160,7 +152,7 @@ impl<'p> Compiler<'p> {
             ExprKind::Apply(function, args) => {
                 Code::Apply(Box::new(self.compile(function)), self.all(args), span)
             }
-            ExprKind::Lambda(params, body) => self.lambda(params, body, span),
+            ExprKind::Lambda(params, body) => self.lambda(params, body, expr),
             ExprKind::Unary(UnaryOp::ToReal, operand) => self.compile(operand),
             ExprKind::Unary(op, operand) => Code::Unary(*op, Box::new(self.compile(operand)), span),
             ExprKind::Binary(op @ (BinaryOp::And | BinaryOp::Or | BinaryOp::Implies), a, b) => {
@@ -221,7 +213,7 @@ impl<'p> Compiler<'p> {
         Code::Match(subject, arms, span)
     }
 
-    fn lambda(&mut self, params: &[LocalId], body: &Expr, span: Span) -> Code {
+    fn lambda(&mut self, params: &[LocalId], body: &Expr, whole: &Expr) -> Code {
         let outer = std::mem::take(&mut self.frame);
         self.bind_all(params);
         let body = self.compile(body);
@@ -233,6 +225,8 @@ impl<'p> Compiler<'p> {
         };
         let captures = inner.free.iter().map(capture).collect();
         let params = params.iter().map(|param| self.known_type(*param)).collect();
-        Code::Lambda(Rc::new(Lambda { captures, slots: inner.slots.len(), body, params, span }))
+        let genericity = self.generic.then(|| Genericity::of(self.program, self.locals, whole));
+        let (slots, genericity) = (inner.slots.len(), genericity.unwrap_or_default());
+        Code::Lambda(Rc::new(Lambda { captures, slots, body, params, genericity, span: whole.span }))
     }
 }

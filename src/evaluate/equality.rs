@@ -102,18 +102,29 @@ impl Machine<'_> {
     fn equal_functions(&mut self, f: &Value, g: &Value) -> Eval<Equality> {
         self.depth += 8;
         self.enter(self.stack.len(), 0)?;
-        let answer = if self.same_function(f, g)? { Ok(true) } else { self.try_arguments(f, g)? };
+        let answer = if self.same_function(f, g, false)? { Ok(true) } else { self.try_arguments(f, g)? };
         self.depth -= 8;
         Ok(answer)
     }
 
-    fn same_function(&mut self, f: &Value, g: &Value) -> Eval<bool> {
+    /// Whether both are one lambda with equal captured values. Where their types may differ, that
+    /// shows nothing of a lambda that can see its types.
+    fn same_function(&mut self, f: &Value, g: &Value, types_may_differ: bool) -> Eval<bool> {
         match (f, g) {
             (Value::Table(f), Value::Table(g)) => Ok(Rc::ptr_eq(f, g)),
             (Value::Closure(f), Value::Closure(g)) if Rc::ptr_eq(f, g) => Ok(true),
             (Value::Closure(f), Value::Closure(g)) if Rc::ptr_eq(&f.lambda, &g.lambda) => {
+                let types_may_differ = types_may_differ || f.lambda.genericity.hides_types;
+                if types_may_differ && f.lambda.genericity.sees_types {
+                    return Ok(false);
+                }
                 for (a, b) in f.captured.iter().zip(&g.captured) {
-                    if self.equal(a, b)? != Ok(true) {
+                    let same = if types_may_differ {
+                        self.same_at_any_type(a, b)?
+                    } else {
+                        self.equal(a, b)? == Ok(true)
+                    };
+                    if !same {
                         return Ok(false);
                     }
                 }
@@ -121,6 +132,33 @@ impl Machine<'_> {
             }
             _ => Ok(false),
         }
+    }
+
+    /// Whether two values, whose types may differ, are built alike.
+    fn same_at_any_type(&mut self, a: &Value, b: &Value) -> Eval<bool> {
+        self.depth += 8;
+        self.enter(self.stack.len(), 0)?;
+        let same = match (a, b) {
+            _ if a.fingerprint().is_some() && b.fingerprint().is_some() => {
+                self.meter.identical(a, b)?
+            }
+            (Value::Irrational(_), Value::Irrational(_)) => self.equal(a, b)? == Ok(true),
+            (Value::Outcomes(x), Value::Outcomes(y)) if Rc::ptr_eq(x, y) => true,
+            (Value::Outcomes(outcomes), other) | (other, Value::Outcomes(outcomes)) => {
+                let written = self.write_out(outcomes)?;
+                self.same_at_any_type(&written, other)?
+            }
+            (Value::Node(x), Value::Node(y)) => {
+                let mut same = x.shape == y.shape && x.fields.len() == y.fields.len();
+                for (a, b) in x.fields.iter().zip(&y.fields) {
+                    same = same && self.same_at_any_type(a, b)?;
+                }
+                same
+            }
+            _ => self.same_function(a, b, true)?,
+        };
+        self.depth -= 8;
+        Ok(same)
     }
 
     fn try_arguments(&mut self, f: &Value, g: &Value) -> Eval<Equality> {

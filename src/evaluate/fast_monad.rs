@@ -81,7 +81,8 @@ impl Machine<'_> {
         self.depth -= 2;
         built?;
         let may_repeat = !matches!(which, Tick | PMap);
-        if may_repeat && out.list.len() >= WORTH_MERGING && self.merging != Merging::Never {
+        let fewest = if self.merging == Merging::All { 2 } else { WORTH_MERGING };
+        if may_repeat && out.list.len() >= fewest && self.merging != Merging::Never {
             out.merge(self, self.merging)?;
         }
         self.meter.used += NODE_STEPS;
@@ -125,6 +126,7 @@ impl Machine<'_> {
     #[inline(never)]
     fn f_map(&mut self, out: &mut Outcomes, dist: &Value, f: &Value) -> Eval<()> {
         let outcomes = out.draw_on(self, dist)?;
+        outcomes.need(Merging::ByValue)?;
         let each = outcomes.list.iter().cloned();
         combinators::f_map(self, out, each, |machine, value| machine.apply(f, value))
     }
@@ -132,6 +134,7 @@ impl Machine<'_> {
     #[inline(never)]
     fn bind(&mut self, out: &mut Outcomes, dist: &Value, f: &Value) -> Eval<()> {
         let outcomes = out.draw_on(self, dist)?;
+        outcomes.need(Merging::ByValue)?;
         let each = outcomes.list.iter().map(Outcome::as_ref);
         combinators::bind(self, out, each, |machine, value| machine.apply(f, value.clone()))
     }
@@ -140,6 +143,9 @@ impl Machine<'_> {
     #[inline(never)]
     fn observe(&mut self, which: Combinator, dist: &Value, f: &Value) -> Eval<Value> {
         let outcomes = self.outcomes(dist)?;
+        if matches!(which, Combinator::Always | Combinator::ExpectVal) {
+            outcomes.need(Merging::ByValue)?;
+        }
         let each = outcomes.list.iter().map(Outcome::as_ref);
         match which {
             Combinator::Always => self.all(each.map(|outcome| outcome.value), f),

@@ -152,8 +152,7 @@ impl Logs {
             meter.spend(12 + base.bits() / 64)?;
             let key = (whole(base), precision);
             if !known.contains_key(&key) {
-                let precision_steps = u64::from(precision);
-                meter.spend(precision_steps * (8 + precision_steps.pow(2) / 20_000))?;
+                meter.spend(log2_steps(precision))?;
                 known.insert(key.clone(), scaled_log2(&key.0, precision).into());
             }
             // The term lies between `near` and `near + 2 * coefficient`, in either order.
@@ -170,6 +169,11 @@ impl Logs {
         let high = meter.add(&low, &width)?;
         Ok((low, high))
     }
+}
+
+/// The steps for one [`scaled_log2`].
+pub(super) fn log2_steps(precision: u32) -> u64 {
+    u64::from(precision) * (8 + u64::from(precision).pow(2) / 20_000)
 }
 
 /// An integer `l` with `l <= 2^precision * log2(number) < l + 2`, for a number of at least 1.

@@ -4,6 +4,7 @@ use super::call::Memo;
 use super::code::{Code, Lambda, Matcher};
 use super::library::Library;
 use super::logs::KnownLogs;
+use super::real::PRECISION;
 use super::small::SmallValues;
 use super::stop::{Cause, Doubt, Eval, Limit, Meter};
 use super::table::Read;
@@ -40,7 +41,12 @@ pub(super) struct Machine<'p> {
     pub meter: Meter,
     pub merging: Merging,
     /// One for each kind of [`Merging`].
-    pub memos: [Memo; 3],
+    pub memos: [Memo; 4],
+    /// The meter's reading at the latest closure that can see its types. No call that may return
+    /// one is remembered, as a call at other types would get the very same closure.
+    pub typed_closure_at: u64,
+    /// The binary digits after the point that the bounds of a real keep.
+    pub precision: u32,
     pub known_logs: KnownLogs,
     /// The latest entries of sampled functions that were read.
     pub reads: Vec<Read>,
@@ -66,6 +72,8 @@ impl<'p> Machine<'p> {
             meter: Meter::default(),
             merging: Merging::ByValue,
             memos: Default::default(),
+            typed_closure_at: 0,
+            precision: PRECISION,
             known_logs: KnownLogs::default(),
             reads: Vec::new(),
         }
@@ -79,6 +87,7 @@ impl<'p> Machine<'p> {
         self.meter = Meter::default();
         self.merging = Merging::ByValue;
         self.memos = Default::default();
+        self.typed_closure_at = 0;
         self.known_logs = KnownLogs::default();
         self.reads.clear();
     }
@@ -256,6 +265,9 @@ impl<'p> Machine<'p> {
         let captures = lambda.captures.iter();
         let captured = captures.map(|c| self.stack[base + c.outer_slot].clone()).collect();
         self.meter.used += NODE_STEPS + 2 * lambda.captures.len() as u64;
+        if lambda.genericity.sees_types {
+            self.typed_closure_at = self.meter.used;
+        }
         Ok(Value::Closure(Rc::new(Closure { lambda: lambda.clone(), captured })))
     }
 

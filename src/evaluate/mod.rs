@@ -3,8 +3,10 @@
 
 mod call;
 mod code;
+mod decimal;
 mod equality;
 mod fast_monad;
+mod generic;
 mod library;
 mod logs;
 mod machine;
@@ -26,7 +28,7 @@ mod value;
 pub(crate) use probe::{Column, Probe, Seen};
 pub(crate) use sample::sweep::{Along, Sweep, SweepPoint};
 
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Code, Problem};
 use crate::elaborate::tree::{Expr, Local, Program, TheoremId, Type};
 use crate::limits::{MAX_EVALUATION_STEPS, MAX_PRINTED_LENGTH};
 use crate::monad::merging::Merging;
@@ -36,7 +38,7 @@ use excert_kernel::Rational;
 use machine::Machine;
 use outcomes::Outcome;
 use std::collections::BTreeMap;
-use stop::{Eval, Limit};
+use stop::{Cause, Eval, Limit};
 use value::Value;
 
 #[derive(Clone, Copy, Debug)]
@@ -68,12 +70,21 @@ pub(crate) struct Tested {
     pub samples: usize,
     /// Those that were too dear to evaluate, or where the evaluator could not tell how to go on.
     pub skipped: usize,
+    /// After a wider search, how far each parameter of a step went in the samples that confirm it.
+    pub extent: Vec<String>,
     /// The smallest sample found on which the claim is false.
     pub counterexample: Option<Witness>,
     /// An instructive sample on which it holds.
     pub example: Option<Witness>,
     /// The first sample on which it divides by zero or leaves a domain.
     pub undefined: Option<(Problem, Witness)>,
+}
+
+impl Tested {
+    /// Whether it holds on some sample, and is neither false nor undefined on any.
+    pub fn is_supported(&self) -> bool {
+        self.example.is_some() && self.counterexample.is_none() && self.undefined.is_none()
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -97,7 +108,12 @@ impl<'p> Sampler<'p> {
 
     /// The result depends only on the program, the settings and the theorem.
     pub fn test(&mut self, theorem: TheoremId) -> TheoremTest {
-        sample::test(&mut self.machine, self.settings, theorem)
+        sample::test(&mut self.machine, self.settings, theorem, None)
+    }
+
+    /// The same samples and then a wider search, which shares a budget `among` so many theorems.
+    pub fn test_widely(&mut self, theorem: TheoremId, among: usize) -> TheoremTest {
+        sample::test(&mut self.machine, self.settings, theorem, Some(among))
     }
 
     /// Both sides of a theorem over sizes, if it is one.
@@ -120,29 +136,59 @@ pub(crate) struct Row {
     pub probability: Rational,
 }
 
-/// The exact value of an expression, with names printed as they are known in `scope`.
+/// What is asked of one evaluation.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Request {
+    pub steps: u64,
+    /// For a decimal in place of the exact value: its digits after the point.
+    pub digits: Option<u32>,
+}
+
+impl Default for Request {
+    fn default() -> Self {
+        Self { steps: MAX_EVALUATION_STEPS as u64, digits: None }
+    }
+}
+
+/// The value of an expression, with names printed as they are known in `scope`.
 pub(crate) fn evaluate(
     program: &Program,
     scope: FileId,
     locals: &[Local],
     expr: &Expr,
+    Request { steps, digits }: Request,
 ) -> Result<Evaluated, Problem> {
+    if digits.is_some() && !matches!(expr.ty, Type::Int | Type::Real) {
+        let message = "`--digits` prints a number, and this is not one";
+        return Err(Problem::new(Code::Type, expr.span, message));
+    }
     let mut machine = Machine::new(program);
     machine.reset(scope, locals.len());
-    machine.meter.allow(MAX_EVALUATION_STEPS as u64);
+    machine.meter.allow(steps);
     let code = Compiler::outermost(program, locals).compile(expr);
     let dist = machine.library.monad.map(|monad| monad.dist);
     let is_distribution = matches!(expr.ty, Type::Data(id, _) if Some(id) == dist);
-    if is_distribution {
-        machine.merging = Merging::ByOutcome;
-    }
-    let result = machine.with_enough_detail(|machine| {
+    let work = |machine: &mut Machine| {
+        if let Some(digits) = digits {
+            return machine.decimal(&code, digits).map(Evaluated::Value);
+        }
         let value = machine.run(&code)?;
         if is_distribution && let Some(rows) = rows(machine, &value)? {
             return Ok(Evaluated::Distribution(rows));
         }
         machine.print(&value).map(Evaluated::Value)
-    });
+    };
+    // Where only costs are asked for, the values need not be kept. That is tried first, and for free.
+    if !is_distribution {
+        machine.merging = Merging::All;
+        match machine.attempt(work) {
+            Err(stop) if matches!(stop.cause, Cause::NeedsDetail(_) | Cause::Undefined(..)) => {}
+            result => return result.map_err(|stop| stop.to_problem(expr.span)),
+        }
+        machine.meter.allow(steps);
+    }
+    machine.merging = if is_distribution { Merging::ByOutcome } else { Merging::ByValue };
+    let result = machine.with_enough_detail(work);
     result.map_err(|stop| stop.to_problem(expr.span))
 }
 

@@ -10,6 +10,7 @@ use super::stop::{Cause, Eval, Limit};
 use super::value::{Fields, Shape, Value};
 use crate::elaborate::tree::{DataId, Program};
 use crate::limits::MAX_OUTCOMES;
+use crate::monad::arithmetic::Arithmetic;
 use crate::monad::combinators::{self, List};
 use crate::monad::merging::{self, Likeness, Merging};
 use smallvec::smallvec;
@@ -70,7 +71,25 @@ impl Outcomes {
     }
 
     pub fn merge(&mut self, machine: &mut Machine, how: Merging) -> Eval<()> {
+        if how == Merging::All {
+            return self.collapse(machine);
+        }
         self.merged = self.merged.min(merging::merge(machine, &mut self.list, how)?);
+        Ok(())
+    }
+
+    /// Keeps only the mass and the expected cost.
+    #[inline(never)]
+    fn collapse(&mut self, machine: &mut Machine) -> Eval<()> {
+        let each = || self.list.iter().map(Outcome::as_ref);
+        if !each().all(|o| Machine::is_surely_positive(o.probability) && o.cost.rational().is_some()) {
+            return Err(Cause::NeedsDetail(Merging::ByValue).stop());
+        }
+        let probability = combinators::prob_mass(machine, each())?;
+        let total = combinators::expect_cost(machine, each())?;
+        let cost = machine.divide(&total, &probability)?;
+        self.list = vec![Outcome { cost, value: Value::ZERO, probability }];
+        self.merged = Merging::All;
         Ok(())
     }
 }

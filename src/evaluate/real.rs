@@ -1,7 +1,7 @@
 //! Arithmetic on every number: exact on rationals and on sums of their logarithms, and by
 //! rigorous bounds elsewhere.
 
-use super::logs::{Logs, power_of_two, scaled_log2};
+use super::logs::{Logs, log2_steps, power_of_two, scaled_log2};
 use super::machine::Machine;
 use super::stop::{Cause, Doubt, Eval, Stop};
 use super::value::{Shape, Value};
@@ -12,8 +12,8 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-/// The binary digits after the point that bounds keep.
-const PRECISION: u32 = 96;
+/// The binary digits after the point that bounds keep, unless more are asked for.
+pub(super) const PRECISION: u32 = 96;
 /// Those that are tried in turn for the sign of a sum of logarithms.
 const SIGN_PRECISIONS: [u32; 4] = [24, PRECISION, 512, 4096];
 
@@ -192,8 +192,8 @@ impl Machine<'_> {
         match &**real {
             Irrational::Bounded { low, high, .. } => Ok((low.clone(), high.clone())),
             Irrational::Logs(logs) => {
-                let (low, high) = logs.bounds(PRECISION, &mut self.known_logs, &mut self.meter)?;
-                let unit = power_of_two(PRECISION);
+                let (low, high) = logs.bounds(self.precision, &mut self.known_logs, &mut self.meter)?;
+                let unit = power_of_two(self.precision);
                 Ok((self.meter.divide(&low, &unit)?, self.meter.divide(&high, &unit)?))
             }
         }
@@ -260,7 +260,7 @@ impl Machine<'_> {
 
     /// The result of an operation that lies between the least and the greatest of `corners`.
     fn enclose(&mut self, corners: &[Rational], shape: Shape, operands: &[Value]) -> Eval<Value> {
-        let unit = power_of_two(PRECISION);
+        let unit = power_of_two(self.precision);
         let mut scaled = Vec::new();
         for corner in corners {
             scaled.push(self.meter.multiply(corner, &unit)?.floor());
@@ -291,10 +291,10 @@ impl Machine<'_> {
         }
         let mut corners = Vec::new();
         for (bound, slack) in [(low, -2), (high, 2)] {
-            self.meter.spend(16 * u64::from(PRECISION) + bound.bits() / 16)?;
+            self.meter.spend(2 * log2_steps(self.precision) + bound.bits() / 16)?;
             let (top, bottom) = bound.to_big().into_raw();
-            let scaled = scaled_log2(&top, PRECISION) - scaled_log2(&bottom, PRECISION) + slack;
-            corners.push(self.meter.divide(&Rational::from(scaled), &power_of_two(PRECISION))?);
+            let scaled = scaled_log2(&top, self.precision) - scaled_log2(&bottom, self.precision) + slack;
+            corners.push(self.meter.divide(&Rational::from(scaled), &power_of_two(self.precision))?);
         }
         self.enclose(&corners, Shape::Unary(UnaryOp::Log2), std::slice::from_ref(a))
     }

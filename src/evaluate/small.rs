@@ -54,6 +54,15 @@ pub(super) fn field_types(program: &Program, id: DataId, args: &[Type], index: u
     fields.map(|(_, ty)| instantiate(ty, &data.params, args)).collect()
 }
 
+/// The types of the fields of a value of this type and shape.
+pub(super) fn types_within(program: &Program, ty: &Type, shape: Shape) -> Vec<Type> {
+    match (shape, ty) {
+        (Shape::Constructor(id, index), Type::Data(_, args)) => field_types(program, id, args, index),
+        (_, Type::Tuple(parts)) => parts.to_vec(),
+        _ => Vec::new(),
+    }
+}
+
 /// What "smallest" means for a sample: `p/q` has the size `|p| + q - 1`, and a constructor with
 /// fields or an entry of a table adds 1 to the sizes of its parts.
 pub(super) fn size_of(value: &Value) -> u64 {

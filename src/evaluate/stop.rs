@@ -28,7 +28,8 @@ pub(super) enum Cause {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Limit {
-    Steps,
+    /// With the number that was allowed.
+    Steps(u64),
     Depth,
     Stack,
     NumberSize,
@@ -42,6 +43,7 @@ pub(super) enum Doubt {
     Closeness,
     Forall,
     Functions,
+    Digits,
 }
 
 impl Cause {
@@ -63,7 +65,7 @@ impl Limit {
 
     fn describe(self) -> String {
         let (limit, unit) = match self {
-            Self::Steps => (limits::MAX_EVALUATION_STEPS, "steps"),
+            Self::Steps(steps) => return format!("evaluation passed the limit of {steps} steps"),
             Self::Depth => (limits::MAX_EVALUATION_DEPTH, "nested calls and operations"),
             Self::Stack => (crate::threads::usable_stack(), "bytes of stack"),
             Self::NumberSize => (limits::MAX_COMPUTED_BITS, "binary digits in a number"),
@@ -85,6 +87,9 @@ impl Doubt {
             Self::Forall => {
                 "cannot tell whether this holds: no value that was tried refutes it, and there \
                  are too many to try them all"
+            }
+            Self::Digits => {
+                "cannot tell the last digit: this number is too close to a decimal that ends there"
             }
             Self::Functions => {
                 "cannot tell whether these functions are equal: they agree on every argument that \
@@ -110,6 +115,9 @@ impl Stop {
             Cause::Limit(limit @ (Limit::Depth | Limit::Stack)) => {
                 (Code::Limit, limit.describe(), Some("the recursion may never end".into()))
             }
+            Cause::Limit(limit @ Limit::Steps(_)) => {
+                (Code::Limit, limit.describe(), Some("`--steps` raises this limit".into()))
+            }
             Cause::Limit(limit) => (Code::Limit, limit.describe(), None),
             Cause::Undefined(message, note) => (Code::Undefined, message.clone(), note.clone()),
             Cause::CannotTell(doubt) => (Code::Limit, doubt.describe().to_owned(), None),
@@ -127,19 +135,20 @@ impl Stop {
 pub(super) struct Meter {
     pub used: u64,
     limit: u64,
+    allowed: u64,
 }
 
 impl Meter {
     /// Lets the work from now on take this many steps.
     pub fn allow(&mut self, steps: u64) {
-        self.limit = self.used.saturating_add(steps);
+        (self.limit, self.allowed) = (self.used.saturating_add(steps), steps);
     }
 
     #[inline]
     pub fn spend(&mut self, steps: u64) -> Eval<()> {
         if steps > self.limit.saturating_sub(self.used) {
             self.used = self.used.max(self.limit);
-            return Err(Limit::Steps.stop());
+            return Err(Limit::Steps(self.allowed).stop());
         }
         self.used += steps;
         Ok(())

@@ -105,7 +105,7 @@ impl Solver<'_> {
         let expr = |kind, ty: &Type| Expr { kind, ty: ty.clone(), span: def.header.name_span };
         let argument = expr(ExprKind::Number(n.into()), &def.locals[def.params[0].0].ty);
         let call = expr(ExprKind::Call(id, vec![argument]), &def.locals[def.result.0].ty);
-        match evaluate(program, self.words.scope, &[], &call) {
+        match evaluate(program, self.words.scope, &[], &call, Default::default()) {
             Ok(Evaluated::Value(text)) => Some(text),
             _ => None,
         }

@@ -10,6 +10,8 @@ use rustc_hash::FxHashMap;
 /// From the most merging to none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Merging {
+    /// All outcomes become one, with their mean cost and a value that means nothing.
+    All,
     /// Outcomes with one value become one, with their mean cost.
     ByValue,
     /// Outcomes with one value and one cost become one.
@@ -26,7 +28,7 @@ pub(crate) trait Likeness<T>: Arithmetic {
     fn is_surely_positive(number: &Self::Number) -> bool;
 }
 
-/// Merges as much as `how` allows, which is not `Never`, and says how much merging that took.
+/// Merges as much as `how` allows, which is not `All` or `Never`, and says how much merging that took.
 #[inline(never)]
 pub(crate) fn merge<A: Likeness<T>, T>(
     numbers: &mut A,

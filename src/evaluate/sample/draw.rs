@@ -12,7 +12,7 @@ use excert_kernel::Rational;
 use std::rc::Rc;
 
 /// The most recursive constructors in a random value.
-const LARGEST_STRUCTURE: u32 = 12;
+pub(super) const LARGEST_STRUCTURE: u32 = 12;
 /// The longest range on which a function is filled in beforehand.
 const LONGEST_PERMUTATION: i64 = 40;
 
@@ -146,6 +146,12 @@ impl<'p> Trial<'_, 'p> {
     pub fn redraw(&mut self, param: LocalId, style: Style) -> Eval<()> {
         let ty = self.type_of(param);
         self.machine.meter.spend(4 + self.known.len() as u64)?;
+        if let Some(far) = self.far
+            && let Some(value) = self.far_value(param, far, style)?
+        {
+            self.machine.stack[param.0] = value;
+            return Ok(());
+        }
         let related = match ty {
             Type::Int | Type::Real | Type::Var(_) if one_in(&mut self.rng, 4) => {
                 self.related_number(param, ty)
@@ -185,7 +191,7 @@ impl<'p> Trial<'_, 'p> {
     }
 
     /// The value of another variable that `suits`.
-    fn other(&mut self, param: LocalId, suits: impl Fn(&Type) -> bool) -> Option<Value> {
+    pub fn other(&mut self, param: LocalId, suits: impl Fn(&Type) -> bool) -> Option<Value> {
         let others =
             self.known.iter().filter(|other| **other != param && suits(self.type_of(**other)));
         let others: Vec<_> = others.copied().collect();

@@ -20,13 +20,10 @@ pub(super) enum Verdict {
     Stopped(Box<Stop>),
 }
 
-/// The verdict on a claim, and whether its premises are known to hold.
+/// The verdict on a claim, and whether the premises that its proof assumes are known to hold.
 pub(super) type Judged = (Verdict, bool);
 
 impl Verdict {
-    pub fn fails(&self) -> bool {
-        matches!(self, Self::Fails(_))
-    }
 
     fn of(truth: &Value, sides: Option<[Value; 2]>) -> Self {
         match truth {
@@ -69,11 +66,14 @@ impl Machine<'_> {
 
     pub(super) fn judge(&mut self, claim: &Claim) -> Judged {
         let stopped = |stop: Box<Stop>| Verdict::Stopped(stop.at(claim.span));
-        match self.pass_all(&claim.premises) {
-            Ok(true) => (self.conclude(&claim.conclusion).unwrap_or_else(stopped), true),
-            Ok(false) => (Verdict::Vacuous, false),
-            Err(stop) => (stopped(stop), false),
+        for (index, premise) in claim.premises.iter().enumerate() {
+            match self.passes(premise) {
+                Ok(true) => {}
+                Ok(false) => return (Verdict::Vacuous, index >= claim.assumed),
+                Err(stop) => return (stopped(stop), index >= claim.assumed),
+            }
         }
+        (self.conclude(&claim.conclusion).unwrap_or_else(stopped), true)
     }
 
     fn conclude(&mut self, conclusion: &Test) -> Eval<Verdict> {

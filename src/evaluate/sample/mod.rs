@@ -1,6 +1,11 @@
-//! Tests one theorem and the steps of its proof: on the smallest samples, then on random ones.
+//! Tests one theorem and the steps of its proof: on the smallest samples, then on random ones,
+//! and on request in a wider search.
 
 mod draw;
+mod equations;
+mod extent;
+mod far;
+mod gap;
 mod identity;
 mod judge;
 mod plan;
@@ -9,12 +14,15 @@ mod shrink;
 pub(super) mod sweep;
 mod tally;
 mod walk;
+mod wider;
 
 use super::machine::Machine;
 use super::value::{Value, mix};
 use super::{Settings, TheoremTest};
 use crate::elaborate::tree::{Local, LocalId, Theorem, TheoremId, Type};
 use crate::monad::merging::Merging;
+use excert_kernel::Rational;
+use far::Far;
 use fastrand::Rng;
 use identity::Identity;
 use judge::{Judged, Verdict};
@@ -59,13 +67,28 @@ struct Trial<'t, 'p> {
     usual_steps: u64,
     /// The steps that went into the proof, and so not into the statement.
     proof_spent: u64,
+    /// The steps that one sample may take.
+    sample_steps: u64,
+    /// Set during the wider search.
+    far: Option<Far>,
+    landmarks: Vec<Rational>,
+    /// Whether the statement was refuted before the wider search, which is then for its steps.
+    was_refuted: bool,
 }
 
-pub(super) fn test(machine: &mut Machine, settings: Settings, id: TheoremId) -> TheoremTest {
+/// With `wider_among`, a wider search follows, on the budget of one of so many in its file.
+pub(super) fn test(
+    machine: &mut Machine,
+    settings: Settings,
+    id: TheoremId,
+    wider_among: Option<usize>,
+) -> TheoremTest {
     let theorem = machine.program.theorem(id);
     let plan = Plan::new(machine.program, theorem);
     let mut trial = Trial::new(machine, theorem, &plan, settings);
-    trial.run();
+    if settings.samples > 0 {
+        trial.run(theorem, wider_among.map(wider::budget));
+    }
     let Trial { statement, steps, .. } = trial;
     let statement = statement.into_tested(machine, &theorem.locals, theorem.shows.span);
     let steps = plan.checks.iter().zip(steps).map(|(check, tally)| {
@@ -97,26 +120,30 @@ impl<'t, 'p> Trial<'t, 'p> {
             wanted: settings.samples,
             usual_steps: USUAL_STEPS * scale,
             proof_spent: 0,
+            sample_steps: if theorem.params.is_empty() { ONLY_SAMPLE_STEPS } else { SAMPLE_STEPS },
+            far: None,
+            landmarks: Vec::new(),
+            was_refuted: false,
         }
     }
 
-    fn run(&mut self) {
-        if self.wanted == 0 {
-            return;
+    fn run(&mut self, theorem: &Theorem, wider_steps: Option<u64>) {
+        if wider_steps.is_some() {
+            self.steps.iter_mut().for_each(Tally::measure_extent);
         }
-        if self.plan.domain.params.is_empty() {
-            return self.take(true);
-        }
-        if !self.take_every() {
+        if theorem.params.is_empty() {
+            self.take(true);
+        } else if !self.take_every() {
             self.take_smallest();
             self.take_random();
             self.seek_unreached();
         }
-        self.shrink_counterexamples();
-    }
-
-    fn sample_steps(&self) -> u64 {
-        if self.plan.domain.params.is_empty() { ONLY_SAMPLE_STEPS } else { SAMPLE_STEPS }
+        if let Some(steps) = wider_steps {
+            self.search_wider(theorem, steps);
+        }
+        if !theorem.params.is_empty() {
+            self.shrink_counterexamples();
+        }
     }
 
     fn statement_spent(&self) -> u64 {
@@ -145,6 +172,7 @@ impl<'t, 'p> Trial<'t, 'p> {
                 break;
             }
             self.assign(params, row.fields());
+            self.is_new();
             self.take(false);
         }
         true
@@ -214,7 +242,7 @@ impl<'t, 'p> Trial<'t, 'p> {
 
     /// The verdict on the statement, unless the sample at hand fails its `requires`.
     fn judge_statement(&mut self) -> Option<Judged> {
-        self.judge_within(self.sample_steps())
+        self.judge_within(self.sample_steps)
     }
 
     fn judge_within(&mut self, steps: u64) -> Option<Judged> {
@@ -235,32 +263,45 @@ impl<'t, 'p> Trial<'t, 'p> {
     fn walk_within_budget(&mut self, goal: &Judged, focus: Option<usize>) -> Vec<Finding> {
         let began = self.machine.meter.used;
         let checks = self.plan.checks.len() as u64;
-        self.machine.meter.allow(self.sample_steps() + 10 * CHECK_STEPS * checks);
+        self.machine.meter.allow(self.sample_steps + 10 * CHECK_STEPS * checks);
         let findings = self.walk(goal, focus);
         self.proof_spent += self.machine.meter.used - began;
         findings
     }
 
     /// Judges the statement on the sample at hand, and the steps too if they can afford it.
-    fn take(&mut self, always_walk: bool) {
-        let Some(goal) = self.judge_statement() else { return };
-        let newly_false = goal.0.fails() && self.statement.counterexample.is_none();
-        if self.statement.samples < self.wanted || newly_false {
-            self.statement.add(&goal.0, &self.sample());
+    fn take(&mut self, always_walk: bool) -> Option<Verdict> {
+        let goal = self.judge_statement()?;
+        let is_news = self.statement.would_be_news(&goal.0);
+        if self.statement.samples < self.wanted || is_news {
+            let room = self.room();
+            self.statement.add(&goal.0, &self.sample(), room);
         }
         // The budget grows with the samples, so that large ones get their turn.
         let each = self.usual_steps / 2 + CHECK_STEPS * self.plan.checks.len() as u64;
         let budget = each * (self.statement.samples + FEWEST_SAMPLES) as u64;
-        if always_walk || newly_false || self.proof_spent < budget {
-            for finding in self.walk_within_budget(&goal, None) {
-                self.steps[finding.check].add(&finding.verdict, &finding.sample);
-            }
+        if always_walk || is_news || self.proof_spent < budget {
+            let findings = self.walk_within_budget(&goal, None);
+            self.record(findings);
+        }
+        Some(goal.0)
+    }
+
+    /// In the wider search, samples are counted only up to the number that was asked for.
+    fn room(&self) -> Option<usize> {
+        self.far.map(|_| self.wanted)
+    }
+
+    fn record(&mut self, findings: impl IntoIterator<Item = Finding>) {
+        let room = self.room();
+        for Finding { check, verdict, sample } in findings {
+            self.steps[check].add(&verdict, &sample, room);
         }
     }
 
     /// Draws samples that meet the guards of each step that none has reached.
     fn seek_unreached(&mut self) {
-        let Plan { domain, checks, claim, .. } = self.plan;
+        let Plan { domain, checks, .. } = self.plan;
         let end = self.machine.meter.used + UNREACHED_STEPS;
         for (index, check) in checks.iter().enumerate() {
             for round in 0..DRAWS_FOR_A_CASE {
@@ -270,10 +311,9 @@ impl<'t, 'p> Trial<'t, 'p> {
                 }
                 self.machine.meter.allow(SAMPLE_STEPS / 4);
                 let drawn = self.draw(domain, &check.wishes, 2 + round / 6);
-                let admitted = drawn && matches!(self.machine.pass_all(&claim.premises), Ok(true));
                 // The statement is dear, so first see whether the sample gets there at all.
                 let stand_in = (Verdict::Unrefuted, true);
-                if admitted && !self.walk_within_budget(&stand_in, Some(index)).is_empty() {
+                if drawn && !self.walk_within_budget(&stand_in, Some(index)).is_empty() {
                     self.take(true);
                 }
             }

@@ -2,7 +2,7 @@
 
 use crate::elaborate::tree::{
     BinaryOp, Block, Closing, DefId, Expr, ExprKind, Guard, Have, Justification, LocalId, Pattern,
-    Program, Proof, Step, Theorem,
+    Program, Proof, Step, Theorem, Type,
 };
 use crate::evaluate::code::{Code, Compiler, Matcher};
 use crate::evaluate::quantifier::is_comparison;
@@ -22,6 +22,8 @@ pub(super) struct Plan {
     pub checks: Vec<Check>,
     /// Numbers in the text that small samples would not come near.
     pub constants: Vec<Rational>,
+    /// Whether some `have` has parameters.
+    pub has_inner_params: bool,
 }
 
 pub(super) struct Check {
@@ -53,7 +55,11 @@ pub(super) enum Test {
 /// `premise ==> ... ==> conclusion`, where a `let` is a premise that binds.
 pub(super) struct Claim {
     pub premises: Vec<Test>,
+    /// How many of them its proof assumes: for a `have` those before any `let`, and else none.
+    pub assumed: usize,
     pub conclusion: Test,
+    /// The conjuncts of the conclusion that fail once their sides meet or cross.
+    pub bounds: Vec<Test>,
     pub span: Span,
 }
 
@@ -78,22 +84,23 @@ struct Planner<'p> {
     params: &'p [LocalId],
     checks: Vec<Check>,
     wishes: Vec<Rc<Condition>>,
+    has_inner_params: bool,
 }
 
 impl Plan {
     pub fn new(program: &Program, theorem: &Theorem) -> Self {
         let compiler = Compiler::outermost(program, &theorem.locals);
         let mut planner =
-            Planner { compiler, params: &theorem.params, checks: Vec::new(), wishes: Vec::new() };
+            Planner { compiler, params: &theorem.params, checks: Vec::new(), wishes: Vec::new(), has_inner_params: false };
         let domain = planner.domain(&theorem.params, &theorem.requires, &theorem.shows);
-        let claim = planner.claim(&theorem.shows);
-        planner.wishes.clone_from(&domain.wishes);
+        let claim = planner.claim(&theorem.shows, 0);
         let proof = match &theorem.justification {
             Justification::Proof(proof) => planner.proof(proof, None).actions,
             Justification::Axiom | Justification::Broken | Justification::Unread => Vec::new(),
         };
         let constants = constants(program, theorem);
-        Self { domain, claim, proof, checks: planner.checks, constants }
+        let Planner { checks, has_inner_params, .. } = planner;
+        Self { domain, claim, proof, checks, constants, has_inner_params }
     }
 }
 
@@ -148,7 +155,7 @@ impl Planner<'_> {
         Domain { params: params.to_vec(), requires, wishes }
     }
 
-    fn claim(&mut self, whole: &Expr) -> Claim {
+    fn claim(&mut self, whole: &Expr, assumed: usize) -> Claim {
         let (compiler, mut premises, mut rest) = (&mut self.compiler, Vec::new(), whole);
         loop {
             rest = match &rest.kind {
@@ -160,9 +167,14 @@ impl Planner<'_> {
                     premises.push(binding(compiler, subject, pattern));
                     body
                 }
-                _ => return Claim { premises, conclusion: test(compiler, rest), span: whole.span },
+                _ => break,
             };
         }
+        let mut parts = Vec::new();
+        conjuncts(rest, &mut parts);
+        let bounds = parts.into_iter().filter(|part| is_bound(part));
+        let bounds = bounds.map(|part| test(compiler, part)).collect();
+        Claim { premises, assumed, conclusion: test(compiler, rest), bounds, span: whole.span }
     }
 
     fn close(&mut self, span: Span) -> Action {
@@ -219,7 +231,9 @@ impl Planner<'_> {
             Step::Have(have) => {
                 let Have { params, requires, claim, proof, .. } = &**have;
                 let domain = self.domain(params, requires, claim);
-                Action::Have(Box::new((domain, self.claim(claim), self.proof(proof, None))))
+                let claim = self.claim(claim, leading_premises(claim));
+                self.has_inner_params |= !params.is_empty();
+                Action::Have(Box::new((domain, claim, self.proof(proof, None))))
             }
             Step::Calc(first, links) => {
                 let first = self.compiler.compile(first);
@@ -234,6 +248,18 @@ impl Planner<'_> {
     }
 }
 
+fn leading_premises(claim: &Expr) -> usize {
+    match &claim.kind {
+        ExprKind::Binary(BinaryOp::Implies, _, rest) => 1 + leading_premises(rest),
+        _ => 0,
+    }
+}
+
+fn is_bound(expr: &Expr) -> bool {
+    matches!(&expr.kind, ExprKind::Binary(op, side, _)
+        if is_comparison(*op) && *op != BinaryOp::Equal && matches!(side.ty, Type::Int | Type::Real))
+}
+
 fn always_fits(pattern: &Pattern) -> bool {
     match pattern {
         Pattern::Wildcard | Pattern::Bind(_) => true,
@@ -243,13 +269,19 @@ fn always_fits(pattern: &Pattern) -> bool {
 }
 
 fn constants(program: &Program, theorem: &Theorem) -> Vec<Rational> {
+    let written = searched_terms(program, theorem).into_iter().filter_map(|term| match &term.kind {
+        ExprKind::Number(number) => Some(number.clone()),
+        _ => None,
+    });
+    written.filter(|n| n.bits() <= 64 && n.to_i64().is_none_or(|whole| whole > 9)).collect()
+}
+
+/// The terms in a statement, and in the first of the user's definitions that it calls.
+pub(super) fn searched_terms<'p>(program: &'p Program, theorem: &'p Theorem) -> Vec<&'p Expr> {
     let mut pending: Vec<&Expr> = theorem.requires.iter().chain([&theorem.shows]).collect();
     let (mut found, mut searched) = (Vec::new(), Vec::<DefId>::new());
     while let Some(expr) = pending.pop() {
         match &expr.kind {
-            ExprKind::Number(number) if number.to_i64().is_none_or(|whole| whole > 9) => {
-                found.push(number.clone());
-            }
             ExprKind::Call(id, _) if searched.len() < DEFINITIONS_SEARCHED => {
                 let def = &program.defs[id.0];
                 let shipped = program.module_at(def.header.keyword.file).shipped;
@@ -261,7 +293,7 @@ fn constants(program: &Program, theorem: &Theorem) -> Vec<Rational> {
             _ => {}
         }
         pending.extend(expr.children());
+        found.push(expr);
     }
-    found.retain(|number| number.bits() <= 64);
     found
 }

@@ -1,6 +1,8 @@
 //! Moves a random sample towards its conditions, one small change for each that fails.
 
 use super::Trial;
+use super::equations::SOLUTION_BITS;
+use super::far::Far;
 use super::plan::{Condition, Domain, Test};
 use crate::elaborate::tree::{BinaryOp, LocalId, Type};
 use crate::evaluate::code::Code;
@@ -22,6 +24,7 @@ impl Trial<'_, '_> {
         let conditions: Vec<_> = domain.requires.iter().chain(wishes).collect();
         let mut settled = vec![false; conditions.len()];
         let (mut moves, mut latest) = (0, None);
+        let is_system = conditions.iter().filter(|c| c.equation().is_some()).count() > 1;
         while let Some(index) = settled.iter().position(|settled| !settled) {
             let condition = conditions[index];
             self.machine.reads.clear();
@@ -39,6 +42,14 @@ impl Trial<'_, '_> {
                     // What was just changed to meet another condition is best left as it is.
                     let spared =
                         latest.filter(|(other, _)| *other != index).map(|(_, param)| param);
+                    if is_system
+                        && condition.equation().is_some()
+                        && free.iter().any(|p| matches!(self.type_of(*p), Type::Int | Type::Real))
+                        && self.solve_equations(&conditions, &domain.params, spared)?
+                    {
+                        settled.fill(false);
+                        continue;
+                    }
                     let changed = self.change(condition, &free, spared, level)?;
                     latest = Some((index, changed[0]));
                     for (settled, condition) in settled.iter_mut().zip(&conditions) {
@@ -137,13 +148,18 @@ impl Trial<'_, '_> {
         let steps = if op == BinaryOp::Equal { 0 } else { self.rng.i64(strict..=reach) };
         let units = [1, 2, 3, 12, 4 * reach];
         let unit = pick(&mut self.rng, &units).filter(|_| *ty == Type::Real);
-        let value = meter.add(&root, &ratio(direction * steps, *unit.unwrap_or(&1)))?;
+        let mut offset = ratio(direction * steps, *unit.unwrap_or(&1));
+        if let (Some(Far::Edges(bits)), Type::Real) = (self.far, ty) {
+            let finer = self.round_number(bits);
+            offset = self.machine.meter.divide(&offset, &finer)?;
+        }
+        let value = self.machine.meter.add(&root, &offset)?;
         let value = if *ty == Type::Real { value } else { value.floor() };
-        Ok((value.bits() <= 256).then_some(Value::Number(value)))
+        Ok((value.bits() <= SOLUTION_BITS).then_some(Value::Number(value)))
     }
 
     /// The left side less the right, if both are rational.
-    fn gap(&mut self, [a, b]: &[Code; 2]) -> Eval<Option<Rational>> {
+    pub fn gap(&mut self, [a, b]: &[Code; 2]) -> Eval<Option<Rational>> {
         match (self.machine.run(a)?, self.machine.run(b)?) {
             (Value::Number(a), Value::Number(b)) => self.machine.meter.subtract(&a, &b).map(Some),
             _ => Ok(None),

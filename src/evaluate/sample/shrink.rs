@@ -1,12 +1,14 @@
 //! From a counterexample that was found at random to the smallest that can be found.
 
 use super::Trial;
+use super::draw::LARGEST_STRUCTURE;
 use super::judge::Verdict;
 use super::tally::{Instance, Tally};
-use crate::elaborate::tree::Type;
-use crate::evaluate::small::{field_types, size_of};
+use crate::elaborate::tree::{LIST, Type};
+use crate::evaluate::random::ratio;
+use crate::evaluate::small::{size_of, types_within};
 use crate::evaluate::table::{Contents, Table};
-use crate::evaluate::value::{Fields, Shape, Value};
+use crate::evaluate::value::{Fields, Value};
 use excert_kernel::Rational;
 
 /// The steps for making one counterexample smaller, and for those of all a theorem's steps.
@@ -16,6 +18,8 @@ const ALL_SHRINKING_STEPS: u64 = 4 * SHRINKING_STEPS;
 const SMALLEST_TRIED: usize = 3000;
 /// How many simpler values are made from one value.
 const MOST_CANDIDATES: usize = 400;
+/// The parts of a longer value are not simplified one by one, which takes quadratic time.
+const LONGEST_SPINE: u32 = 48;
 
 fn total_size(values: &[Value]) -> u64 {
     values.iter().map(size_of).fold(0, u64::saturating_add)
@@ -76,6 +80,7 @@ impl Trial<'_, '_> {
         let outer = found.values.iter().take(domain.params.len());
         let mut values: Vec<_> = outer.map(|(_, value)| frozen(value)).collect();
         let mut best = self.refutation(&values, check).unwrap_or(found);
+        self.cut_lists(&mut values, &mut best, check);
         let start = self.machine.meter.used;
         let may_go_on = |trial: &Self, steps| trial.machine.meter.used - start < steps;
         // Going on from the candidate that last worked keeps a long table from quadratic time.
@@ -106,6 +111,43 @@ impl Trial<'_, '_> {
         best
     }
 
+    /// Shortens the long lists of the wider search by ever smaller parts, and makes their items plain.
+    fn cut_lists(&mut self, values: &mut [Value], best: &mut Instance, check: Option<usize>) {
+        let end = self.machine.meter.used + SHRINKING_STEPS;
+        for (index, param) in self.plan.domain.params.iter().enumerate() {
+            let Type::Data(LIST, of) = self.type_of(*param) else { continue };
+            let mut items: Vec<_> = values[index].items().cloned().collect();
+            if items.len() <= LARGEST_STRUCTURE as usize {
+                continue;
+            }
+            let first = self.machine.first_values(&of[0], 1);
+            let mut adopt = |items: &[Value]| {
+                let mut sample = values.to_vec();
+                sample[index] = Value::list(items.iter().cloned(), Value::nil());
+                self.machine.meter.used += 16 * items.len() as u64;
+                let in_time = self.machine.meter.used < end;
+                let Some(better) = in_time.then(|| self.refutation(&sample, check)).flatten() else {
+                    return false;
+                };
+                (values[index], *best) = (sample.swap_remove(index), better);
+                true
+            };
+            let mut part = items.len() / 2;
+            while part > 0 {
+                let halves = [&items[part..], &items[..items.len() - part]];
+                let shorter = halves.into_iter().find(|rest| adopt(rest)).map(<[_]>::to_vec);
+                match shorter {
+                    Some(rest) => (part, items) = (part.min(rest.len() / 2), rest),
+                    None => part /= 2,
+                }
+            }
+            let alike: Vec<_> = first.iter().cycle().take(items.len()).cloned().collect();
+            if !adopt(&alike) && matches!(of[0], Type::Int | Type::Real | Type::Var(_)) {
+                adopt(&(0..items.len() as i64).map(Value::int).collect::<Vec<_>>());
+            }
+        }
+    }
+
     /// Samples with one value simpler, or with all their integers moved together.
     fn simpler_samples(&mut self, values: &[Value]) -> Vec<Vec<Value>> {
         let mut samples = Vec::new();
@@ -132,22 +174,18 @@ impl Trial<'_, '_> {
             self.machine.first_values(ty, if value.rational().is_some() { 12 } else { 2 });
         match value {
             Value::Number(number) => {
-                found.extend(nearer_zero(number).into_iter().map(Value::Number))
+                let simpler = nearer_zero(number).into_iter().chain(coarser(number));
+                found.extend(simpler.map(Value::Number));
             }
             Value::Table(table) => self.simpler_tables(table, &mut found),
             Value::Node(node) => {
-                let types = match (node.shape, ty) {
-                    (Shape::Constructor(id, index), Type::Data(_, args)) => {
-                        field_types(self.machine.program, id, args, index)
-                    }
-                    (_, Type::Tuple(parts)) => parts.to_vec(),
-                    _ => Vec::new(),
-                };
+                let types = types_within(self.machine.program, ty, node.shape);
                 let fields = node.fields.iter().zip(&types);
                 found
                     .extend(fields.clone().filter(|(_, t)| *t == ty).map(|(part, _)| part.clone()));
                 // Later fields first, so that a list loses items before they are simplified.
-                for (index, (field, ty)) in fields.enumerate().rev() {
+                let edited = fields.enumerate().rev().filter(|_| node.spine <= LONGEST_SPINE);
+                for (index, (field, ty)) in edited {
                     for part in self.simpler(ty, field) {
                         let mut fields: Fields = node.fields.clone();
                         fields[index] = part;
@@ -190,10 +228,25 @@ impl Trial<'_, '_> {
 fn nearer_zero(number: &Rational) -> Vec<Rational> {
     let floor = number.floor();
     let mut found = vec![&floor + &Rational::ONE, floor.clone()];
-    let mut step = floor.to_i64().unwrap_or(0);
-    while step != 0 {
-        found.push(number - &step.into());
+    let mut step = floor.to_big().to_integer();
+    while step.bits() > 0 && found.len() < MOST_CANDIDATES {
+        found.push(number - &step.clone().into());
         step /= 2;
+    }
+    found
+}
+
+/// For a fraction: its first decimals, and unit fractions further from the integers beside it.
+fn coarser(number: &Rational) -> Vec<Rational> {
+    if number.is_integer() {
+        return Vec::new();
+    }
+    let cut = |unit: i64| &(number * &unit.into()).floor() * &ratio(1, unit);
+    let mut found: Vec<_> = (1..=9).map(|places| cut(10i64.pow(places))).collect();
+    for whole in [number.floor(), &number.floor() + &Rational::ONE] {
+        let bottom = (number - &whole).inverse().unwrap_or(Rational::ONE).floor();
+        let bottoms = nearer_zero(&bottom).into_iter().filter_map(|bottom| bottom.inverse());
+        found.extend(bottoms.map(|part| &whole + &part));
     }
     found
 }

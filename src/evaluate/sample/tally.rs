@@ -1,5 +1,6 @@
 //! Gathers the verdicts on one claim, and puts the samples worth showing into words.
 
+use super::extent::Extent;
 use super::judge::Verdict;
 use crate::elaborate::tree::{Local, LocalId};
 use crate::evaluate::machine::Machine;
@@ -26,6 +27,7 @@ pub(super) struct Tally {
     /// With its [`dullness`].
     example: Option<(u64, Instance)>,
     undefined: Option<(Box<Stop>, Instance)>,
+    extent: Option<Extent>,
 }
 
 /// Least for a sample that is small, but not so small that any formula would fit it.
@@ -52,7 +54,21 @@ impl Tally {
         self.samples == 0 && self.skipped == 0 && self.undefined.is_none()
     }
 
-    pub fn add(&mut self, verdict: &Verdict, values: &[(LocalId, Value)]) {
+    pub fn measure_extent(&mut self) {
+        self.extent = Some(Extent::default());
+    }
+
+    /// Whether it is the first verdict that refutes the claim, or the first that gives it no value.
+    pub fn would_be_news(&self, verdict: &Verdict) -> bool {
+        match verdict {
+            Verdict::Fails(_) => self.counterexample.is_none(),
+            Verdict::Stopped(stop) => stop.is_undefined() && self.undefined.is_none(),
+            _ => false,
+        }
+    }
+
+    /// With `room`, it counts samples only up to that number, and no skipped one but the first.
+    pub fn add(&mut self, verdict: &Verdict, values: &[(LocalId, Value)], room: Option<usize>) {
         let instance =
             |sides: &Option<_>| Instance { values: values.to_vec(), sides: sides.clone() };
         match verdict {
@@ -61,13 +77,14 @@ impl Tally {
                 return;
             }
             Verdict::Stopped(_) => {
-                self.skipped += 1;
+                self.skipped += usize::from(room.is_none() || self.is_unreached());
                 return;
             }
             Verdict::Fails(sides) => {
                 self.counterexample.get_or_insert_with(|| instance(sides));
             }
             Verdict::Holds(sides) => {
+                self.extent.iter_mut().for_each(|extent| extent.add(values));
                 let dullness = dullness(values, sides);
                 if self.example.as_ref().is_none_or(|(best, _)| dullness < *best) {
                     self.example = Some((dullness, instance(sides)));
@@ -75,7 +92,7 @@ impl Tally {
             }
             Verdict::Unrefuted | Verdict::Vacuous => {}
         }
-        self.samples += 1;
+        self.samples += usize::from(room.is_none_or(|room| self.samples < room));
     }
 
     /// `claim` is the place of what was tested.
@@ -95,6 +112,7 @@ impl Tally {
         Tested {
             samples: self.samples,
             skipped: self.skipped,
+            extent: self.extent.map(|extent| extent.in_words(locals)).unwrap_or_default(),
             counterexample: self.counterexample.map(&mut witness),
             example: self.example.map(|(_, instance)| witness(instance)),
             undefined: self.undefined.map(|(stop, at)| (stop.to_problem(claim), witness(at))),

@@ -64,8 +64,8 @@ impl Trial<'_, '_> {
         findings
     }
 
-    /// Inside its proof, a goal's premises are assumed. So where they fail, only a proof in one
-    /// step has anything to test.
+    /// Inside its proof, the premises of a `have` are assumed. So where they fail, only a proof in
+    /// one step has anything to test.
     fn prove(&mut self, walk: &mut Walk, actions: &[Action], goal: &Judged) -> Eval<()> {
         match goal {
             (Verdict::Stopped(stop), _) if asks_for_rerun(stop) => Err(stop.clone()),

@@ -4,8 +4,9 @@ mod agreement;
 mod mutants;
 mod samples;
 mod values;
+mod wider;
 
-use super::{Evaluated, Sampler, Settings, TheoremTest, evaluate};
+use super::{Evaluated, Request, Sampler, Settings, TheoremTest, evaluate};
 use crate::diagnostic::Problem;
 use crate::elaborate::tree::TheoremId;
 use crate::elaborate::{Elaborated, Input, elaborate};
@@ -24,9 +25,13 @@ impl File {
     }
 
     fn evaluate(&mut self, text: &str) -> Result<Evaluated, Problem> {
+        self.evaluate_as(text, Request::default())
+    }
+
+    fn evaluate_as(&mut self, text: &str, request: Request) -> Result<Evaluated, Problem> {
         let scope = self.0.roots[0];
         let read = self.0.expression(scope, text).unwrap_or_else(|p| panic!("{text}: {p:#?}"));
-        evaluate(&self.0.program, scope, &read.locals, &read.expr)
+        evaluate(&self.0.program, scope, &read.locals, &read.expr, request)
     }
 
     /// The printed value, or else the message and the text that it points at.
