@@ -235,7 +235,8 @@ fn step_notes(step: &Tested, code: Code) -> Vec<String> {
     if let Some((cause, witness)) = &step.undefined {
         return vec![format!("this {what} has no value{}: {}", at_sample(witness), cause.message)];
     }
-    let found_none = format!("no counterexample was found among {}", counted(step.samples, "sample"));
+    let found_none =
+        format!("no counterexample was found among {}", counted(step.samples, "sample"));
     let support = match (step.samples, step.skipped) {
         (0, 0) => format!("no sample reached this {what}, so it was not tested"),
         (0, _) => format!("no sample of this {what} could be decided, so it was not tested"),
@@ -312,6 +313,19 @@ mod tests {
         );
         assert_eq!(notes[3], "this step has no value at n = 2: division by 0");
         assert_eq!(notes[5], "no sample reached this step, so it was not tested");
+    }
+
+    #[test]
+    fn a_step_is_plausible_only_if_it_always_has_a_value_and_some_sample_confirms_it() {
+        let notes = notes_on_steps(
+            "theorem t(n: Int) shows true
+             proof
+               have n / n = 1 by todo
+               have n > 5 && n < 3 ==> n = 77 by todo
+             qed",
+        );
+        assert_eq!(notes[0], "this step has no value at n = 0: division by 0");
+        assert!(notes[1].contains("but none confirms this step"), "{notes:?}");
     }
 
     fn assert_reports_a_bug(report: &Report) {

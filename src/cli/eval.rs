@@ -39,7 +39,8 @@ impl Arguments {
         let scope = elaborated.roots[0];
         let request = Request { steps: self.steps, digits: self.digits };
         let evaluated = elaborated.expression(scope, &self.expression).and_then(|read| {
-            evaluate(&elaborated.program, scope, &read.locals, &read.expr, request).map_err(|p| vec![p])
+            evaluate(&elaborated.program, scope, &read.locals, &read.expr, request)
+                .map_err(|p| vec![p])
         });
         let printed = match evaluated {
             Ok(Evaluated::Value(value)) => printable(&value) + "\n",

@@ -227,6 +227,13 @@ impl<'p> Compiler<'p> {
         let params = params.iter().map(|param| self.known_type(*param)).collect();
         let genericity = self.generic.then(|| Genericity::of(self.program, self.locals, whole));
         let (slots, genericity) = (inner.slots.len(), genericity.unwrap_or_default());
-        Code::Lambda(Rc::new(Lambda { captures, slots, body, params, genericity, span: whole.span }))
+        Code::Lambda(Rc::new(Lambda {
+            captures,
+            slots,
+            body,
+            params,
+            genericity,
+            span: whole.span,
+        }))
     }
 }

@@ -102,7 +102,8 @@ impl Machine<'_> {
     fn equal_functions(&mut self, f: &Value, g: &Value) -> Eval<Equality> {
         self.depth += 8;
         self.enter(self.stack.len(), 0)?;
-        let answer = if self.same_function(f, g, false)? { Ok(true) } else { self.try_arguments(f, g)? };
+        let answer =
+            if self.same_function(f, g, false)? { Ok(true) } else { self.try_arguments(f, g)? };
         self.depth -= 8;
         Ok(answer)
     }

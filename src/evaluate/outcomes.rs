@@ -82,7 +82,9 @@ impl Outcomes {
     #[inline(never)]
     fn collapse(&mut self, machine: &mut Machine) -> Eval<()> {
         let each = || self.list.iter().map(Outcome::as_ref);
-        if !each().all(|o| Machine::is_surely_positive(o.probability) && o.cost.rational().is_some()) {
+        if !each()
+            .all(|o| Machine::is_surely_positive(o.probability) && o.cost.rational().is_some())
+        {
             return Err(Cause::NeedsDetail(Merging::ByValue).stop());
         }
         let probability = combinators::prob_mass(machine, each())?;

@@ -192,7 +192,8 @@ impl Machine<'_> {
         match &**real {
             Irrational::Bounded { low, high, .. } => Ok((low.clone(), high.clone())),
             Irrational::Logs(logs) => {
-                let (low, high) = logs.bounds(self.precision, &mut self.known_logs, &mut self.meter)?;
+                let (low, high) =
+                    logs.bounds(self.precision, &mut self.known_logs, &mut self.meter)?;
                 let unit = power_of_two(self.precision);
                 Ok((self.meter.divide(&low, &unit)?, self.meter.divide(&high, &unit)?))
             }
@@ -293,8 +294,10 @@ impl Machine<'_> {
         for (bound, slack) in [(low, -2), (high, 2)] {
             self.meter.spend(2 * log2_steps(self.precision) + bound.bits() / 16)?;
             let (top, bottom) = bound.to_big().into_raw();
-            let scaled = scaled_log2(&top, self.precision) - scaled_log2(&bottom, self.precision) + slack;
-            corners.push(self.meter.divide(&Rational::from(scaled), &power_of_two(self.precision))?);
+            let scaled =
+                scaled_log2(&top, self.precision) - scaled_log2(&bottom, self.precision) + slack;
+            corners
+                .push(self.meter.divide(&Rational::from(scaled), &power_of_two(self.precision))?);
         }
         self.enclose(&corners, Shape::Unary(UnaryOp::Log2), std::slice::from_ref(a))
     }

@@ -57,7 +57,9 @@ pub(super) fn field_types(program: &Program, id: DataId, args: &[Type], index: u
 /// The types of the fields of a value of this type and shape.
 pub(super) fn types_within(program: &Program, ty: &Type, shape: Shape) -> Vec<Type> {
     match (shape, ty) {
-        (Shape::Constructor(id, index), Type::Data(_, args)) => field_types(program, id, args, index),
+        (Shape::Constructor(id, index), Type::Data(_, args)) => {
+            field_types(program, id, args, index)
+        }
         (_, Type::Tuple(parts)) => parts.to_vec(),
         _ => Vec::new(),
     }

@@ -16,7 +16,8 @@ pub(super) struct Extent(BTreeMap<usize, [Rational; 2]>);
 /// The constructors with fields in a value, leaving out those of other types than its own.
 fn nodes(value: &Value, own: Shape) -> i64 {
     let Value::Node(node) = value else { return 0 };
-    let counts = matches!((node.shape, own), (Shape::Constructor(a, _), Shape::Constructor(b, _)) if a == b);
+    let counts =
+        matches!((node.shape, own), (Shape::Constructor(a, _), Shape::Constructor(b, _)) if a == b);
     let within: i64 = node.fields.iter().map(|field| nodes(field, own)).sum();
     within + i64::from(counts && !node.fields.is_empty())
 }
@@ -26,7 +27,10 @@ fn rounded(number: &Rational) -> String {
     let near = number.to_big().to_f64().filter(|near| near.is_normal());
     let Some(near) = near.filter(|_| exact.len() > LONGEST_NUMBER) else { return exact };
     if (0.01..1e6).contains(&near.abs()) {
-        return format!("about {}", format!("{near:.3}").trim_end_matches('0').trim_end_matches('.'));
+        return format!(
+            "about {}",
+            format!("{near:.3}").trim_end_matches('0').trim_end_matches('.')
+        );
     }
     format!("about {near:.0e}").replace("1e", "10^").replace('e', " * 10^")
 }

@@ -24,7 +24,6 @@ pub(super) enum Verdict {
 pub(super) type Judged = (Verdict, bool);
 
 impl Verdict {
-
     fn of(truth: &Value, sides: Option<[Value; 2]>) -> Self {
         match truth {
             Value::Bool(true) => Self::Holds(sides),

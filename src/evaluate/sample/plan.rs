@@ -90,8 +90,13 @@ struct Planner<'p> {
 impl Plan {
     pub fn new(program: &Program, theorem: &Theorem) -> Self {
         let compiler = Compiler::outermost(program, &theorem.locals);
-        let mut planner =
-            Planner { compiler, params: &theorem.params, checks: Vec::new(), wishes: Vec::new(), has_inner_params: false };
+        let mut planner = Planner {
+            compiler,
+            params: &theorem.params,
+            checks: Vec::new(),
+            wishes: Vec::new(),
+            has_inner_params: false,
+        };
         let domain = planner.domain(&theorem.params, &theorem.requires, &theorem.shows);
         let claim = planner.claim(&theorem.shows, 0);
         let proof = match &theorem.justification {
@@ -269,10 +274,11 @@ fn always_fits(pattern: &Pattern) -> bool {
 }
 
 fn constants(program: &Program, theorem: &Theorem) -> Vec<Rational> {
-    let written = searched_terms(program, theorem).into_iter().filter_map(|term| match &term.kind {
-        ExprKind::Number(number) => Some(number.clone()),
-        _ => None,
-    });
+    let written =
+        searched_terms(program, theorem).into_iter().filter_map(|term| match &term.kind {
+            ExprKind::Number(number) => Some(number.clone()),
+            _ => None,
+        });
     written.filter(|n| n.bits() <= 64 && n.to_i64().is_none_or(|whole| whole > 9)).collect()
 }
 

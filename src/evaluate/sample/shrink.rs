@@ -126,7 +126,8 @@ impl Trial<'_, '_> {
                 sample[index] = Value::list(items.iter().cloned(), Value::nil());
                 self.machine.meter.used += 16 * items.len() as u64;
                 let in_time = self.machine.meter.used < end;
-                let Some(better) = in_time.then(|| self.refutation(&sample, check)).flatten() else {
+                let Some(better) = in_time.then(|| self.refutation(&sample, check)).flatten()
+                else {
                     return false;
                 };
                 (values[index], *best) = (sample.swap_remove(index), better);

@@ -10,8 +10,8 @@ use crate::evaluate::random::pick;
 use crate::evaluate::stop::{Cause, Stop};
 
 /// The steps for one theorem, and for all those of a file if it has many.
-const THEOREM_STEPS: u64 = 12_000_000;
-const FILE_STEPS: u64 = 4 * THEOREM_STEPS;
+const THEOREM_STEPS: u64 = 24_000_000;
+const FILE_STEPS: u64 = 60_000_000;
 /// What a draw is charged besides its evaluation. It bounds the number of cheap samples.
 const DRAW_STEPS: u64 = 1_000;
 /// The steps for a sample with edges. Recursion on a large number would use up any budget.
@@ -44,30 +44,33 @@ impl Trial<'_, '_> {
         }
         self.find_landmarks(theorem);
         self.was_refuted = self.statement.counterexample.is_some();
-        self.scatter(steps / 4, false);
-        self.scatter(steps / 8, true);
-        self.climb_ladder(steps / 2);
-        self.follow_gaps(steps / 8);
+        self.scatter(steps / 8, false);
+        self.scatter(steps / 16, true);
+        self.climb_ladder(steps * 5 / 8);
+        self.follow_gaps(steps / 16);
         self.far = None;
-        // A counterexample from high on the ladder cannot be shrunk on the usual allowance.
+        // What was found high on the ladder keeps its larger allowance while it is shrunk.
         self.sample_steps = self.sample_steps.max(SAMPLE_STEPS);
     }
 
     /// Whether a part of the search, which ends at this reading of the meter, should go on.
     pub fn goes_on(&self, end: u64) -> bool {
-        self.machine.meter.used < end && (self.was_refuted || self.statement.counterexample.is_none())
+        self.machine.meter.used < end
+            && (self.was_refuted || self.statement.counterexample.is_none())
     }
 
     /// Draws samples of the usual sizes: with patterns, or else `at_edges`.
     fn scatter(&mut self, steps: u64, at_edges: bool) {
-        let (end, mut bits) = (self.machine.meter.used + steps, EDGE_BITS);
+        // The edges widen slowly, so that the first counterexample is no larger than it need be.
+        let (end, mut quarter_bits) = (self.machine.meter.used + steps, 0);
         while self.goes_on(end) {
+            let bits = (quarter_bits / 4).clamp(6, EDGE_BITS);
             self.far = Some(if at_edges { Far::Edges(bits) } else { Far::Patterns });
             self.sample_steps = if at_edges { EDGE_STEPS } else { SAMPLE_STEPS };
             let began = self.machine.meter.used;
             self.try_one();
             let was_dear = self.machine.meter.used - began > EDGE_STEPS;
-            bits = if was_dear { bits * 3 / 4 } else { bits + 1 }.clamp(6, EDGE_BITS);
+            quarter_bits = if was_dear { bits * 3 } else { quarter_bits + 1 };
         }
     }
 
@@ -78,7 +81,7 @@ impl Trial<'_, '_> {
             let rung_end = end.min(self.machine.meter.used + RUNG_STEPS);
             for _ in 0..RUNG_DRAWS {
                 if too_dear < 2 && self.goes_on(rung_end) {
-                    (self.far, self.sample_steps) = (Some(Far::Rung(size)), steps / 3);
+                    (self.far, self.sample_steps) = (Some(Far::Rung(size)), steps / 2);
                     too_dear += u32::from(is_too_dear(&self.try_one()));
                 }
             }

@@ -25,25 +25,29 @@ def above(x: Int, l: List<Int>): Bool := x > 1000 * length(l)
 
 const INVERSES: &str = "forall i in lo..hi, lo <= p(i) <= hi && q(p(i)) = i && p(q(i)) = i";
 
-fn theorem(params: &str, requires: &str, shows: &str) -> File {
+pub(super) fn theorem(params: &str, requires: &str, shows: &str) -> File {
     File::new(&format!(
         "{DEFINITIONS} theorem t({params}) requires {requires} shows {shows} by todo"
     ))
 }
 
-fn shown(witness: &Witness) -> String {
+pub(super) fn shown(witness: &Witness) -> String {
     let values = witness.values.iter().map(|(name, value)| format!("{name} = {value}"));
     values.collect::<Vec<_>>().join(", ")
 }
 
-/// The counterexample, once evaluation has confirmed its printed form.
 fn refute(params: &str, requires: &str, shows: &str) -> String {
     let mut file = theorem(params, requires, shows);
     let found = file.test_last().statement.counterexample.expect(shows);
+    confirmed(&mut file, requires, shows, &found)
+}
+
+/// A counterexample, once evaluation has confirmed its printed form.
+pub(super) fn confirmed(file: &mut File, requires: &str, shows: &str, found: &Witness) -> String {
     let bound: String = found.values.iter().map(|(n, v)| format!("let {n} := {v} in ")).collect();
     assert_eq!(file.value(&format!("{bound}{requires}")), "true", "{bound}");
     assert_eq!(file.value(&format!("{bound}{shows}")), "false", "{bound}");
-    shown(&found)
+    shown(found)
 }
 
 #[test]
@@ -217,4 +221,21 @@ fn a_result_depends_on_the_seed_and_not_on_earlier_theorems() {
         seed_matters = seed_matters || format!("{:?}", reseeded()) != alone;
     }
     assert!(seed_matters);
+}
+
+#[test]
+fn only_a_have_assumes_its_premises_and_only_before_a_let() {
+    for (text, refuted_at) in [
+        ("shows n > 0 ==> n >= 1 proof have n > 0 by todo qed", Some("n = 0")),
+        ("shows n > 0 ==> n >= 1 proof calc n >= 1 by todo qed", Some("n = 0")),
+        ("shows true proof have n > 0 ==> n >= 1 proof have n > 0 by todo qed qed", None),
+        (
+            "shows true proof have (let m := n in m > 0 ==> m >= 1) proof have n > 0 by todo qed qed",
+            Some("n = 0"),
+        ),
+    ] {
+        let steps = File::new(&format!("theorem t(n: Int) {text}")).test_last().steps;
+        let found = steps.values().find_map(|step| step.counterexample.as_ref().map(shown));
+        assert_eq!(found.as_deref(), refuted_at, "{text}");
+    }
 }

@@ -1,6 +1,7 @@
 //! What expressions evaluate to.
 
 use super::{File, on_deep_stack};
+use crate::evaluate::{Evaluated, Request};
 
 const DEFINITIONS: &str = "
 import quicksort
@@ -193,4 +194,84 @@ fn printed_values_read_back() {
     }
     let function = file.value("let n := -1/2 in x => -- a comment\n x - n");
     assert_eq!(file.value(&format!("let f := {function} in f(1)")), "3/2");
+}
+
+#[test]
+fn closures_from_two_types_are_not_taken_for_equal() {
+    let mut file = File::new(
+        "data Unit := Unit
+         def us: List<Unit> := []
+         def bs: List<Bool> := []
+         def lone(l: List<a>): Bool := forall x, y: a, x = y
+         def direct(l: List<a>): Int -> Bool := k => forall x, y: a, x = y
+         def called(l: List<a>): Int -> Bool := k => lone(l)
+         def only(l: List<a>): a -> Bool := x => forall y: a, x = y
+         def some(p: a -> Bool): Bool := not (forall x: a, not p(x))
+         def captured(l: List<a>): Int -> Bool := let p := only(l) in k => some(p)
+         def remembered(l: List<a>, n: Nat): List<Int -> Bool>
+         := if n = 0 then [direct(l)] else remembered(l, n - 1)
+         def compose(f: b -> c, g: a -> b): a -> c := x => f(g(x))
+         def add(n: Int): Int -> Int := x => x + n
+         def equals(x: a): a -> Bool := y => x = y",
+    );
+    for call in ["direct(_)", "called(_)", "captured(_)", "remembered(_, 20)"] {
+        let both = format!("{} = {}", call.replace('_', "us"), call.replace('_', "bs"));
+        assert!(file.value(&both).starts_with("cannot tell"), "{both}");
+    }
+    for call in ["compose(add(1), add(2))", "equals(3)"] {
+        assert_eq!(file.value(&format!("{call} = {call}")), "true");
+    }
+}
+
+#[test]
+fn a_decimal_is_cut_off_and_each_digit_is_right() {
+    let mut file = File::new("import logs");
+    let mut decimal = |text: &str, digits| match file
+        .evaluate_as(text, Request { digits: Some(digits), ..Request::default() })
+    {
+        Ok(Evaluated::Value(value)) => value,
+        other => other.unwrap_err().message,
+    };
+    for (text, digits, expected) in [
+        ("2/3", 4, "0.6666"),
+        ("-2/3", 4, "-0.6666"),
+        ("-1/1000", 2, "-0.00"),
+        ("7", 2, "7.00"),
+        ("99/10", 0, "9"),
+        ("log2(3)", 40, "1.5849625007211561814537389439478165087598"),
+        ("log2(3) * log2(5)", 40, "3.6801689597673838438055362164123878959029"),
+        ("log2(log2(3))", 40, "0.6644487074538893833480292778445728483794"),
+        ("10^40 * log2(3) * log2(5)", 1, "36801689597673838438055362164123878959029.7"),
+    ] {
+        assert_eq!(decimal(text, digits), expected);
+    }
+    assert!(decimal("log2(3) * log2(5) / log2(5) / log2(3)", 2).starts_with("cannot tell"));
+    assert!(decimal("[1/3]", 2).contains("this is not one"));
+}
+
+#[test]
+fn the_limit_on_steps_is_the_one_asked_for() {
+    let mut file = File::new("import sums");
+    let mut within = |steps| file.evaluate_as("harmonic(100)", Request { steps, digits: None });
+    assert_eq!(within(50).unwrap_err().message, "evaluation passed the limit of 50 steps");
+    assert!(within(1_000_000).is_ok());
+}
+
+#[test]
+fn an_expected_cost_needs_no_values() {
+    on_deep_stack(|| {
+        let mut file = File::new("import coupon_collector");
+        assert_eq!(
+            file.value("210 < expectCost(collect(50, 50, 250)) < 50 * harmonic(50)"),
+            "true"
+        );
+        // `costOf` keeps every outcome, and `bind` every value.
+        let small = "collect(4, 4, 9)";
+        let cost = file.value(&format!("expectCost({small})"));
+        assert_eq!(cost, file.value(&format!("expectVal(costOf({small}), c => c)")));
+        assert_eq!(
+            file.value(&format!("expectCost(bind({small}, m => tick(m, dunit(0))))")),
+            file.value(&format!("{cost} + expectVal({small}, m => m)"))
+        );
+    });
 }
