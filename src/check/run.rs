@@ -84,7 +84,7 @@ impl Run {
             claims.any(|claim| claim.counterexample.is_none())
         };
         let of_file = |&root| {
-            let theorems = self.program.theorems_of(root).into_iter();
+            let theorems = self.program.theorems_of(root);
             let theorems: Vec<_> = theorems.filter(is_doubtful).collect();
             let among = theorems.len();
             theorems.into_iter().map(move |theorem| (theorem, among))
