@@ -3,7 +3,7 @@
 use crate::source::Span;
 use serde::Serialize;
 
-/// The kind of a diagnostic. The last five are warnings.
+/// The kind of a diagnostic. Those from `Shadow` on are warnings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -46,11 +46,21 @@ pub enum Code {
     Undefined,
     /// A file declares nothing.
     Empty,
+    /// A text does not mean what it seems to.
+    Misleading,
 }
 
 impl Code {
     pub(crate) fn is_warning(self) -> bool {
-        matches!(self, Self::Shadow | Self::Unused | Self::Vacuous | Self::Undefined | Self::Empty)
+        matches!(
+            self,
+            Self::Shadow
+                | Self::Unused
+                | Self::Vacuous
+                | Self::Undefined
+                | Self::Empty
+                | Self::Misleading
+        )
     }
 }
 

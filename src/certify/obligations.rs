@@ -166,6 +166,9 @@ impl<'t> Draft<'t> {
                 logic.build(Op::AtMost, &[zero(*exponent)?, *exponent])?,
                 "this exponent may be negative".into(),
             ),
+            DutyKind::Field(has_it) => {
+                (Code::Cases, *has_it, "this value may not have that field".into())
+            }
             DutyKind::Unmatched(Some(missing)) => (
                 Code::Cases,
                 Term::FALSE,

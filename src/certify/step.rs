@@ -13,6 +13,7 @@ use std::rc::Rc;
 impl Script<'_> {
     /// Proves a goal by written hints.
     pub fn step(&mut self, place: Span, written: &[Hint], goal: &Goal) -> Result<Theorem> {
+        self.place = place;
         if let Some(inquiry) = self.theory.inquiry {
             inquiry.visit(self, place, written, goal);
             return self.gap(goal, Status::Open);

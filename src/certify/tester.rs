@@ -135,7 +135,7 @@ fn arity(ty: &Type) -> usize {
 
 impl Reader<'_, '_> {
     fn local(&mut self, ty: Type) -> LocalId {
-        self.locals.push(Local { name: "_".into(), ty, span: self.samples.span });
+        self.locals.push(Local { name: "_".into(), ty, span: self.samples.span, scope: None });
         LocalId(self.locals.len() - 1)
     }
 

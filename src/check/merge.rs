@@ -107,7 +107,7 @@ impl Run {
         let failed = |name: &Name, keyword: Span| Theorem {
             name: name.to_string(),
             file: source.name.clone(),
-            line: source.position(keyword.start).0,
+            line: source.line(keyword.start),
             status: Status::Failed,
             axioms: Vec::new(),
             waits_on: Vec::new(),

@@ -1,5 +1,6 @@
 //! The state in which one declaration is checked: its locals, what is in scope, and its faults.
 
+use super::field::Selection;
 use super::names::{Meaning, Scopes, Signature};
 use super::solver::{Failure, Reason, Solver, Ty};
 use super::suggest::{self, Role};
@@ -69,6 +70,12 @@ pub(super) struct Checker<'a> {
     pub locals: Vec<Local>,
     /// The locals whose types are filled in once they are solved.
     inferred: Vec<(LocalId, Ty)>,
+    /// Each use of a field.
+    pub selections: Vec<Selection>,
+    /// The parameters of lambdas that have no type written.
+    pub untyped: Vec<(Ty, Span)>,
+    /// The types at which values are compared, or given to a type variable and so may be.
+    pub compared: Vec<(Ty, Span)>,
     pub variables: Bindings<(LocalId, Ty)>,
     /// Each named `have`, with its parameters.
     pub facts: Bindings<(LocalId, Vec<LocalId>)>,
@@ -99,6 +106,9 @@ impl<'a> Checker<'a> {
             solver: Solver::new(steps.clamp(MIN_ELABORATION_STEPS, MAX_ELABORATION_STEPS)),
             locals: Vec::new(),
             inferred: Vec::new(),
+            selections: Vec::new(),
+            untyped: Vec::new(),
+            compared: Vec::new(),
             variables: Bindings::new(),
             facts: Bindings::new(),
             type_variables: None,
@@ -127,7 +137,10 @@ impl<'a> Checker<'a> {
             Ok(Meaning::Broken) => {
                 self.faulty_uses.iter_mut().for_each(|uses| uses.push((self.span, word.clone())))
             }
-            Ok(meaning) => return Some(meaning),
+            Ok(meaning) => {
+                self.warn_of_captured_qualifier(path, role);
+                return Some(meaning);
+            }
             Err(rivals) => match rivals[..] {
                 [first, second] => self.report(self.ambiguous(path, first, second)),
                 _ if self.place.lost_import => {}
@@ -139,16 +152,16 @@ impl<'a> Checker<'a> {
     }
 
     fn ambiguous(&self, path: &Path, first: FileId, second: FileId) -> Problem {
+        let [one, other] = [first, second]
+            .map(|file| self.program.qualifier(self.place.file, file, &path.name.text));
         let [first, second] = [first, second].map(|file| self.program.module_at(file));
         let word = &path.name.text;
         let message = format!(
             "`{word}` is declared in both `{}` and `{}`",
             first.source.name, second.source.name
         );
-        Problem::new(Code::Name, path.span(), message).note(match first.name == second.name {
-            true => "the two files have the same name, so rename one of them".to_owned(),
-            false => format!("qualify it: `{}.{word}` or `{}.{word}`", first.name, second.name),
-        })
+        Problem::new(Code::Name, path.span(), message)
+            .note(format!("qualify it: `{one}.{word}` or `{other}.{word}`"))
     }
 
     /// Runs `inside`, and then forgets the names that it bound.
@@ -162,7 +175,7 @@ impl<'a> Checker<'a> {
 
     /// A local that no name refers to.
     pub fn local(&mut self, name: Name, ty: Type, span: Span) -> LocalId {
-        self.locals.push(Local { name, ty, span });
+        self.locals.push(Local { name, ty, span, scope: None });
         LocalId(self.locals.len() - 1)
     }
 
@@ -192,11 +205,13 @@ impl<'a> Checker<'a> {
 
     /// Solves the types and, if nothing has failed, writes the typed tree with `finish`.
     pub fn conclude<T>(&mut self, finish: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        self.settle_selections();
         self.solver.solve();
         self.report_failures();
         if self.failed {
             return None;
         }
+        self.warn_of_narrow_functions();
         for (id, ty) in std::mem::take(&mut self.inferred) {
             self.locals[id.0].ty = self.solver.solution(ty, self.locals[id.0].span);
         }

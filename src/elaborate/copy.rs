@@ -108,6 +108,7 @@ impl Copier<'_, '_> {
                 self.boxed(subject),
                 arms.iter().map(|(pattern, arm)| (self.pattern(pattern), self.expr(arm))).collect(),
             ),
+            Is(subject, pattern) => Is(self.boxed(subject), self.pattern(pattern)),
             Forall(id, body) => Forall(self.binder(*id), self.boxed(body)),
             ForallIn(id, lo, hi, body) => {
                 ForallIn(self.binder(*id), self.boxed(lo), self.boxed(hi), self.boxed(body))

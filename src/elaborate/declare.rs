@@ -92,24 +92,27 @@ impl Declarer<'_> {
             problems.push(Problem::new(Code::Name, name.span, message));
             return false;
         }
+        let mut hidden_home = None;
         if let Some(hidden) = entries.last() {
             let home = &program.modules[hidden.span.file.0 as usize].name;
             let message = match hidden.span.file {
                 PRELUDE => format!("`{word}` hides the built-in `{word}`"),
                 _ => format!("`{word}` hides the one from `{home}`"),
             };
-            let mut warning = Problem::new(Code::Shadow, name.span, message);
-            if *home != program.modules[file.0 as usize].name {
-                warning = warning.note(format!("write `{home}.{word}` for the hidden one"));
-            }
-            problems.push(warning);
+            hidden_home = Some((hidden.span.file, Problem::new(Code::Shadow, name.span, message)));
         }
         program.scopes.add(
             space,
             word.clone(),
             Entry { span: name.span, meaning: Meaning::Broken },
         );
-        self.module().declared.insert(word.clone());
+        program.modules[file.0 as usize].declared.insert(word.clone());
+        problems.extend(hidden_home.map(|(home, warning)| {
+            warning.note(format!(
+                "write `{}.{word}` for the hidden one",
+                program.qualifier(file, home, word)
+            ))
+        }));
         true
     }
 

@@ -30,6 +30,7 @@ fn call(callee: Callee, mut args: Vec<Expr>) -> ExprKind {
         Callee::Max => ExprKind::Binary(BinaryOp::Max, next(), next()),
         Callee::Abs => ExprKind::Unary(UnaryOp::Abs, next()),
         Callee::Log2 => ExprKind::Unary(UnaryOp::Log2, next()),
+        Callee::Size => ExprKind::Unary(UnaryOp::Size, next()),
     }
 }
 
@@ -65,6 +66,10 @@ impl Checker<'_> {
             }
             Form::Lambda(params, body) => ExprKind::Lambda(params, self.finish(*body).into()),
             Form::Unary(op, a) => ExprKind::Unary(op, self.finish(*a).into()),
+            Form::Field(index, a) => {
+                ExprKind::Unary(self.selections[index].op, self.finish(*a).into())
+            }
+            Form::Is(subject, pattern) => ExprKind::Is(self.finish(*subject).into(), pattern),
             Form::Binary(op, operands) => {
                 let [a, b] = self.boxed(*operands);
                 ExprKind::Binary(op, a, b)

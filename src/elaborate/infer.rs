@@ -36,6 +36,9 @@ pub(super) enum Form {
     Apply(Box<Draft>, Vec<Draft>),
     Lambda(Vec<LocalId>, Box<Draft>),
     Unary(UnaryOp, Box<Draft>),
+    /// With an index into [`Checker::selections`].
+    Field(usize, Box<Draft>),
+    Is(Box<Draft>, Pattern),
     Binary(BinaryOp, Box<[Draft; 2]>),
     /// Each link of a chain compares at a type of its own.
     Compare(Box<Draft>, Vec<(BinaryOp, Ty, Draft)>),
@@ -82,7 +85,13 @@ impl Checker<'_> {
             ExprKind::Whole(number) => (Form::Number(number.clone()), Ty::INT),
             ExprKind::Decimal(number) => (Form::Number(number.clone()), Ty::REAL),
             ExprKind::Bool(truth) => (Form::Bool(*truth), Ty::BOOL),
-            ExprKind::Name(path) => self.name(path),
+            ExprKind::Name(path) if !self.selects_field(path) => self.name(path),
+            ExprKind::Name(_) | ExprKind::Field(..) => return self.fields(expr),
+            ExprKind::Is(subject, pattern) => {
+                let subject = self.infer(subject);
+                let pattern = self.pattern(pattern, subject.ty, None);
+                (Form::Is(subject.into(), pattern), Ty::BOOL)
+            }
             ExprKind::Brackets(items) if items.len() == 1 => return self.draft(&items[0], wanted),
             ExprKind::Brackets(items) => self.tuple(items, wanted),
             ExprKind::List(items) => {
@@ -140,7 +149,9 @@ impl Checker<'_> {
         body: &ast::Expr,
         ty: Ty,
     ) -> (Pattern, Draft) {
-        self.scoped(|c| (c.pattern(pattern, subject, position), c.check(body, ty)))
+        self.scoped(|c| {
+            (c.pattern(pattern, subject, Some((position, body.span))), c.check(body, ty))
+        })
     }
 
     fn tuple(&mut self, items: &[ast::Expr], wanted: Option<Ty>) -> (Form, Ty) {
@@ -174,7 +185,7 @@ impl Checker<'_> {
         None
     }
 
-    fn name(&mut self, path: &Path) -> (Form, Ty) {
+    pub(super) fn name(&mut self, path: &Path) -> (Form, Ty) {
         if let Some((id, ty)) = self.variable(path) {
             return (Form::Local(id), ty);
         }
@@ -197,7 +208,7 @@ impl Checker<'_> {
                     self.admit_group_member(id, span);
                 }
                 let types = signature.params.iter().map(|(_, ty)| ty).chain([&signature.result]);
-                let mut types = self.instantiate(types, in_group);
+                let mut types = self.instantiate(types, in_group, span);
                 let result = types.remove(signature.params.len());
                 (types, result)
             }
@@ -214,6 +225,7 @@ impl Checker<'_> {
                 (vec![ty; if callee == Callee::Abs { 1 } else { 2 }], ty)
             }
             Callee::Log2 => (vec![Ty::REAL], Ty::REAL),
+            Callee::Size => (vec![self.solver.open()], Ty::INT),
         }
     }
 
@@ -222,12 +234,15 @@ impl Checker<'_> {
         &mut self,
         types: impl Iterator<Item = &'t Type>,
         rigid: bool,
+        span: Span,
     ) -> Vec<Ty> {
         let mut chosen = Vec::new();
         let solver = &mut self.solver;
-        types
+        let types = types
             .map(|ty| if rigid { solver.exactly(ty) } else { solver.instance(ty, &mut chosen) })
-            .collect()
+            .collect();
+        self.compared.extend(chosen.into_iter().map(|(_, ty)| (ty, span)));
+        types
     }
 
     /// Checks a mention of a definition that is being declared.
@@ -324,7 +339,7 @@ impl Checker<'_> {
             Callee::Def(id) => &self.scopes.defs[id.0].params,
             Callee::Constructor(id, index) => &self.program.datas[id.0].constructors[index].fields,
             Callee::Min | Callee::Max => return vec!["x".into(), "y".into()],
-            Callee::Abs | Callee::Log2 => return vec!["x".into()],
+            Callee::Abs | Callee::Log2 | Callee::Size => return vec!["x".into()],
         };
         params.iter().map(|(name, _)| name.clone()).collect()
     }
@@ -366,6 +381,7 @@ impl Checker<'_> {
                     *ty = self.solver.exactly(declared);
                 }
                 params.push(self.bind(name, *ty));
+                self.untyped.extend(declared.is_none().then_some((*ty, name.span)));
             }
         }
         let body = self.check(body, parts[arity]);
@@ -404,16 +420,24 @@ impl Checker<'_> {
     }
 
     /// A type for things that are compared by these relations.
-    pub(super) fn compared_type(&mut self, mut relations: impl Iterator<Item = Relation>) -> Ty {
-        match relations.all(|relation| matches!(relation, Relation::Equal | Relation::NotEqual)) {
-            true => self.solver.open(),
-            false => self.solver.number(),
+    pub(super) fn compared_type(
+        &mut self,
+        mut relations: impl Iterator<Item = Relation>,
+        span: Span,
+    ) -> Ty {
+        if !relations.all(|relation| matches!(relation, Relation::Equal | Relation::NotEqual)) {
+            return self.solver.number();
         }
+        let ty = self.solver.open();
+        self.compared.push((ty, span));
+        ty
     }
 
     fn compare(&mut self, first: &ast::Expr, links: &[(Relation, ast::Expr)]) -> (Form, Ty) {
-        let types: Vec<_> =
-            links.iter().map(|link| self.compared_type([link.0].into_iter())).collect();
+        let types: Vec<_> = links
+            .iter()
+            .map(|link| self.compared_type([link.0].into_iter(), first.span.to(link.1.span)))
+            .collect();
         let first = self.check(first, types[0]);
         let mut drafts = Vec::new();
         for (index, (relation, right)) in links.iter().enumerate() {

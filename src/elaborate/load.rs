@@ -1,6 +1,7 @@
 //! Finds the files that a run needs, and reads each once, after those that it imports.
 
 use super::checker::Place;
+use super::links::{self, Targets, beside, canonical, location};
 use super::names::Scopes;
 use super::shipped::{self, Shipped};
 use super::tree::{Module, Name, PRELUDE, Program};
@@ -12,7 +13,7 @@ use crate::syntax::{self, FileId, Source, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use unicode_normalization::UnicodeNormalization;
 
 pub(super) fn load(inputs: &[Input], unsaved: &[Input]) -> Elaborated {
@@ -76,6 +77,8 @@ fn abridge(problems: &mut Vec<Problem>) {
 pub(super) fn empty_module(stem: &str, source_name: String, text: String) -> Module {
     Module {
         name: stem.nfc().collect::<String>().into(),
+        other_names: Vec::new(),
+        path: PathBuf::new(),
         source: Source::new(source_name, text),
         shipped: false,
         is_named: false,
@@ -92,7 +95,9 @@ struct Loader<'a> {
     done: &'a mut Elaborated,
     /// An import of a file that the user named gets the bytes that came with it.
     named: FxHashMap<PathBuf, &'a Input>,
-    by_path: FxHashMap<PathBuf, FileId>,
+    /// By canonical path. A file has several modules if links give it different imports.
+    by_path: FxHashMap<PathBuf, Vec<FileId>>,
+    targets: Targets,
     by_shipped_path: FxHashMap<&'static str, FileId>,
     /// The chain of files whose imports are being followed.
     open: Vec<FileId>,
@@ -104,11 +109,12 @@ struct Loader<'a> {
 
 impl<'a> Loader<'a> {
     fn new(done: &'a mut Elaborated) -> Self {
-        let (named, by_path, by_shipped_path, open, lost_import) = Default::default();
+        let (named, by_path, targets, by_shipped_path, open, lost_import) = Default::default();
         Self {
             done,
             named,
             by_path,
+            targets,
             by_shipped_path,
             open,
             lost_import,
@@ -133,8 +139,7 @@ impl<'a> Loader<'a> {
     }
 
     fn input(&mut self, input: &Input) -> FileId {
-        let key = input.path.as_deref().map(canonical);
-        if let Some(&file) = key.as_ref().and_then(|key| self.by_path.get(key)) {
+        if let Some(file) = input.path.as_deref().and_then(|path| self.known(path)) {
             return file;
         }
         let path = input.path.as_deref().unwrap_or(Path::new("stdin"));
@@ -149,8 +154,11 @@ impl<'a> Loader<'a> {
         if let Some(shipped) = shipped::find(&stem).filter(same_text) {
             return self.shipped(shipped);
         }
-        self.by_path.extend(key.map(|key| (key, file)));
-        self.module(empty_module(&stem, input.name.clone(), String::new()), text, Some(path));
+        if input.path.is_some() {
+            self.by_path.entry(canonical(path)).or_default().push(file);
+        }
+        let module = empty_module(&stem, input.name.clone(), String::new());
+        self.module(Module { path: location(path), ..module }, text, Some(path));
         file
     }
 
@@ -170,6 +178,9 @@ impl<'a> Loader<'a> {
         module.source = Source::new(module.source.name, text);
         self.done.program.modules.push(module);
 
+        let quoted = tree.imports.iter().filter(|import| import.quoted);
+        let quoted = quoted.map(|import| import.target.text.clone()).collect();
+        self.targets.extend(path.map(|path| (canonical(path), quoted)));
         self.open.push(file);
         let mut direct = Vec::new();
         for import in &tree.imports {
@@ -238,23 +249,40 @@ impl<'a> Loader<'a> {
         from_path: &Path,
         target: &Ident,
     ) -> Result<FileId, Problem> {
-        // A file system may keep accents composed or not, whatever the editor did.
-        let spellings: [String; 3] =
-            [target.text.to_string(), target.text.nfc().collect(), target.text.nfd().collect()];
-        let paths = spellings.map(|spelling| beside(from_path, &spelling));
-        let path = paths.iter().find(|path| path.exists()).unwrap_or(&paths[0]);
-        self.done.import_paths.extend(paths.iter().cloned());
-        let key = canonical(path);
-        if let Some(&file) = self.by_path.get(&key) {
+        let places = links::places(from_path, &target.text);
+        let path = links::first_found(&places);
+        self.done.import_paths.extend(places.iter().cloned());
+        if let Some(file) = self.known(path) {
             return Ok(file);
         }
-        if let Some(&input) = self.named.get(&key) {
-            return Ok(self.input(input));
-        }
         let from_name = Path::new(&self.done.program.source(from).name);
-        let name = beside(from_name, &target.text).to_string_lossy().into_owned();
-        let bytes = read(path).map_err(|error| suggest::unreadable(target, &name, &error))?;
-        Ok(self.input(&Input { name, path: Some(path.clone()), bytes }))
+        let mut name = beside(from_name, &target.text).to_string_lossy().into_owned();
+        if path.parent() != places[0].parent() {
+            name = path.to_string_lossy().into_owned();
+        }
+        let bytes = match self.named.get(&canonical(path)) {
+            Some(&input) if input.path.as_deref().map(location) == Some(location(path)) => {
+                return Ok(self.input(input));
+            }
+            Some(input) => input.bytes.clone(),
+            None => read(path).map_err(|error| suggest::unreadable(target, &name, &error))?,
+        };
+        Ok(self.input(&Input { name, path: Some(path.to_owned()), bytes }))
+    }
+
+    /// The module that has been read for a path, if any. It gains the path's stem as a qualifier.
+    fn known(&mut self, path: &Path) -> Option<FileId> {
+        let modules = &mut self.done.program.modules;
+        let file =
+            *self.by_path.get(&canonical(path))?.iter().find(|file| {
+                links::read_alike(&modules[file.0 as usize].path, path, &self.targets)
+            })?;
+        let stem: String = path.file_stem()?.to_string_lossy().nfc().collect();
+        let module = &mut modules[file.0 as usize];
+        if !module.answers_to(&stem) {
+            module.other_names.push(stem.into());
+        }
+        Some(file)
     }
 
     /// Warns where one import brings a user's name and another the shipped name that it hides.
@@ -280,22 +308,13 @@ impl<'a> Loader<'a> {
                 .collect();
             hidden.sort_unstable();
             for (name, home) in hidden {
-                let (user, home) = (&module(user).name, &module(home).name);
+                let [user, home] = [user, home].map(|it| program.qualifier(file, it, name));
                 let message = format!("`{name}` from `{user}` hides the one from `{home}`");
                 let note = format!("write `{home}.{name}` for the hidden one");
                 problems.push(Problem::new(Code::Shadow, span, message).note(note));
             }
         }
     }
-}
-
-fn canonical(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
-}
-
-pub(super) fn beside(file: &Path, relative: &str) -> PathBuf {
-    let joined = file.parent().unwrap_or(Path::new("")).join(relative);
-    joined.components().filter(|part| *part != Component::CurDir).collect()
 }
 
 /// Reads no more than it takes to see that a file is too large, and never waits on a pipe.

@@ -69,7 +69,7 @@ impl Program {
             // A replay cites the prelude's laws, which no file can name.
             (file == PRELUDE || module.declared.contains(name))
                 && self.sees(scope, file)
-                && qualifier.is_none_or(|qualifier| qualifier == &*module.name)
+                && qualifier.is_none_or(|qualifier| module.answers_to(qualifier))
         };
         let homes: Vec<_> = self.order.iter().copied().filter(may_be_home).collect();
         let is_hidden = |home| home != scope && homes.iter().any(|&rival| self.hides(rival, home));

@@ -8,10 +8,13 @@ mod checker;
 mod copy;
 mod data;
 mod declare;
+mod field;
 mod finish;
 mod infer;
+mod links;
 mod load;
 mod lookup;
+mod misreadings;
 mod names;
 mod pattern;
 mod proof;
@@ -26,7 +29,7 @@ pub(crate) mod tree;
 mod types;
 
 use crate::diagnostic::Problem;
-use crate::syntax::{self, FileId};
+use crate::syntax::{self, FileId, ast};
 use checker::{Checker, Place};
 pub(crate) use lookup::Declaration;
 
@@ -104,10 +107,21 @@ impl Elaborated {
     pub fn expression(&mut self, scope: FileId, text: &str) -> Result<Standalone, Vec<Problem>> {
         let (file, decoded) = self.add_text(scope, "<expression>", text);
         let parsed = syntax::parse_expression(file, &decoded.map_err(|problem| vec![problem])?)?;
+        self.program.standalone(scope, &parsed)
+    }
+}
+
+impl Program {
+    /// Types an expression in the scope of a module.
+    pub fn standalone(
+        &self,
+        scope: FileId,
+        parsed: &ast::Expr,
+    ) -> Result<Standalone, Vec<Problem>> {
         let place = Place { file: scope, tree: None, lost_import: false };
         let mut problems = Vec::new();
-        let mut checker = Checker::new(&self.program, place, &mut problems, parsed.span);
-        let draft = checker.infer(&parsed);
+        let mut checker = Checker::new(self, place, &mut problems, parsed.span);
+        let draft = checker.infer(parsed);
         let finished = checker.conclude(|checker| checker.finish(draft));
         let locals = checker.locals;
         finished.map(|expr| Standalone { locals, expr }).ok_or(problems)

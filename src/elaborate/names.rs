@@ -34,6 +34,7 @@ pub(super) enum Callee {
     Max,
     Abs,
     Log2,
+    Size,
 }
 
 #[derive(Clone, Copy)]
@@ -79,7 +80,7 @@ pub(super) struct Scopes {
     pub inside_function: Vec<Vec<bool>>,
 }
 
-const BUILT_IN: [(Space, &str, Meaning); 7] = [
+const BUILT_IN: [(Space, &str, Meaning); 8] = [
     (Space::Types, "Bool", Meaning::Bool),
     (Space::Types, "Int", Meaning::Int),
     (Space::Types, "Real", Meaning::Real),
@@ -87,6 +88,7 @@ const BUILT_IN: [(Space, &str, Meaning); 7] = [
     (Space::Values, "max", Meaning::Callee(Callee::Max)),
     (Space::Values, "abs", Meaning::Callee(Callee::Abs)),
     (Space::Values, "log2", Meaning::Callee(Callee::Log2)),
+    (Space::Values, "sizeOf", Meaning::Callee(Callee::Size)),
 ];
 
 impl Scopes {
@@ -174,7 +176,7 @@ impl Scopes {
         let module = |file: FileId| &program.modules[file.0 as usize];
         let visible = self.visible(program, scope, space, &path.name.text);
         let visible = visible.iter().filter(|entry| {
-            path.module.as_ref().is_none_or(|name| name.text == module(entry.span.file).name)
+            path.module.as_ref().is_none_or(|name| module(entry.span.file).answers_to(&name.text))
         });
         if let Some(own) = visible.clone().find(|entry| entry.span.file == scope) {
             return Ok(own.meaning);

@@ -5,7 +5,7 @@ use super::names::{Callee, Meaning, Space};
 use super::solver::{Shape, Ty};
 use super::suggest::Role;
 use super::tree::{CONS, LIST, NIL, Pattern};
-use crate::diagnostic::Code;
+use crate::diagnostic::{Code, Problem};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, Ident, Path, PatternKind};
 
@@ -19,16 +19,26 @@ pub(super) enum Position {
 }
 
 impl Checker<'_> {
-    /// Checks a pattern against a value of type `ty`, and brings its variables into scope.
+    /// Checks a pattern against a value of type `ty`, and brings its variables into scope for
+    /// the text that `binds` gives. Without that it may have none.
     pub(super) fn pattern(
         &mut self,
         written: &ast::Pattern,
         ty: Ty,
-        position: Position,
+        binds: Option<(Position, Span)>,
     ) -> Pattern {
+        let (position, scope) = binds.unzip();
+        let (position, first) = (position.unwrap_or(Position::Test), self.locals.len());
         let mut reader = Reader { checker: self, position, bound: Vec::new() };
         let pattern = reader.pattern(written, ty);
         let bound = reader.bound;
+        self.locals[first..].iter_mut().for_each(|local| local.scope = scope);
+        if let (Some(name), None) = (bound.first(), scope) {
+            let message = format!("an `is` within an expression cannot bind `{}`", name.text);
+            let note =
+                "write `_` here; only a `match`, or an `is` that is a whole guard, names the parts";
+            self.report(Problem::new(Code::Name, name.span, message).note(note));
+        }
         self.distinct(bound);
         pattern
     }

@@ -11,7 +11,7 @@ use super::tree::{
     Type,
 };
 use crate::diagnostic::{Code, Problem};
-use crate::syntax::ast;
+use crate::syntax::{Span, ast};
 
 /// A part of the typed tree, to be written once the types of the whole proof are solved.
 pub(super) type Later<T> = Box<dyn FnOnce(&mut Checker) -> T>;
@@ -31,18 +31,20 @@ impl Checker<'_> {
                 Box::new(move |c| Proof::By(span, each(hints, c)))
             }
             ast::Proof::Block(block) => {
-                let block = self.scoped(|c| c.block(block));
+                let block = self.scoped(|c| c.block(block, block.end.end));
                 Box::new(|c| Proof::Block(block(c).into()))
             }
         }
     }
 
-    fn block(&mut self, written: &ast::Block) -> Later<Block> {
+    /// Its text reaches up to the offset `until`.
+    fn block(&mut self, written: &ast::Block, until: u32) -> Later<Block> {
         let end = written.end;
-        let steps = written.steps.iter().map(|step| self.step(step)).collect();
+        let steps = written.steps.iter().map(|step| self.step(step, until)).collect();
         let proof = written.closing.as_ref().map(|proof| self.proof(proof));
-        let cases: Vec<_> =
-            written.cases.iter().map(|case| self.scoped(|c| c.case(case))).collect();
+        let ends = written.cases.iter().skip(1).map(|next| next.span.start).chain([until]);
+        let cases = written.cases.iter().zip(ends);
+        let cases: Vec<_> = cases.map(|(case, end)| self.scoped(|c| c.case(case, end))).collect();
         Box::new(move |c| {
             let steps = each(steps, c);
             let closing = match proof {
@@ -54,18 +56,19 @@ impl Checker<'_> {
         })
     }
 
-    fn case(&mut self, written: &ast::Case) -> Later<Case> {
+    fn case(&mut self, written: &ast::Case, until: u32) -> Later<Case> {
         let guard = |(expr, pattern): &(ast::Expr, Option<ast::Pattern>)| -> Later<Guard> {
             let Some(pattern) = pattern else {
                 let condition = self.condition(expr);
                 return Box::new(|c| Guard::Holds(c.finish(condition)));
             };
             let subject = self.infer(expr);
-            let pattern = self.pattern(pattern, subject.ty, Position::Test);
+            let scope = Span { end: until, ..written.span };
+            let pattern = self.pattern(pattern, subject.ty, Some((Position::Test, scope)));
             Box::new(|c| Guard::Is(c.finish(subject), pattern))
         };
         let guards = written.guards.iter().map(guard).collect();
-        let (span, arm) = (written.span, self.block(&written.arm));
+        let (span, arm) = (written.span, self.block(&written.arm, until));
         Box::new(move |c| Case { span, guards: each(guards, c), arm: arm(c) })
     }
 
@@ -88,7 +91,7 @@ impl Checker<'_> {
         condition
     }
 
-    fn step(&mut self, written: &ast::Step) -> Later<Step> {
+    fn step(&mut self, written: &ast::Step, until: u32) -> Later<Step> {
         match written {
             ast::Step::Have { name, params, claim, proof } => {
                 let ((params, requires), claim, proof) =
@@ -105,11 +108,12 @@ impl Checker<'_> {
             }
             ast::Step::Let(pattern, value) => {
                 let value = self.infer(value);
-                let pattern = self.pattern(pattern, value.ty, Position::Let);
+                let scope = Span { start: value.span.end, end: until, ..value.span };
+                let pattern = self.pattern(pattern, value.ty, Some((Position::Let, scope)));
                 Box::new(|c| Step::Let(pattern, c.finish(value)))
             }
             ast::Step::Calc(first, links) => {
-                let ty = self.compared_type(links.iter().map(|link| link.relation));
+                let ty = self.compared_type(links.iter().map(|link| link.relation), first.span);
                 let first = self.check(first, ty);
                 let links = links.iter().map(|link| self.link(link, ty)).collect();
                 Box::new(|c| Step::Calc(c.finish(first), each(links, c)))
@@ -169,7 +173,7 @@ impl Checker<'_> {
                 }
             },
         };
-        let types = self.instantiate(params.iter().map(|(_, ty)| ty), rigid);
+        let types = self.instantiate(params.iter().map(|(_, ty)| ty), rigid, path.span());
         Some((cite, params.into_iter().map(|(name, _)| name).zip(types).collect()))
     }
 

@@ -76,6 +76,16 @@ pub(super) enum Reason {
     OutOfSteps,
 }
 
+/// Why a number that is used as a `Real`, and never has to be an `Int`, is one all the same.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Origin {
+    /// It is no such number.
+    Plain,
+    GivenInt,
+    /// Nothing gives it a value of either type.
+    Default,
+}
+
 pub(super) struct Failure {
     pub span: Span,
     pub reason: Reason,
@@ -182,8 +192,12 @@ impl Solver {
 
     /// The parts of a type, if it is known to have this shape.
     pub fn parts(&self, ty: Ty, shape: Shape) -> Option<Rc<[Ty]>> {
+        self.shape(ty).filter(|(known, _)| *known == shape).map(|(_, parts)| parts)
+    }
+
+    pub fn shape(&self, ty: Ty) -> Option<(Shape, Rc<[Ty]>)> {
         match &self.nodes[self.find(ty).0] {
-            Node::Compound(known, parts) if *known == shape => Some(parts.clone()),
+            Node::Compound(shape, parts) => Some((*shape, parts.clone())),
             _ => None,
         }
     }
@@ -404,12 +418,48 @@ impl Solver {
             self.real = self.reach(&forward, sources);
         }
 
-        for Constraint { from, to, cause, .. } in std::mem::take(&mut self.flows) {
+        for Constraint { from, to, cause, .. } in self.flows.clone() {
             if to == Ty::INT && self.real[from.0] {
                 self.fail(cause.span, Reason::Narrowing(cause.found, cause.wanted));
             }
         }
         self.solutions.resize(self.nodes.len(), None);
+    }
+
+    /// How each number came by its type, after [`Self::solve`].
+    pub fn origins(&self) -> impl Fn(Ty) -> Origin {
+        let edges = |edge: fn(&Constraint) -> (Ty, Ty)| {
+            let mut edges: Vec<_> = self.flows.iter().map(edge).collect();
+            edges.sort_unstable();
+            edges
+        };
+        let (forward, backward) = (edges(|it| (it.from, it.to)), edges(|it| (it.to, it.from)));
+        let reals = (0..self.real.len()).filter(|&at| self.real[at]).map(Ty).collect();
+        let [fed, capped] = [&forward, &backward].map(|edges| self.reach(edges, vec![Ty::INT]));
+        let widened = self.reach(&backward, reals);
+        move |ty| match self.find(ty).0 {
+            at if self.real[at] || capped[at] || !widened[at] => Origin::Plain,
+            at if fed[at] => Origin::GivenInt,
+            _ => Origin::Default,
+        }
+    }
+
+    /// The parts of the parameters of every function within a type, itself included.
+    pub fn parameter_parts(&self, ty: Ty) -> Vec<Ty> {
+        let (mut found, mut pending) = (Vec::new(), vec![(ty, false)]);
+        for _ in 0..MAX_TYPE_SIZE {
+            let Some((ty, is_parameter)) = pending.pop() else { break };
+            match &self.nodes[self.find(ty).0] {
+                Node::Compound(shape, parts) => {
+                    let takes = if *shape == Shape::Function { parts.len() - 1 } else { 0 };
+                    pending.extend(
+                        (0..).zip(&**parts).map(|(at, &part)| (part, is_parameter || at < takes)),
+                    );
+                }
+                _ => found.extend(is_parameter.then_some(ty)),
+            }
+        }
+        found
     }
 
     /// The numbers that sorted edges lead to. `Int` and `Real` themselves pass nothing on.

@@ -2,7 +2,7 @@
 
 use super::checker::Checker;
 use super::names::{Callee, Meaning, Space};
-use super::{load, shipped};
+use super::{links, shipped};
 use crate::diagnostic::{Code, Fix, Problem};
 use crate::syntax::ast::{Decl, Ident, Path, Sort};
 use crate::syntax::{self, FileId, Span};
@@ -96,6 +96,12 @@ static SHIPPED_NAMES: LazyLock<Vec<(Space, Ident, &str)>> = LazyLock::new(|| {
     names
 });
 
+/// Whether a shipped module declares a name, be it imported or not.
+pub(super) fn is_shipped_name(module: &str, space: Space, name: &str) -> bool {
+    shipped::find(module).is_some()
+        && SHIPPED_NAMES.iter().any(|it| it.0 == space && *it.1.text == *name && it.2 == module)
+}
+
 impl Checker<'_> {
     pub(super) fn unknown_name(&self, path: &Path, role: Role) -> Problem {
         let word = &*path.name.text;
@@ -106,7 +112,7 @@ impl Checker<'_> {
             Role::Hint => "theorem or definition",
         };
         let message = match &path.module {
-            Some(module) if !self.modules_in_scope().any(|name| name == &*module.text) => {
+            Some(module) if !self.program.has_module(self.place.file, &module.text) => {
                 return self.unknown_qualifier(module);
             }
             Some(module) => format!("`{}` has no {what} `{word}`", module.text),
@@ -170,7 +176,7 @@ impl Checker<'_> {
             let module = self.program.module_at(home);
             self.program.sees(self.place.file, home)
                 && role.admits(entry.meaning)
-                && path.module.as_ref().is_none_or(|name| name.text == module.name)
+                && path.module.as_ref().is_none_or(|name| module.answers_to(&name.text))
         });
         let mut others: Vec<&str> = Vec::new();
         match role {
@@ -192,8 +198,7 @@ impl Checker<'_> {
         let message = format!("no module `{}` is imported", module.text);
         let problem = Problem::new(Code::Name, module.span, message);
         if self.variables.get(&module.text).is_some() {
-            problem
-                .note("`.` follows only a module's name; take a value apart with `match` or `let`")
+            problem.note("that is a variable, and only an expression can take its fields")
         } else if shipped::find(&module.text).is_some() {
             self.needs_import(problem, &module.text)
         } else {
@@ -212,7 +217,7 @@ pub(super) fn unknown_module(target: &Ident, importer: Option<&std::path::Path>)
     let problem = Problem::new(Code::Import, target.span, message);
     let file = format!("{}.xcert", target.text);
     let names = shipped::FILES.iter().map(shipped::Shipped::name);
-    if importer.is_some_and(|importer| load::beside(importer, &file).is_file()) {
+    if importer.is_some_and(|importer| links::beside(importer, &file).is_file()) {
         return did_you_mean(problem, target.span, Some(&format!("\"{file}\"")));
     }
     match nearest(&target.text, names.clone()) {

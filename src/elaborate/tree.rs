@@ -6,6 +6,7 @@ use super::theorems::Theorems;
 use crate::syntax::{FileId, Source, Span};
 use excert_kernel::Rational;
 use rustc_hash::FxHashSet;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 pub(crate) type Name = Arc<str>;
@@ -49,6 +50,10 @@ pub(crate) struct Program {
 pub(crate) struct Module {
     /// What qualifies its names: the file's stem.
     pub name: Name,
+    /// The stems of the links by which it was reached later, which qualify its names too.
+    pub other_names: Vec<Name>,
+    /// Where it was found. Empty if it is shipped.
+    pub path: PathBuf,
     pub source: Source,
     /// Whether it is one of the files built into the program.
     pub shipped: bool,
@@ -122,6 +127,8 @@ pub(crate) struct Local {
     pub name: Name,
     pub ty: Type,
     pub span: Span,
+    /// For a variable of a pattern, the text in which it can be mentioned.
+    pub scope: Option<Span>,
 }
 
 #[derive(Debug)]
@@ -199,7 +206,7 @@ impl Expr {
                 items.iter().collect()
             }
             Apply(function, args) => std::iter::once(&**function).chain(args).collect(),
-            Lambda(_, a) | Unary(_, a) | Forall(_, a) => vec![a],
+            Lambda(_, a) | Unary(_, a) | Is(a, _) | Forall(_, a) => vec![a],
             Binary(_, a, b) | Let(_, a, b) => vec![a, b],
             If(a, b, c) | ForallIn(_, a, b, c) => vec![a, b, c],
             Match(subject, arms) => {
@@ -231,6 +238,8 @@ pub(crate) enum ExprKind {
     If(Box<Expr>, Box<Expr>, Box<Expr>),
     Let(Pattern, Box<Expr>, Box<Expr>),
     Match(Box<Expr>, Vec<(Pattern, Expr)>),
+    /// Whether the value fits a pattern, which binds nothing.
+    Is(Box<Expr>, Pattern),
     /// A refined type's condition is part of the body, as `condition ==> body`.
     Forall(LocalId, Box<Expr>),
     /// `forall k in lo..hi, body`
@@ -246,6 +255,10 @@ pub(crate) enum UnaryOp {
     Log2,
     /// The widening from `Int` to `Real`.
     ToReal,
+    /// A field, by the index of its constructor and its own. A tuple has one constructor.
+    Field(u32, u32),
+    /// The number of constructors and tuples in a value, not looking inside functions.
+    Size,
 }
 
 /// Both operands have one type, except in `Power`, whose exponent is an `Int`. `Divide` is on

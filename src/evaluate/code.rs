@@ -166,6 +166,11 @@ impl<'p> Compiler<'p> {
             ExprKind::Match(subject, arms) => {
                 self.matching(subject, arms.iter().map(|(pattern, arm)| (pattern, arm)), span)
             }
+            ExprKind::Is(subject, pattern) => {
+                let arms = [(self.matcher(pattern), true), (Matcher::Anything, false)];
+                let arms = arms.map(|(matcher, fits)| (matcher, Code::Constant(Value::Bool(fits))));
+                Code::Match(Box::new(self.compile(subject)), arms.into(), span)
+            }
             ExprKind::Forall(local, body) => {
                 Code::Forall(Box::new(self.quantifier(*local, body, span)))
             }

@@ -305,10 +305,13 @@ impl<'p> Machine<'p> {
     #[inline(never)]
     fn unary(&mut self, op: UnaryOp, operand: &Code, base: usize, span: &Span) -> Eval<Value> {
         let operand = self.eval(operand, base)?;
-        if op == UnaryOp::Not {
-            return Ok(not(operand));
-        }
-        self.unary_arithmetic(op, &operand).map_err(|stop| stop.at(*span))
+        let result = match op {
+            UnaryOp::Not => return Ok(not(operand)),
+            UnaryOp::Field(constructor, field) => self.field(operand, constructor, field),
+            UnaryOp::Size => self.size_of(operand),
+            _ => self.unary_arithmetic(op, &operand),
+        };
+        result.map_err(|stop| stop.at(*span))
     }
 
     #[inline(never)]

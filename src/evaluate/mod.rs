@@ -11,6 +11,7 @@ mod library;
 mod logs;
 mod machine;
 mod outcomes;
+mod parts;
 mod print;
 mod probe;
 mod quantifier;

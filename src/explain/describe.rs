@@ -82,7 +82,7 @@ fn describe_hole(script: &Script<'_>, place: Span, goal: &Goal) -> Problem {
     let (logic, names) = (script.logic, names_with_lets(script));
     let problem = Problem::new(Code::Open, place, "this proof has a hole");
     let mut problem = describe_goal(script, problem, goal);
-    let mut printer = Printer::new(script.theory, script.module, &names);
+    let mut printer = Printer::new(script, &names);
     let mut known = Vec::new();
     for &fact in script.knowledge.assumptions.iter().rev().take(MOST_KNOWN).rev() {
         known.extend(logic.conjuncts(logic.claim(fact)).iter().map(|&x| printer.show(x)));
@@ -231,7 +231,7 @@ fn describe_open(
     goal: Term,
 ) -> Result<()> {
     let names = names_with_lets(script);
-    let mut printer = Printer::new(script.theory, script.module, &names);
+    let mut printer = Printer::new(script, &names);
     if let Some((Instance { lemma, values, .. }, condition)) = obstacle(script, open, hints, goal) {
         let citation = printer.citation(lemma.name.as_deref().unwrap_or_default(), values);
         problem.notes.push(format!(

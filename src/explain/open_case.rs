@@ -37,7 +37,7 @@ pub(super) fn account(script: &Script<'_>, open: &OpenCase, goal: Term) -> Resul
         return Ok(Account::default());
     }
     let (names, mut account) = (names_with_lets(script), Account::default());
-    let mut printer = Printer::new(script.theory, script.module, &names);
+    let mut printer = Printer::new(script, &names);
     if !conditions.is_empty() {
         let shown: Vec<_> = conditions.iter().map(|&condition| printer.show(condition)).collect();
         account.notes.push(format!("open case: {}", shown.join(", ")));

@@ -99,7 +99,7 @@ impl<'p> Catalogue<'p> {
         let module = |value: &Value| self.program.module_at(value.home);
         let visible = self.values.get(&path.name.text)?.iter().copied().filter(|value| {
             self.program.sees(within, value.home)
-                && path.module.as_ref().is_none_or(|name| name.text == module(value).name)
+                && path.module.as_ref().is_none_or(|name| module(value).answers_to(&name.text))
         });
         visible.max_by_key(|value| !module(value).shipped)
     }

@@ -43,6 +43,8 @@ pub(super) enum Head {
     /// The function, and then its arguments.
     Apply,
     Lambda,
+    Field(Name),
+    Is,
     Not,
     Negate,
     Nil,
@@ -212,6 +214,12 @@ impl<'c> Reader<'c> {
                 let params = self.bind_all(params.iter().flat_map(|group| &group.names));
                 Head::Lambda.binding(params, vec![self.term(body)])
             }
+            ExprKind::Field(a, field) => Head::Field(field.text.clone()).over(vec![self.term(a)]),
+            ExprKind::Is(a, pattern) => {
+                let mut binds = Vec::new();
+                let parts = vec![self.term(a), self.shape(pattern, &mut binds)];
+                Head::Is.binding(binds, parts)
+            }
             ExprKind::Not(a) => Head::Not.over(vec![self.term(a)]),
             ExprKind::Negate(a) => Head::Negate.over(vec![self.term(a)]),
             ExprKind::Binary(operator, a, b) => {
@@ -275,6 +283,13 @@ impl<'c> Reader<'c> {
             self.names.insert(text.clone());
             let home = (self.home.is_some() || !is_bare).then_some(value.home);
             return (Head::Global(text.clone(), home).alone(), value.arity);
+        }
+        if let Some(value) = &path.module
+            && !self.catalogue.program.has_module(within, &value.text)
+            && (self.home.is_some() || value.text.chars().count() <= SHORT_NAME)
+        {
+            let value = self.name(&Path { module: None, name: value.clone() }, None).0;
+            return (Head::Field(text.clone()).over(vec![value]), 0);
         }
         let is_hole = self.home.is_none()
             && is_bare

@@ -32,33 +32,36 @@ impl Excerpt {
     fn labelled(source: &Source, span: Span, labels: &[(Span, &'static str)]) -> Option<Self> {
         let starts = || labels.iter().map(|label| label.0.start).chain([span.start]);
         let (first, last) = (starts().min()?, starts().max()?);
-        let line_end = |at: usize| Some(at + source.text.get(at..)?.lines().next()?.len());
-        let start = source.text.get(..first as usize)?.rfind('\n').map_or(0, |at| at + 1);
-        let text = &source.text[start..line_end(last as usize)?];
+        let start = source.line_bytes(first).start;
+        let text = &source.text[start..source.line_bytes(last).end];
         let is_plain =
             |line: &str| line.chars().nth(MOST_CHARACTERS).is_none() && printable(line) == line;
-        let fits = text.lines().nth(MOST_LINES).is_none() && text.lines().all(is_plain);
-        if labels.is_empty() || !fits || labels.iter().any(|label| label.0.file != span.file) {
+        // The length comes first, so that no long line is read for each of its faults.
+        let fits = || {
+            text.len() <= MOST_LINES * (MOST_CHARACTERS + 1) * size_of::<char>()
+                && text.lines().nth(MOST_LINES).is_none()
+                && text.lines().all(is_plain)
+        };
+        if labels.is_empty() || !fits() || labels.iter().any(|label| label.0.file != span.file) {
             return None;
         }
         let within = |span: Span| {
-            let end = line_end(span.start as usize)?.min(span.end as usize);
-            Some(span.start as usize - start..end - start)
+            let end = source.line_bytes(span.start).end.min(span.end as usize);
+            span.start as usize - start..end - start
         };
-        let labels = labels.iter().map(|&(span, label)| Some((within(span)?, label)));
         Some(Self {
             text: text.to_owned(),
             first_line: source.line(first),
-            marked: within(span)?,
-            labels: labels.collect::<Option<_>>()?,
+            marked: within(span),
+            labels: labels.iter().map(|&(span, label)| (within(span), label)).collect(),
         })
     }
 
     fn one_line(source: &Source, span: Span) -> Self {
-        let text = source.text.as_str();
-        let (before, rest) = text.split_at(text.floor_char_boundary(span.start as usize));
-        let mut before = before.rsplit('\n').next().unwrap_or_default();
-        let rest = rest.split('\n').next().unwrap_or_default();
+        let bytes = source.line_bytes(span.start);
+        let text = &source.text[bytes.clone()];
+        let (mut before, rest) =
+            text.split_at(text.floor_char_boundary(span.start as usize - bytes.start));
 
         let mut line = String::new();
         if before.chars().chain(rest.chars()).nth(MOST_CHARACTERS).is_some()

@@ -50,7 +50,7 @@ pub(crate) fn render(program: &Program, entries: &[Entry]) -> String {
 }
 
 fn write_step(text: &mut String, program: &Program, step: &StepRecord, tested: Option<&Tested>) {
-    let (line, _) = program.source(step.place.file).position(step.place.start);
+    let line = program.source(step.place.file).line(step.place.start);
     let _ = writeln!(text, "\n  line {line}: {}", step.goal);
     let mut detail = |label: &str, detail: &str| {
         let _ = writeln!(text, "{}", format!("    {label:<7}{detail}").trim_end());

@@ -12,7 +12,7 @@ pub(crate) fn render(program: &Program, searches: &[&SearchRecord]) -> String {
     let (mut text, mut moves) = (String::new(), BTreeMap::<_, Tally>::new());
     for search in searches {
         let SearchRecord { declaration, place, goal, result, work, .. } = search;
-        let (line, _) = program.source(place.file).position(place.start);
+        let line = program.source(place.file).line(place.start);
         let _ = writeln!(text, "{}, line {line}: {goal}", program.text(*declaration));
         for (depth, line) in &search.lines {
             let _ = writeln!(text, "  {}{line}", "| ".repeat(*depth));

@@ -12,7 +12,7 @@ pub(crate) struct Ident {
     pub span: Span,
 }
 
-/// `name` or `module.name`.
+/// `name` or `module.name`. A module in quotes keeps them, as straight ones.
 #[derive(Clone, Debug)]
 pub(crate) struct Path {
     pub module: Option<Ident>,
@@ -265,6 +265,9 @@ pub(crate) enum ExprKind {
     Brackets(Vec<Expr>),
     List(Vec<Expr>),
     Call(Box<Expr>, Vec<Expr>),
+    /// `e.name` or `e.1`. A lone name with a name after the dot is read as a [`Path`] instead.
+    Field(Box<Expr>, Ident),
+    Is(Box<Expr>, Box<Pattern>),
     Lambda(Vec<Binders>, Box<Expr>),
     Not(Box<Expr>),
     Negate(Box<Expr>),

@@ -55,10 +55,7 @@ pub(super) fn file(mut input: Tokens, problems: &mut Vec<Problem>) -> File {
 
 fn import(input: Tokens) -> Parsed<Import> {
     let (rest, import) = if input.kind() == Kind::Quoted {
-        let mut inside = input.spelling().chars();
-        inside.next();
-        inside.next_back();
-        let target = Ident { text: inside.as_str().into(), span: input.span() };
+        let target = Ident { text: input.unquoted().into(), span: input.span() };
         (input.next(), Import { target, quoted: true })
     } else {
         let (rest, target) = name("a shipped module, or a path in quotes")(input)?;

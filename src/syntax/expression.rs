@@ -58,6 +58,11 @@ fn at_level(start: Tokens, loosest: u8) -> Parsed<Expr> {
                     (rest, links) = many1((relation, term)).parse(rest)?;
                     ExprKind::Compare(left.into(), links)
                 }
+                Kind::Is if COMPARE >= loosest && !rest.stops_at_is => {
+                    let shape;
+                    (rest, shape) = pattern(rest.next())?;
+                    ExprKind::Is(left.into(), shape.into())
+                }
                 _ => return Ok((rest, left)),
             };
             left = node(kind, rest.since(start))?;
@@ -75,7 +80,7 @@ fn node(kind: ExprKind, span: Span) -> Result<Expr, nom::Err<Fault>> {
         Whole(_) | Decimal(_) | Bool(_) | Name(_) => 1,
         Brackets(items) | List(items) => 1 + highest(items),
         Call(function, args) => 1 + function.height.max(highest(args)),
-        Lambda(_, a) | Not(a) | Negate(a) => 1 + a.height,
+        Field(a, _) | Is(a, _) | Lambda(_, a) | Not(a) | Negate(a) => 1 + a.height,
         Forall(group, body) => group.names.len() + body.height,
         Binary(_, a, b) | Let(_, a, b) => 1 + a.height.max(b.height),
         If(a, b, c) | ForallIn(_, a, b, c) => 1 + highest([&**a, b, c]),
@@ -165,6 +170,11 @@ fn calls(start: Tokens) -> Parsed<Expr> {
     loop {
         let callable = !matches!(kind, ExprKind::Whole(_) | ExprKind::Decimal(_));
         let function = node(kind, rest.since(start))?;
+        if callable && starts_field(rest) {
+            kind = ExprKind::Field(function.into(), rest.next().ident());
+            rest = rest.next().next();
+            continue;
+        }
         if rest.kind() != Kind::Open || !callable {
             return Ok((rest, function));
         }
@@ -172,6 +182,10 @@ fn calls(start: Tokens) -> Parsed<Expr> {
         (rest, args) = bracketed(expr).parse(rest)?;
         kind = ExprKind::Call(function.into(), args);
     }
+}
+
+fn starts_field(dot: Tokens) -> bool {
+    dot.kind() == Kind::Dot && (dot.next().first().is_name || dot.next().kind() == Kind::Whole)
 }
 
 fn atom(input: Tokens) -> Parsed<ExprKind> {

@@ -21,6 +21,8 @@ pub(super) struct Tokens<'a> {
     at: usize,
     end: usize,
     depth: usize,
+    /// Whether an expression ends before an `is`, which then belongs to a guard.
+    pub stops_at_is: bool,
 }
 
 pub(super) enum Fault {
@@ -46,7 +48,7 @@ pub(super) fn too_deep(span: Span) -> Problem {
 
 impl<'a> Tokens<'a> {
     pub fn new(lexed: &'a Lexed<'a>) -> Self {
-        Self { lexed, at: 0, end: lexed.tokens.len(), depth: 0 }
+        Self { lexed, at: 0, end: lexed.tokens.len(), depth: 0, stops_at_is: false }
     }
 
     pub fn first(self) -> Token {
@@ -91,6 +93,19 @@ impl<'a> Tokens<'a> {
     pub fn starts_line(self) -> bool {
         let gap = self.previous().span().end as usize..self.span().start as usize;
         self.at == 0 || self.lexed.text.get(gap).is_some_and(|gap| gap.contains('\n'))
+    }
+
+    /// Whether a path starts here.
+    pub fn starts_path(self) -> bool {
+        self.first().is_name || self.kind() == Kind::Quoted && self.next().kind() == Kind::Dot
+    }
+
+    /// What stands between the marks of a quotation.
+    pub fn unquoted(self) -> &'a str {
+        let mut inside = self.spelling().chars();
+        inside.next();
+        inside.next_back();
+        inside.as_str()
     }
 
     /// How many characters stand before the token, if it starts a line other than the first.
@@ -191,8 +206,14 @@ pub(super) fn binder(input: Tokens) -> Parsed<Ident> {
 
 pub(super) fn path<'a>(what: &str) -> impl Fn(Tokens<'a>) -> Parsed<'a, Path> {
     move |input| {
-        let (rest, first) = name(what)(input)?;
-        if rest.kind() != Kind::Dot {
+        let is_quoted = input.kind() == Kind::Quoted && input.starts_path();
+        let (rest, first) = if is_quoted {
+            let text = format!("\"{}\"", input.unquoted().nfc()).into();
+            (input.next(), Ident { text, span: input.span() })
+        } else {
+            name(what)(input)?
+        };
+        if rest.kind() != Kind::Dot || !is_quoted && rest.next().kind() == Kind::Whole {
             return Ok((rest, Path { module: None, name: first }));
         }
         let (rest, name) = name("a name after the `.`")(rest.next())?;

@@ -105,7 +105,14 @@ pub(super) fn lex_parts<'t>(file: FileId, text: &'t str, parts: &[Span]) -> Lexe
     for part in parts {
         let offset = |rest: &str| part.end - rest.len() as u32;
         let mut rest = skip_space(&text[part.start as usize..part.end as usize]);
-        while let Ok((after, kind)) = lexeme(rest) {
+        while let Ok((mut after, mut kind)) = lexeme(rest) {
+            if kind == Kind::Decimal
+                && tokens.last().is_some_and(|last: &Token| last.kind == Kind::Dot)
+            {
+                // `e.1.2` takes two parts.
+                (after, kind) =
+                    (rest.trim_start_matches(|c: char| c.is_ascii_digit()), Kind::Whole);
+            }
             let span = Span { file, start: offset(rest), end: offset(after) };
             match kind {
                 Kind::Comment => comments.push(span),

@@ -1,6 +1,7 @@
 //! Bytes to text to a tree with spans.
 
 pub(crate) mod ast;
+mod dashes;
 mod declaration;
 mod decode;
 mod expression;
@@ -39,6 +40,7 @@ pub(crate) fn parse_file(file: FileId, text: &str, problems: &mut Vec<Problem>) 
     let hidden = hidden::find(&lexed);
     let mut faults = Vec::new();
     let mut tree = declaration::file(Tokens::new(&lexed), &mut faults);
+    faults.extend(dashes::find(&lexed));
     if !hidden.is_empty() {
         // What the file says may not be what its reader sees, so none of it counts.
         faults = hidden;
@@ -47,6 +49,12 @@ pub(crate) fn parse_file(file: FileId, text: &str, problems: &mut Vec<Problem>) 
     problems.append(&mut faults);
     tree.comments = lexed.comments;
     tree
+}
+
+/// Whether a text is read as one name, in any file.
+pub(crate) fn is_name(text: &str) -> bool {
+    matches!(lexer::lex(FileId(0), text).tokens[..], [only, _] if only.kind == Kind::Name
+        && (only.span.end - only.span.start) as usize == text.len())
 }
 
 /// Reads a text that is one expression.

@@ -1,6 +1,9 @@
 //! The grammar of proofs.
 
-use super::ast::{Argument, Block, Case, ExprKind, Hint, Link, Proof, Relation, Step};
+use super::ast::{
+    Argument, Block, Case, Expr, ExprKind, Hint, Link, Operator, Pattern, PatternKind, Proof,
+    Relation, Step,
+};
 use super::expression::{binding, expr, params, pattern, term};
 use super::input::{
     Fault, Parsed, Tokens, after_binders, arguments, commas, expect, fail, name, path, relation,
@@ -71,12 +74,47 @@ fn case(start: Tokens) -> Parsed<Case> {
     {
         return fail(slips::catch_all(start.span().to(first.span())));
     }
-    let guard = (expr, opt(preceded(token(Kind::Is), pattern)));
     let guards = cond(start.kind() == Kind::Case, commas(guard)).map(Option::unwrap_or_default);
     let (rest, guards) = terminated(guards, expect(Kind::Colon, "`:`")).parse(start.next())?;
     let span = rest.since(start);
     let (rest, arm) = arm(rest, start.span())?;
     Ok((rest, Case { span, guards, arm }))
+}
+
+/// `e is p`, where `e` reaches as far as it can and `p` may bind names, or else any condition.
+fn guard(start: Tokens) -> Parsed<(Expr, Option<Pattern>)> {
+    let mut subject = start;
+    subject.stops_at_is = true;
+    if let Ok((mut rest, (subject, shape))) =
+        (expr, opt(preceded(token(Kind::Is), pattern))).parse(subject)
+        && matches!(rest.kind(), Kind::Comma | Kind::Colon)
+        && !(is_formula(&subject) && shape.as_ref().is_some_and(takes_apart))
+    {
+        rest.stops_at_is = false;
+        return Ok((rest, (subject, shape)));
+    }
+    let (rest, condition) = expr(start)?;
+    Ok(match condition.kind {
+        ExprKind::Is(subject, shape) => (rest, (*subject, Some(*shape))),
+        _ => (rest, (condition, None)),
+    })
+}
+
+fn is_formula(expr: &Expr) -> bool {
+    use {ExprKind::*, Operator::*};
+    matches!(expr.kind, Not(_) | Forall(..) | ForallIn(..) | Binary(And | Or | Implies | Iff, ..))
+}
+
+/// Whether a pattern is one that no `Bool` can fit.
+fn takes_apart(shape: &Pattern) -> bool {
+    match &shape.kind {
+        PatternKind::Wildcard | PatternKind::Bool(_) => false,
+        PatternKind::Named(path, fields) => {
+            !fields.is_empty() || path.name.text.starts_with(char::is_uppercase)
+        }
+        PatternKind::Brackets(items) => items.len() > 1 || items.iter().any(takes_apart),
+        PatternKind::Whole(_) | PatternKind::List(_) | PatternKind::Cons(..) => true,
+    }
 }
 
 fn step(start: Tokens) -> Parsed<Step> {
@@ -130,7 +168,7 @@ fn link(start: Tokens) -> Parsed<Link> {
 
 fn hint(start: Tokens) -> Parsed<Hint> {
     let what = "`algebra`, `auto`, `todo`, or a theorem or definition to cite";
-    if !start.first().is_name {
+    if !start.starts_path() {
         return fail(slips::no_hint(start, what));
     }
     let (rest, (name, args)) = (path(what), arguments(argument)).parse(start)?;

@@ -43,6 +43,8 @@ pub(crate) enum DutyKind {
     Call(DefId, Vec<Term>, Type),
     Divisor(Term),
     Exponent(Term),
+    /// The formula that says that a value has the field that is taken.
+    Field(Term),
     /// No value gets here. With the patterns that are missing, in words.
     Unmatched(Option<String>),
 }
@@ -87,6 +89,12 @@ impl<'t> Translator<'t> {
             duties: None,
             context: Vec::new(),
         }
+    }
+
+    /// For an expression that is no part of the declaration.
+    #[cfg(test)]
+    pub fn apart(context: Context<'t>, header: &'t Header, locals: &'t [Local]) -> Self {
+        Self::new(context, Variables::new(context.variables), header, locals)
     }
 
     /// The duties met so far. No more are collected.
@@ -134,9 +142,7 @@ impl<'t> Translator<'t> {
 
     fn bind(&mut self, local: LocalId, value: Term) {
         self.values[local.0] = Some(value);
-        if matches!(self.kernel.op(value), Op::Variable(_) | Op::Field(..)) {
-            self.names.give(value, &self.locals[local.0].name);
-        }
+        self.names.bind(self.kernel, value, &self.locals[local.0]);
     }
 
     fn owe(&mut self, span: Span, kind: DutyKind) {
@@ -198,14 +204,27 @@ impl<'t> Translator<'t> {
                 kernel.lambda(&self.introduce_bound(parameters)?, self.term(body)?)
             }
             ExprKind::Unary(op, operand) => {
-                let op = match op {
+                let operand = self.term(operand)?;
+                let op = match *op {
+                    UnaryOp::Field(constructor, field) => {
+                        if kernel.constructor_count(kernel.type_of(operand)) > 1 {
+                            let has_it = kernel.build(Op::Is(constructor), &[operand])?;
+                            self.owe(expr.span, DutyKind::Field(has_it));
+                        }
+                        Op::Field(constructor, field)
+                    }
+                    UnaryOp::Size => Op::Size,
                     UnaryOp::Not => Op::Not,
                     UnaryOp::Negate => Op::Negate,
                     UnaryOp::Abs => Op::Abs,
                     UnaryOp::Log2 => Op::Log2,
                     UnaryOp::ToReal => Op::ToReal,
                 };
-                kernel.build(op, &[self.term(operand)?])
+                kernel.build(op, &[operand])
+            }
+            ExprKind::Is(value, pattern) => {
+                let value = self.term(value)?;
+                self.fits(pattern, value)
             }
             ExprKind::Binary(op, left, right) => self.binary(*op, left, right),
             ExprKind::If(condition, yes, no) => {
@@ -287,7 +306,8 @@ impl<'t> Translator<'t> {
         kernel.make(op, &terms, ty)
     }
 
-    /// A `match` as a chain of `if`s. Nothing is known of its value where no pattern fits.
+    /// A `match` as a chain of `if`s. Where no pattern fits, its value is an unknown one that
+    /// depends only on its type.
     fn cases(&mut self, expr: &Expr, value: &Expr, arms: &[(&Pattern, &Expr)]) -> Result<Term> {
         let (kernel, value, start) = (self.kernel, self.term(value)?, self.context.len());
         let mut branches = Vec::new();

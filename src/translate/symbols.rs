@@ -110,6 +110,29 @@ impl Symbols {
         self.type_variables.borrow().get(index as usize).cloned()
     }
 
+    /// The way back. A function of several arguments takes them all at once.
+    pub fn source_type(&self, kernel: &Kernel, ty: Type) -> tree::Type {
+        let (head, parts) = kernel.type_parts(ty);
+        let parts: Vec<_> = parts.iter().map(|&part| self.source_type(kernel, part)).collect();
+        match (head, &parts[..]) {
+            (Head::Bool, _) => tree::Type::Bool,
+            (Head::Int, _) => tree::Type::Int,
+            (Head::Real, _) => tree::Type::Real,
+            (Head::Variable(index), _) => {
+                tree::Type::Var(self.type_variable_name(index).unwrap_or_else(|| "a".into()))
+            }
+            (Head::Function, [first, tree::Type::Function(rest, result)]) => {
+                let params = [first].into_iter().chain(&**rest).cloned();
+                tree::Type::Function(params.collect(), result.clone())
+            }
+            (Head::Function, _) => tree::Type::Function(parts[..1].into(), parts[1].clone().into()),
+            (Head::Data(_), _) => match self.data_id(kernel, ty) {
+                Some(data) => tree::Type::Data(data, parts.into()),
+                None => tree::Type::Tuple(parts.into()),
+            },
+        }
+    }
+
     pub fn kernel_type(&self, kernel: &Kernel, ty: &tree::Type) -> Result<Type> {
         self.translate(kernel, ty, &|ty| {
             let tree::Type::Var(name) = ty else { return None };

@@ -12,6 +12,7 @@ mod imports;
 mod layers;
 mod limits;
 mod lsp;
+mod meaning;
 #[cfg(target_os = "linux")]
 mod memory;
 mod proofs;

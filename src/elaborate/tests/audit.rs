@@ -148,6 +148,20 @@ impl<'a> Audit<'a> {
                 self.under(params, body, result);
             }
             (K::Unary(UnaryOp::ToReal, a), Real) => self.at(a, &Int),
+            (K::Unary(UnaryOp::Size, a), Int) => self.expr(a),
+            (&K::Unary(UnaryOp::Field(index, field), ref a), ty) => {
+                let fields = match &a.ty {
+                    Data(id, _) => self.fields(*id, index as usize, &a.ty),
+                    Tuple(parts) => parts.to_vec(),
+                    other => panic!("{other:?} has no fields"),
+                };
+                assert_eq!(fields[field as usize], *ty);
+                self.expr(a);
+            }
+            (K::Is(subject, pattern), Bool) => {
+                self.expr(subject);
+                self.pattern(pattern, &subject.ty);
+            }
             (K::Unary(UnaryOp::Not, a), ty @ Bool)
             | (K::Unary(UnaryOp::Log2, a), ty @ Real)
             | (K::Unary(UnaryOp::Negate | UnaryOp::Abs, a), ty @ (Int | Real)) => self.at(a, ty),

@@ -180,7 +180,7 @@ impl Walk<'_> {
             Whole(_) | Decimal(_) | Bool(_) | Name(_) => return,
             Brackets(items) | List(items) => items.iter().collect(),
             Call(function, arguments) => std::iter::once(&**function).chain(arguments).collect(),
-            Not(operand) | Negate(operand) => vec![operand],
+            Not(operand) | Negate(operand) | Field(operand, _) | Is(operand, _) => vec![operand],
             Binary(_, left, right) => vec![left, right],
             Compare(first, links) => links.iter().map(|(_, term)| term).chain([&**first]).collect(),
             If(condition, yes, no) => vec![condition, yes, no],

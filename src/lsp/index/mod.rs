@@ -170,8 +170,11 @@ impl Index {
             return self.modules.iter().find(|module| module.id == *id).map(Target::Module);
         } else if !is_name || beside(-1) == "import" {
             return None;
-        } else if beside(1) == "." {
-            return self.modules.iter().find(|module| module.name == *name).map(Target::Module);
+        } else if beside(1) == "."
+            && beside(-1) != "."
+            && let Some(module) = self.modules.iter().find(|module| module.name == *name)
+        {
+            return Some(Target::Module(module));
         }
         let declares = |symbol: &&Symbol| symbol.place.is_some_and(|place| place.name == extent);
         let declared = self.own_symbols().find(declares).map(Target::Symbol);

@@ -206,6 +206,10 @@ impl<'a, 'p> Math<'a, 'p> {
                 head.then_break(self.expr(body)).at(Level::Open)
             }
             ExprKind::Match(subject, arms) => self.matching(subject, arms),
+            ExprKind::Is(subject, pattern) => {
+                let subject = self.expr(subject).within(Level::Atom).then(Formula::words(" is "));
+                subject.then(self.pattern(pattern, Self::bind)).at(Level::Comparison)
+            }
             ExprKind::Forall(id, body) => {
                 let name = self.bind(*id);
                 let range = self.typed(name, *id);
@@ -350,8 +354,14 @@ impl<'a, 'p> Math<'a, 'p> {
     }
 
     fn unary(&mut self, op: UnaryOp, operand: &Expr) -> Formula {
-        let operand = self.expr(operand);
+        let (ty, operand) = (&operand.ty, self.expr(operand));
         match op {
+            UnaryOp::Field(constructor, field) => {
+                let data = if let Type::Data(data, _) = ty { Some(*data) } else { None };
+                let name = self.links.program.field_name(data, constructor, field);
+                operand.within(Level::Atom).then(Formula::name(&format!(".{name}")))
+            }
+            UnaryOp::Size => self.built_in("sizeOf").applied_to([operand]),
             UnaryOp::ToReal => operand,
             UnaryOp::Negate => negated(operand),
             UnaryOp::Not => {

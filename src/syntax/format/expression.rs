@@ -18,6 +18,14 @@ impl Plan<'_> {
                 self.bracketed(&items);
             }
             ExprKind::Call(function, args) => self.call(function, args),
+            ExprKind::Field(value, _) => {
+                let dot = self.expr(value).1 + 1;
+                self.gaps[dot].space = Space::Joined;
+            }
+            ExprKind::Is(value, pattern) => {
+                self.expr(value);
+                self.pattern(pattern);
+            }
             ExprKind::Lambda(params, body) => {
                 self.lambda(first, params, body, Indent::From(first, 2))
             }

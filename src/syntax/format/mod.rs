@@ -43,6 +43,7 @@ pub(crate) fn format(text: &str) -> Result<String, Vec<Problem>> {
 fn pass(text: &str, prepare: fn(&mut Written)) -> Result<String, Vec<Problem>> {
     let mut problems = Vec::new();
     let tree = parse_file(FILE, text, &mut problems);
+    problems.retain(|problem| !problem.code.is_warning());
     if !problems.is_empty() {
         return Err(problems);
     }

@@ -20,6 +20,7 @@ fn grouped(text: &str) -> String {
         let parts: Vec<&Expr> = match &expr.kind {
             ExprKind::Binary(_, a, b) | ExprKind::Let(_, a, b) => vec![a, b],
             ExprKind::Not(a) | ExprKind::Negate(a) => vec![a],
+            ExprKind::Is(a, _) => vec![a],
             ExprKind::Lambda(_, a) | ExprKind::Forall(_, a) => vec![a],
             ExprKind::If(a, b, c) | ExprKind::ForallIn(_, a, b, c) => vec![a, b, c],
             ExprKind::Compare(a, links) => {
@@ -32,7 +33,7 @@ fn grouped(text: &str) -> String {
             shown = shown + &text[at..part.span.start as usize] + &show(text, part);
             at = part.span.end as usize;
         }
-        shown + "}"
+        shown + &text[at..expr.span.end as usize] + "}"
     }
     show(text, &parse_expression(FILE, text).unwrap())
 }
@@ -44,6 +45,7 @@ fn operators_group_by_their_levels() {
         "{a + {b * c}}",
         "{{{a * b} div c} mod d}",
         "{-{x^2}}",
+        "{{not {{l ++ m} is _ :: _}} && {-{e.1.2^f(x).key}}}",
         "{2^{3^2}}",
         "{{2^{-n}} * 3}",
         "{{-7} div 2}",

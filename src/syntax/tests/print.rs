@@ -144,6 +144,8 @@ impl Display for Expr {
             Brackets(parts) => write!(out, "({})", commas(parts)),
             List(items) => write!(out, "[{}]", commas(items)),
             Call(function, args) => write!(out, "{function}({})", commas(args)),
+            Field(value, field) => write!(out, "{value}.{field}"),
+            Is(value, pattern) => write!(out, "{value} is {pattern}"),
             Lambda(params, body) => match &params[..] {
                 [one @ Binders { names, ty: None }] if names.len() == 1 => {
                     write!(out, "{one} => {body}")

@@ -211,7 +211,15 @@ impl Trees {
             }
             let mut block = t.arm();
             if block.closing.is_none() {
-                let guard = |t: &mut Self| (t.expr(), t.maybe(Self::pattern));
+                let guard = |t: &mut Self| match t.maybe(Self::pattern) {
+                    // Only a pattern that a `Bool` can fit takes a whole formula as its subject.
+                    Some(shape)
+                        if !matches!(shape.kind, PatternKind::Bool(_) | PatternKind::Wildcard) =>
+                    {
+                        (t.operand(TERM, false), Some(shape))
+                    }
+                    shape => (t.expr(), shape),
+                };
                 block.cases = t.several(0, |t| Case {
                     span: NOWHERE,
                     guards: t.several(1, guard),

@@ -1,13 +1,20 @@
-//! Kernel terms in the language's notation and the user's names.
+//! Kernel terms in the language's notation and the user's names, as they could be written at the
+//! step under way.
+
+mod arithmetic;
+mod functions;
+#[cfg(test)]
+mod tests;
 
 use crate::certify::{Script, Theory};
-use crate::elaborate::tree::{CONCAT, CONS, LIST, Name};
-use crate::syntax::FileId;
+use crate::elaborate::tree::{CONCAT, CONS, LIST, Name, PRELUDE};
 use crate::syntax::level::{
     self, AND, ATOM, COMPARE, IFF, IMPLIES, NEGATE, NOT, OPEN, OR, POWER, PRODUCT, SUM,
 };
+use crate::syntax::{FileId, Span};
 use crate::translate::Names;
-use excert_kernel::{Head, Op, Rational, Term, Type};
+use arithmetic::number;
+use excert_kernel::{Op, Rational, Term, Type};
 use excert_prover::Logic;
 
 /// After this many subterms, the rest of a term is shown as `...`.
@@ -17,6 +24,9 @@ const MOST_PARTS: usize = 400;
 pub(crate) fn names_with_lets(script: &Script<'_>) -> Names {
     let (logic, mut names) = (script.logic, script.translator.names.clone());
     for (term, name) in &script.knowledge.lets {
+        if names.bound_at(name, script.place).is_some_and(|later| later != *term) {
+            continue;
+        }
         let forms = [Ok(*term), logic.normal_form(*term)].into_iter().flatten();
         forms.filter(|&form| !logic.arguments(form).is_empty()).for_each(|f| names.give(f, name));
     }
@@ -24,7 +34,7 @@ pub(crate) fn names_with_lets(script: &Script<'_>) -> Names {
 }
 
 pub(crate) fn show_with_lets(script: &Script<'_>, term: Term) -> String {
-    Printer::new(script.theory, script.module, &names_with_lets(script)).show(term)
+    Printer::new(script, &names_with_lets(script)).show(term)
 }
 
 type Text = (String, u8);
@@ -33,6 +43,7 @@ pub(crate) struct Printer<'t> {
     theory: &'t Theory<'t>,
     logic: &'t Logic,
     module: FileId,
+    place: Span,
     names: &'t Names,
     /// Names made up for values that the search supposed to exist.
     invented: Vec<(Term, String)>,
@@ -43,24 +54,56 @@ pub(crate) struct Printer<'t> {
 }
 
 impl<'t> Printer<'t> {
-    pub fn new(theory: &'t Theory<'t>, module: FileId, names: &'t Names) -> Self {
+    pub fn new(script: &'t Script<'_>, names: &'t Names) -> Self {
+        let Script { theory, logic, module, place, .. } = *script;
         let (invented, binders, taken) = Default::default();
-        Self { theory, logic: &theory.logic, module, names, invented, binders, taken, parts: 0 }
+        Self { theory, logic, module, place, names, invented, binders, taken, parts: 0 }
     }
 
     /// With the names of a proof's own variables.
     pub fn of(script: &'t Script<'_>) -> Self {
-        Self::new(script.theory, script.module, &script.translator.names)
+        Self::new(script, &script.translator.names)
     }
 
     pub fn show(&mut self, term: Term) -> String {
-        let named = self
-            .logic
-            .subterms(term, |_| true)
-            .into_iter()
-            .filter_map(|part| self.names.given.get(&part));
-        (self.taken, self.parts) = (named.map(Name::to_string).collect(), 0);
+        let term = self.with_named_fields(term).unwrap_or(term);
+        self.start(term);
         self.at(term, OPEN)
+    }
+
+    /// `l = x :: rest` for `l is _ :: _`, where a pattern has named every field.
+    fn with_named_fields(&self, test: Term) -> Option<Term> {
+        let logic = self.logic;
+        let Op::Is(index) = logic.op(test) else { return None };
+        let value = logic.argument(test, 0);
+        let ty = logic.type_of(value);
+        let field = |at: usize| logic.build(Op::Field(index, at as u32), &[value]).ok();
+        let named = |at: usize| field(at).filter(|&field| self.name(field).is_some());
+        let count = logic.field_types(ty, index).ok()?.len();
+        let fields = (0..count).map(named).collect::<Option<Vec<_>>>().filter(|_| count > 0)?;
+        logic.equal(value, logic.make(Op::Construct(index), &fields, ty).ok()?).ok()
+    }
+
+    fn start(&mut self, term: Term) {
+        let parts = self.logic.subterms(term, |_| true).into_iter();
+        (self.taken, self.parts) = (parts.filter_map(|part| self.name(part)).collect(), 0);
+    }
+
+    fn name(&self, term: Term) -> Option<String> {
+        self.names.at(self.logic, term, self.place)
+    }
+
+    /// A name from outside the declaration, qualified if another could be meant.
+    fn global(&self, home: FileId, name: &str) -> String {
+        let program = self.theory.program;
+        match self.names.locals.contains(name) {
+            true => format!("{}.{name}", program.qualifier(self.module, home, name)),
+            false => program.shown_name(self.module, home, name),
+        }
+    }
+
+    fn built_in(&mut self, name: &str, arguments: &[Term]) -> Text {
+        call(&self.global(PRELUDE, name), &self.all(arguments, OPEN))
     }
 
     /// A formula or its negation.
@@ -70,7 +113,12 @@ impl<'t> Printer<'t> {
 
     /// A lemma at its arguments, as it could be cited.
     pub fn citation(&mut self, name: &str, values: &[Term]) -> String {
-        let values: Vec<_> = values.iter().map(|&value| self.show(value)).collect();
+        let types = self.cited_types(name, values);
+        let argument = |(at, &value): (usize, &Term)| {
+            self.start(value);
+            self.argument(value, types.get(at).copied())
+        };
+        let values: Vec<_> = values.iter().enumerate().map(argument).collect();
         call(name, &values).0
     }
 
@@ -133,6 +181,7 @@ impl<'t> Printer<'t> {
         let in_use = |name: &String| {
             self.taken.contains(name)
                 || self.binders.contains(name)
+                || self.theory.program.has_name(self.module, name)
                 || self.invented.iter().any(|x| x.1 == *name)
         };
         let mut choices =
@@ -160,8 +209,8 @@ impl<'t> Printer<'t> {
     fn text(&mut self, term: Term) -> Text {
         let logic = self.logic;
         self.parts += 1;
-        if let Some(name) = self.names.given.get(&term) {
-            return (name.to_string(), ATOM);
+        if let Some(name) = self.name(term) {
+            return (name, ATOM);
         }
         if self.parts > MOST_PARTS {
             return ("...".into(), ATOM);
@@ -174,19 +223,18 @@ impl<'t> Printer<'t> {
             (Op::Truth(value), _) => (value.to_string(), ATOM),
             (Op::Number(_), _) => number(&logic.value(term).unwrap_or(Rational::ZERO)),
             (Op::ToReal, &[inner]) => self.text(inner),
-            (Op::Lambda, _) => self.lambda(term),
+            (Op::Lambda, _) => self.lambda(term, None, true),
             (Op::Forall, &[predicate]) => self.forall(predicate),
-            (Op::Apply, _) => {
-                let (function, arguments) = logic.spine(term);
-                call(&self.at(function, ATOM), &self.all(&arguments, OPEN))
-            }
+            (Op::Apply, _) => self.application(term),
             (Op::Defined(constant), _) => self.defined(constant, &arguments),
             (Op::Not, &[inner]) if logic.op(inner) == Op::Not => {
                 self.text(logic.argument(inner, 0))
             }
-            (Op::Not, &[inner]) => self
-                .comparison(inner, false)
-                .unwrap_or_else(|| (format!("not {}", self.at(inner, NOT)), NOT)),
+            (Op::Not, &[inner]) => self.comparison(inner, false).unwrap_or_else(|| {
+                let needed = if matches!(logic.op(inner), Op::Is(_)) { ATOM } else { NOT };
+                (format!("not {}", self.at(inner, needed)), NOT)
+            }),
+            (op @ (Op::And | Op::Or), []) => ((op == Op::And).to_string(), ATOM),
             (Op::And, _) => (self.all(&arguments, AND).join(" && "), AND),
             (Op::Or, _) => (self.all(&arguments, OR).join(" || "), OR),
             (Op::Implies, &[a, b]) => self.infix((a, OR), "==>", (b, IMPLIES), IMPLIES),
@@ -194,6 +242,16 @@ impl<'t> Printer<'t> {
                 self.comparison(term, true).unwrap_or_else(|| {
                     self.infix((a, IMPLIES), "<==>", (logic.argument(term, 1), IMPLIES), IFF)
                 })
+            }
+            (Op::If, &[c, a, b]) if self.is_unmatched(b) => {
+                let (subject, pattern) = match logic.op(c) {
+                    Op::Is(index) => {
+                        (logic.argument(c, 0), self.pattern(logic.argument(c, 0), index))
+                    }
+                    _ => (c, "true".into()),
+                };
+                let (subject, arm) = (self.at(subject, OPEN), self.at(a, OPEN));
+                (format!("match {subject} with | {pattern} => {arm} end"), OPEN)
             }
             (Op::If, &[c, a, b]) => (
                 format!(
@@ -212,36 +270,40 @@ impl<'t> Printer<'t> {
             (Op::Quotient, &[a, b]) => self.infix((a, PRODUCT), "div", (b, NEGATE), PRODUCT),
             (Op::Remainder, &[a, b]) => self.infix((a, PRODUCT), "mod", (b, NEGATE), PRODUCT),
             (Op::Power, &[a, b]) => (format!("{}^{}", self.at(a, ATOM), self.at(b, POWER)), POWER),
-            (Op::Min, _) => call("min", &self.all(&arguments, OPEN)),
-            (Op::Max, _) => call("max", &self.all(&arguments, OPEN)),
-            (Op::Abs, _) => call("abs", &self.all(&arguments, OPEN)),
-            (Op::Log2, _) => call("log2", &self.all(&arguments, OPEN)),
-            (Op::Size, _) => call("size", &self.all(&arguments, OPEN)),
+            (Op::Min, _) => self.built_in("min", &arguments),
+            (Op::Max, _) => self.built_in("max", &arguments),
+            (Op::Abs, _) => self.built_in("abs", &arguments),
+            (Op::Log2, _) => self.built_in("log2", &arguments),
+            (Op::Size, _) => self.built_in("sizeOf", &arguments),
             (Op::Construct(index), _) => self.construct(term, index, &arguments),
             (Op::Field(index, field), &[value]) => {
                 let data = self.theory.symbols().data_id(logic, logic.type_of(value));
-                let fields = data.map(|data| {
-                    &self.theory.program.datas[data.0].constructors[index as usize].fields
-                });
-                let name = fields
-                    .map_or((field + 1).to_string(), |fields| fields[field as usize].0.to_string());
-                (format!("{}.{name}", self.at(value, ATOM)), ATOM)
+                let program = self.theory.program;
+                let (value, name) = (self.at(value, ATOM), program.field_name(data, index, field));
+                // Without brackets, it could be read as a name of that module.
+                match program.has_module(self.module, &value) {
+                    true => (format!("({value}).{name}"), ATOM),
+                    false => (format!("{value}.{name}"), ATOM),
+                }
             }
             _ => self.invent(term),
         }
     }
 
-    fn lambda(&mut self, mut term: Term) -> Text {
-        let outer = self.binders.len();
-        while let Some(ty) = self.logic.domain(term).filter(|_| self.logic.op(term) == Op::Lambda) {
-            self.binders.push(self.new_name(ty));
-            term = self.logic.argument(term, 0);
+    /// Whether it is the value of a `match` where no pattern fits.
+    fn is_unmatched(&self, term: Term) -> bool {
+        let logic = self.logic;
+        logic.op(term) == Op::Counterexample && {
+            let predicate = logic.argument(term, 0);
+            logic.op(predicate) == Op::Lambda && logic.argument(predicate, 0) == Term::FALSE
         }
-        let body = self.at(term, OPEN);
-        match &self.binders.split_off(outer)[..] {
-            [only] => (format!("{only} => {body}"), OPEN),
-            names => (format!("({}) => {body}", names.join(", ")), OPEN),
-        }
+    }
+
+    /// The pattern that a value fits if this constructor made it.
+    fn pattern(&self, value: Term, index: u32) -> String {
+        let ty = self.logic.type_of(value);
+        let fields = self.logic.field_types(ty, index).map_or(0, |fields| fields.len());
+        self.constructor(ty, index, &vec!["_".into(); fields]).0
     }
 
     fn forall(&mut self, predicate: Term) -> Text {
@@ -259,34 +321,20 @@ impl<'t> Printer<'t> {
     }
 
     fn type_text(&self, ty: Type) -> String {
-        let (head, arguments) = self.logic.type_parts(ty);
-        let parts: Vec<_> = arguments.iter().map(|&part| self.type_text(part)).collect();
-        match (head, self.theory.symbols().data_id(self.logic, ty)) {
-            (Head::Bool, _) => "Bool".into(),
-            (Head::Int, _) => "Int".into(),
-            (Head::Real, _) => "Real".into(),
-            (Head::Variable(index), _) => {
-                self.theory.symbols().type_variable_name(index).as_deref().unwrap_or("a").into()
-            }
-            (Head::Function, _) => format!("({} -> {})", parts[0], parts[1]),
-            (Head::Data(_), None) => format!("({})", parts.join(", ")),
-            (Head::Data(_), Some(data)) => {
-                let header = &self.theory.program.datas[data.0].header;
-                let name =
-                    self.theory.program.shown_name(self.module, header.keyword.file, &header.name);
-                if parts.is_empty() { name } else { format!("{name}<{}>", parts.join(", ")) }
-            }
-        }
+        self.theory
+            .program
+            .show_type(self.module, &self.theory.symbols().source_type(self.logic, ty))
     }
 
     fn defined(&mut self, constant: u32, arguments: &[Term]) -> Text {
         match (self.theory.symbols().def_id(constant), arguments) {
             (Some(CONCAT), &[a, b]) => self.infix((a, SUM), "++", (b, level::LIST), level::LIST),
-            (def, _) => {
-                let header = def.map(|def| &self.theory.program.defs[def.0].header);
-                let name = header
-                    .map(|h| self.theory.program.shown_name(self.module, h.keyword.file, &h.name));
-                call(&name.unwrap_or_default(), &self.all(arguments, OPEN))
+            (None, _) => call("", &self.all(arguments, OPEN)),
+            (Some(def), _) => {
+                let def = &self.theory.program.defs[def.0];
+                let types = def.params.iter().map(|param| &def.locals[param.0].ty);
+                let arguments = self.arguments(arguments, types);
+                call(&self.global(def.header.keyword.file, &def.header.name), &arguments)
             }
         }
     }
@@ -298,17 +346,23 @@ impl<'t> Printer<'t> {
             (Some(LIST), [head, tail]) => (format!("{head} :: {tail}"), level::LIST),
             (Some(LIST), _) => ("[]".into(), ATOM),
             (Some(data), _) => {
-                let (program, data) = (self.theory.program, &self.theory.program.datas[data.0]);
+                let data = &self.theory.program.datas[data.0];
                 let name = &data.constructors[index as usize].name;
-                call(&program.shown_name(self.module, data.header.keyword.file, name), fields)
+                call(&self.global(data.header.keyword.file, name), fields)
             }
         }
     }
 
     fn construct(&mut self, term: Term, index: u32, fields: &[Term]) -> Text {
         let (logic, ty) = (self.logic, self.logic.type_of(term));
-        if self.theory.symbols().data_id(logic, ty) != Some(LIST) {
-            let fields = self.all(fields, OPEN);
+        let data = self.theory.symbols().data_id(logic, ty);
+        if data != Some(LIST) {
+            let declared =
+                data.map(|data| &self.theory.program.datas[data.0].constructors[index as usize]);
+            let fields = match declared {
+                Some(own) => self.arguments(fields, own.fields.iter().map(|(_, ty)| ty)),
+                None => self.all(fields, OPEN),
+            };
             return self.constructor(ty, index, &fields);
         }
         let (mut items, mut rest) = (Vec::new(), term);
@@ -329,25 +383,15 @@ impl<'t> Printer<'t> {
     fn comparison(&mut self, term: Term, holds: bool) -> Option<Text> {
         let (logic, op) = (self.logic, self.logic.op(term));
         let symbols = match (op, holds) {
-            (Op::Is(mut index), _) => {
-                let (value, mut verb) = (logic.argument(term, 0), "is");
-                let ty = logic.type_of(value);
-                match (holds, logic.constructor_count(ty)) {
-                    (true, _) => {}
-                    (false, 2) => index = 1 - index,
-                    (false, _) => verb = "is not",
-                }
-                let name = |field: u32| {
-                    let part = logic.build(Op::Field(index, field), &[value]).ok();
-                    let name = part.and_then(|part| self.names.given.get(&part));
-                    name.filter(|_| verb == "is").map_or("_".to_owned(), Name::to_string)
+            (Op::Is(index), _) => {
+                let value = logic.argument(term, 0);
+                let index = match (holds, logic.constructor_count(logic.type_of(value))) {
+                    (true, _) => index,
+                    (false, 2) => 1 - index,
+                    (false, _) => return None,
                 };
-                let fields = 0..logic.field_types(ty, index).ok()?.len() as u32;
-                let pattern = self.constructor(ty, index, &fields.map(name).collect::<Vec<_>>()).0;
-                return Some((
-                    format!("{} {verb} {pattern}", self.at(value, level::LIST)),
-                    COMPARE,
-                ));
+                let pattern = self.pattern(value, index);
+                return Some((format!("{} is {pattern}", self.at(value, level::LIST)), COMPARE));
             }
             (Op::Equal, _) if logic.type_of(logic.argument(term, 0)) == Type::BOOL => return None,
             (Op::Equal, true) => ["=", "="],
@@ -363,71 +407,6 @@ impl<'t> Printer<'t> {
         let (a, b) = if flip { (b, a) } else { (a, b) };
         Some(self.infix((a, level::LIST), symbols[usize::from(flip)], (b, level::LIST), COMPARE))
     }
-
-    /// A summand's numeric factor and its other factors.
-    fn weight_and_factors(&self, term: Term) -> (Rational, Vec<Term>) {
-        let logic = self.logic;
-        let mut factors = if logic.op(term) == Op::Multiply {
-            logic.arguments(term).to_vec()
-        } else {
-            vec![term]
-        };
-        let literal = factors.iter().position(|&factor| logic.value(factor).is_some());
-        let weight = literal.and_then(|place| logic.value(factors.remove(place)));
-        (weight.unwrap_or(Rational::ONE), factors)
-    }
-
-    /// Normal forms keep summands in no readable order: constants and negative parts go last.
-    fn sum(&mut self, summands: &[Term]) -> Text {
-        let mut parts: Vec<_> =
-            summands.iter().map(|&term| self.weight_and_factors(term)).collect();
-        let all_else_negative =
-            parts.iter().all(|(weight, factors)| factors.is_empty() || weight.sign().is_lt());
-        parts.sort_by_key(|(weight, factors)| {
-            (factors.is_empty() && !all_else_negative, weight.sign().is_lt(), factors.is_empty())
-        });
-        let mut text = String::new();
-        for (weight, factors) in parts {
-            let (symbol, weight) = match (text.is_empty(), weight.sign().is_lt()) {
-                (true, _) => ("", weight),
-                (false, true) => (" - ", -&weight),
-                (false, false) => (" + ", weight),
-            };
-            let (part, level) = self.product(weight, &factors);
-            let bare = level > SUM || level == SUM && symbol != " - ";
-            text += &if bare { format!("{symbol}{part}") } else { format!("{symbol}({part})") };
-        }
-        (text, SUM)
-    }
-
-    fn product(&mut self, mut weight: Rational, factors: &[Term]) -> Text {
-        let logic = self.logic;
-        let (literals, factors): (Vec<_>, Vec<_>) =
-            factors.iter().partition(|&&x| logic.value(x).is_some());
-        weight = literals
-            .into_iter()
-            .filter_map(|literal| logic.value(literal))
-            .fold(weight, |a, b| &a * &b);
-        match factors[..] {
-            [] => return number(&weight),
-            [only] if weight == Rational::ONE => return self.text(only),
-            _ => {}
-        }
-        let mut texts = Vec::new();
-        for run in factors.chunk_by(|a, b| a == b) {
-            let leads = texts.is_empty() && weight == Rational::ONE;
-            texts.push(match run.len() {
-                1 => self.at(run[0], if leads { PRODUCT } else { NEGATE }),
-                times => format!("{}^{times}", self.at(run[0], ATOM)),
-            });
-        }
-        let prefix = match weight.to_i64() {
-            Some(1) => String::new(),
-            Some(-1) => "-".into(),
-            _ => format!("{weight} * "),
-        };
-        (prefix + &texts.join(" * "), PRODUCT)
-    }
 }
 
 fn call(name: &str, arguments: &[String]) -> Text {
@@ -439,15 +418,4 @@ fn call(name: &str, arguments: &[String]) -> Text {
         },
         ATOM,
     )
-}
-
-fn number(value: &Rational) -> Text {
-    let level = if !value.is_integer() {
-        PRODUCT
-    } else if value.sign().is_lt() {
-        NEGATE
-    } else {
-        ATOM
-    };
-    (value.to_string(), level)
 }
