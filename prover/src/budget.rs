@@ -32,6 +32,8 @@ impl Effort {
     pub const FULL: Self = Self { steps: 400_000, last_level: 3 };
     /// For one that is unlikely to succeed, or is one of many.
     pub const LIGHT: Self = Self { steps: 20_000, last_level: 0 };
+    /// For one of dozens, nearly all of which fail.
+    pub const BRIEF: Self = Self { steps: 4_000, last_level: 0 };
 }
 
 // The shape of a search.
@@ -150,6 +152,8 @@ pub(crate) const MOST_PAIRS: usize = 16;
 pub(crate) const FEW_PAIRS: usize = 2;
 /// Combinations of the goal and a hypothesis that are tried pointwise, each by a side proof.
 pub(crate) const MOST_COMBINATIONS: usize = 4;
+/// Calls over one domain of which each is compared with every sum of the others.
+pub(crate) const MOST_COMPARED_CALLS: usize = 4;
 /// Events in one Venn diagram. Each doubles the cells.
 pub(crate) const MOST_EVENTS: usize = 4;
 /// A sum with literal bounds that are nearer than this is written out.

@@ -132,6 +132,7 @@ pub(super) const REFUTATION: &[Move] = &[
     deduce("pointwise", pointwise::compare).when(Changed),
     deduce("pointwise-signs", pointwise::find_signs).thorough(),
     deduce("partition", events::partition).thorough(),
+    deduce("pointwise-calls", pointwise::compare_calls).thorough(),
     deduce("equate-functions", extensionality::equate_all),
     deduce("exponentiate", logarithms::exponentiate),
     deduce("reindex-sums", sums::reindex),

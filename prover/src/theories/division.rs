@@ -149,28 +149,46 @@ fn take_out_multiples(branch: &mut Branch<'_>, quotient: &Quotient) -> Flow<bool
     if modulus.as_constant().is_some() && algebra::degree(&whole) < 2 {
         return Ok(gained);
     }
+    let (mut without_remainders, mut by_residues) = (expanded, expanded);
     for part in algebra::unknowns(&whole) {
-        let inner = logic.operands(Op::Remainder, part).filter(|&(_, other)| other == divisor);
-        let x = inner.map_or(part, |(x, _)| x);
         let multiple =
-            logic.build(Op::Multiply, &[divisor, logic.build(Op::Quotient, &[x, divisor])?])?;
-        // Modulo a small number, the factors go by their residues, which can be enumerated.
-        let same = match (inner, small) {
-            (Some(_), false) => logic.build(Op::Subtract, &[x, multiple])?,
-            (None, true) => {
-                logic.build(Op::Add, &[multiple, logic.build(Op::Remainder, &[x, divisor])?])?
-            }
-            _ => continue,
-        };
-        expanded = logic.replace(expanded, part, same)?;
+            |x: Term, y: Term| logic.build(Op::Multiply, &[y, logic.build(Op::Quotient, &[x, y])?]);
+        if let Some((x, y)) = logic.operands(Op::Remainder, part)
+            && algebra::divide_with_remainder(&*logic.polynomial(y)?, &modulus)?
+                .1
+                .parts()
+                .is_empty()
+        {
+            let same = logic.build(Op::Subtract, &[x, multiple(x, y)?])?;
+            without_remainders = logic.replace(without_remainders, part, same)?;
+            continue;
+        }
+        // A factor goes by its residue if something is said of that, or if there are few to enumerate.
+        let residue = logic.build(Op::Remainder, &[part, divisor])?;
+        if small || part != dividend && branch.graph.find(residue).is_some() {
+            let same = logic.build(Op::Add, &[multiple(part, divisor)?, residue])?;
+            by_residues = logic.replace(by_residues, part, same)?;
+        }
     }
-    let (multiple, rest) = algebra::divide_with_remainder(&*logic.polynomial(expanded)?, &modulus)?;
-    if multiple.parts().is_empty() {
-        return Ok(gained);
+    let forms = [
+        (!small).then_some(without_remainders),
+        (small || by_residues != expanded).then_some(by_residues),
+    ];
+    for form in forms.into_iter().flatten() {
+        let (multiple, rest) = algebra::divide_with_remainder(&*logic.polynomial(form)?, &modulus)?;
+        if !multiple.parts().is_empty() {
+            let [rest, k] = [
+                logic.polynomial_term(&rest, Type::INT)?,
+                logic.polynomial_term(&multiple, Type::INT)?,
+            ];
+            gained |= branch.apply_law(
+                Law::QuotientShifted,
+                &[dividend, divisor, rest, k],
+                cost - HINT + LAW,
+            )?;
+        }
     }
-    let [rest, k] =
-        [logic.polynomial_term(&rest, Type::INT)?, logic.polynomial_term(&multiple, Type::INT)?];
-    branch.apply_law(Law::QuotientShifted, &[dividend, divisor, rest, k], cost - HINT + LAW)
+    Ok(gained)
 }
 
 /// Writes a power as a product, with a first factor that the divisor may divide.

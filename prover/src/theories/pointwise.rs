@@ -12,7 +12,7 @@ use super::linearity::expansion;
 use crate::arithmetic::algebra;
 use crate::branch::{Branch, simplest_form};
 use crate::budget::price::{GUESS, HINT, LAW};
-use crate::budget::{Effort, MOST_COMBINATIONS, MOST_PAIRS};
+use crate::budget::{Effort, MOST_COMBINATIONS, MOST_COMPARED_CALLS, MOST_PAIRS};
 use crate::egraph::Id;
 use crate::fuel::Flow;
 use crate::library::Role;
@@ -64,6 +64,42 @@ pub(crate) fn find_signs(branch: &mut Branch<'_>) -> Flow<bool> {
             if compare_with_zero(branch, call, &parts, Relation::AtMost, Effort::LIGHT, cost)? {
                 gained = true;
                 break;
+            }
+        }
+    }
+    Ok(gained)
+}
+
+/// Where a domain has few calls, compares each with every sum of the others. That links a goal to
+/// hypotheses with which it has no call in common.
+pub(crate) fn compare_calls(branch: &mut Branch<'_>) -> Flow<bool> {
+    let (logic, mut gained) = (branch.logic, false);
+    let units = [logic.real(Rational::ONE)?, logic.real(Rational::from(-1))?];
+    for mut calls in domains(branch) {
+        calls.retain(|&(id, _)| branch.graph[id].cost < HINT);
+        let count = if calls.len() <= MOST_COMPARED_CALLS { calls.len() } else { 0 };
+        for (place, chosen) in
+            (0..count).flat_map(|place| (1..1_usize << count).map(move |chosen| (place, chosen)))
+        {
+            // A pair is met from its first call alone.
+            if chosen >> place & 1 == 1 || chosen.is_power_of_two() && chosen < 1 << place {
+                continue;
+            }
+            let (call, function) = calls[place];
+            for [own, other] in [units, [units[1], units[0]]] {
+                let others =
+                    (0..count).filter(|at| chosen >> at & 1 == 1).map(|at| (other, calls[at].1));
+                let parts: Weighted = std::iter::once((own, function)).chain(others).collect();
+                gained |=
+                    branch.states.get_mut::<Tried>().0.insert((parts.clone(), 0, Relation::AtMost))
+                        && compare_with_zero(
+                            branch,
+                            call,
+                            &parts,
+                            Relation::AtMost,
+                            Effort::BRIEF,
+                            HINT,
+                        )?;
             }
         }
     }
