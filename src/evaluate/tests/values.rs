@@ -172,14 +172,25 @@ fn each_limit_is_named() {
         ("full(60)", "4000000 characters"),
         ("endless(0)", "800000 nested calls and operations @ endless(n)"),
         ("endlessArgument(0)", "800000 nested calls"),
-        // These have wider frames, so the build decides whether depth or stack runs out first.
-        ("throughSum(-1)", "evaluation passed the limit of"),
-        ("throughBind(-1)", "evaluation passed the limit of"),
-        ("endlessForall(0)", "evaluation passed the limit of"),
-        ("endlessAlways(0)", "evaluation passed the limit of"),
-        ("endlessUniform(0)", "evaluation passed the limit of"),
-        ("endlessEquality(0)", "evaluation passed the limit of"),
     ]);
+    // These have wider frames, so the build decides whether depth or stack runs out first.
+    on_deep_stack(|| {
+        let mut file = File::new(DEFINITIONS);
+        for call in [
+            "throughSum(-1)",
+            "throughBind(-1)",
+            "endlessForall(0)",
+            "endlessAlways(0)",
+            "endlessUniform(0)",
+            "endlessEquality(0)",
+        ] {
+            let said = file.value(call);
+            assert!(
+                said.contains("800000 nested calls") || said.contains("bytes of stack"),
+                "{call}: {said}"
+            );
+        }
+    });
 }
 
 #[test]
