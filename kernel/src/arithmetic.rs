@@ -89,9 +89,10 @@ pub enum Deduction {
 }
 
 impl Kernel {
-    /// What a comparison of numbers, or its negation, says when it has the given truth value.
+    /// What a comparison, or its negation, says when it has the given truth value. A side that is
+    /// not a number is an unknown real, since finitely many ordered values embed in the reals.
     pub fn constraint(&self, formula: Term, holds: bool) -> Result<Constraint> {
-        let refusal = Error::Refused("a comparison of numbers was expected");
+        let refusal = Error::Refused("a comparison was expected");
         let (low, high, sign) = match (self.op(formula), &*self.arguments(formula), holds) {
             (Op::Not, &[inner], _) => return self.constraint(inner, !holds),
             (Op::Equal, &[a, b], true) => (b, a, Zero),
@@ -100,7 +101,11 @@ impl Kernel {
             (Op::AtMost, &[a, b], true) | (Op::Less, &[b, a], false) => (a, b, NonNegative),
             _ => return Err(refusal),
         };
-        let (low, high) = (self.polynomial(low)?, self.polynomial(high)?);
+        let side = |term: Term| match self.type_of(term).is_number() {
+            true => self.polynomial(term),
+            false => Ok(Polynomial::monomial(Rational::ONE, &[self.normal_form(term)?]).into()),
+        };
+        let (low, high) = (side(low)?, side(high)?);
         let polynomial = Polynomial::combine([(Rational::ONE, &*high), ((-1).into(), &*low)])?;
         Ok(Constraint { polynomial, sign })
     }

@@ -61,8 +61,50 @@ impl Kernel {
                 let some_case = self.build(Or, &cases.collect::<Result<Vec<_>>>()?)?;
                 two(And, some_case, two(Implies, term, two(Equal, value, rebuilt)?)?)
             }
+            (Less, &[a, b]) if self.type_of(a) == Type::BOOL => {
+                two(Equal, term, two(And, not(a)?, b)?)
+            }
+            (Less, &[a, b]) if self.constructor_count(self.type_of(a)) > 0 => {
+                two(Equal, term, self.dictionary_order(a, b)?)
+            }
+            (Op::Counterexample, &[set]) if self.type_of(term) == Type::REAL => {
+                self.instance(self.completeness(self.type_of(set))?, &[], &[set])
+            }
             _ => Err(Error::Refused("this operation has no rule of its own")),
         }
+    }
+
+    /// `a < b` for data: by constructor, and then by fields from the left.
+    fn dictionary_order(&self, a: Term, b: Term) -> Result<Term> {
+        let two = |op: Op, a: Term, b: Term| self.build(op, &[a, b]);
+        let (ty, mut later) = (self.type_of(a), Term::FALSE);
+        for case in (0..self.constructor_count(ty)).rev() {
+            let fields: Vec<u32> = (0..).take(self.field_types(ty, case)?.len()).collect();
+            let by_fields = fields.iter().try_rfold(Term::FALSE, |rest, &field| {
+                let [x, y] = [a, b].map(|value| self.build(Op::Field(case, field), &[value]));
+                two(Or, two(Less, x?, y?)?, two(And, two(Equal, x?, y?)?, rest)?)
+            })?;
+            // From here on, neither was made by an earlier constructor.
+            let [a_is, b_is] = [a, b].map(|value| self.build(Op::Is(case), &[value]));
+            let a_first = two(And, a_is?, two(Implies, b_is?, by_fields)?)?;
+            let neither = self.build(Not, &[two(Or, a_is?, b_is?)?])?;
+            later = two(Or, a_first, two(And, neither, later)?)?;
+        }
+        Ok(later)
+    }
+
+    /// Every set of reals that has a member `x` and an upper bound `b` has a least upper bound `s`.
+    fn completeness(&self, sets: Type) -> Result<Term> {
+        let two = |op: Op, a: Term, b: Term| self.build(op, &[a, b]);
+        let set = self.variable(0, sets)?;
+        let [x, b, s] = [1, 2, 3].map(|index| self.variable(index, Type::REAL));
+        let (x, b, s) = (x?, b?, s?);
+        let member = self.apply(set, &[x])?;
+        let above = |top: Term| self.forall(&[x], two(Implies, member, two(AtMost, x, top)?)?);
+        let least = self.forall(&[b], two(Implies, above(b)?, two(AtMost, s, b)?)?)?;
+        let none = self.forall(&[s], self.build(Not, &[two(And, above(s)?, least)?])?)?;
+        let claim = two(Implies, two(And, member, above(b)?)?, self.build(Not, &[none])?)?;
+        self.forall(&[set, x, b], claim)
     }
 
     /// The laws that a certified theorem may rest on: `log2(2) = 1`, that `log2` turns products of

@@ -43,7 +43,11 @@ pub enum Rule {
     ///   lies from 0 towards `y`, short of `y`;
     /// - `x ^ n`: `0 < n ==> x ^ n = x * x ^ (n - 1)`;
     /// - a size: it is at least 0;
-    /// - `x is C`: `x` is some constructor's, and if it is `C`'s, it is `C` of its fields.
+    /// - `x is C`: `x` is some constructor's, and if it is `C`'s, it is `C` of its fields;
+    /// - `x < y` on `Bool` or on data: `false` comes first, and data go by constructor and then by
+    ///   fields from the left;
+    /// - the `Counterexample` of a set of reals: if the set has a member and an upper bound, it has
+    ///   a least upper bound.
     Meaning(Term),
     /// The conjunction of the claims, each for all its parameters, from a proof of each of the
     /// [`Kernel::induction_obligations`]. It has no hypotheses.
@@ -166,7 +170,12 @@ impl Kernel {
         require(self.is_closed(term), "a term has a variable without its binder")
     }
 
-    fn instance(&self, mut formula: Term, types: &[(u32, Type)], values: &[Term]) -> Result<Term> {
+    pub(crate) fn instance(
+        &self,
+        mut formula: Term,
+        types: &[(u32, Type)],
+        values: &[Term],
+    ) -> Result<Term> {
         for &value in values {
             self.check_closed(value)?;
             require(self.op(formula) == Op::Forall, "a `forall` was expected")?;

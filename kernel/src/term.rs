@@ -72,15 +72,15 @@ pub enum Op {
     Remainder,
     /// `a ^ n`, for an integer `n >= 0`. It commutes with `ToReal`.
     Power,
-    /// The lesser of two numbers.
+    /// The lesser of two values of any one type.
     Min,
-    /// The greater of two numbers.
+    /// The greater of two values of any one type.
     Max,
     /// The absolute value.
     Abs,
     /// A function on reals, of which no rule knows anything.
     Log2,
-    /// `a < b`
+    /// `a < b`, in the total order that each type has.
     Less,
     /// `a <= b`
     AtMost,

@@ -53,19 +53,20 @@ impl Kernel {
         const INT: Type = Type::INT;
         const REAL: Type = Type::REAL;
         let all = |ty: Type| types.iter().all(|&other| other == ty);
-        let numbers = types.first().copied().filter(|&ty| ty.is_number() && all(ty));
+        let common = types.first().copied().filter(|&ty| all(ty));
+        let numbers = common.filter(|ty| ty.is_number());
         let domain = |ty: Type| self.function_parts(ty).filter(|&(_, to)| to == BOOL);
         match (op, types) {
             (Op::Truth(_), []) | (Op::Not, [BOOL]) | (Op::Implies, [BOOL, BOOL]) => Some(BOOL),
             (Op::And | Op::Or, _) => all(BOOL).then_some(BOOL),
-            (Op::Equal, [a, b]) => (a == b).then_some(BOOL),
+            (Op::Equal | Op::Less | Op::AtMost, [_, _]) => common.map(|_| BOOL),
             (Op::If, &[BOOL, a, b]) => (a == b).then_some(a),
             (Op::Apply, &[f, x]) => self.function_parts(f).filter(|f| f.0 == x).map(|f| f.1),
             (Op::Forall, &[predicate]) => domain(predicate).map(|_| BOOL),
             (Op::Counterexample, &[predicate]) => domain(predicate).map(|(from, _)| from),
             (Op::Add | Op::Multiply, _) | (Op::Negate | Op::Abs, [_]) => numbers,
-            (Op::Subtract | Op::Min | Op::Max, [_, _]) => numbers,
-            (Op::Less | Op::AtMost, [_, _]) => numbers.map(|_| BOOL),
+            (Op::Subtract, [_, _]) => numbers,
+            (Op::Min | Op::Max, [_, _]) => common,
             (Op::ToReal, [INT]) | (Op::Log2, [REAL]) | (Op::Divide, [REAL, REAL]) => Some(REAL),
             (Op::Quotient | Op::Remainder, [INT, INT]) | (Op::Size, [_]) => Some(INT),
             (Op::Power, &[base, INT]) => base.is_number().then_some(base),
