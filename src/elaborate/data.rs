@@ -10,13 +10,19 @@ use rustc_hash::FxHashMap;
 
 impl Checker<'_> {
     /// Reads the program's next data type. Says also which of its parameters it puts inside a
-    /// function type.
+    /// function type, and what their defaults are.
     pub(super) fn data(
         &mut self,
         header: Header,
         written: &ast::Data,
-    ) -> Option<(Data, Vec<bool>)> {
+    ) -> Option<(Data, Vec<bool>, Vec<Type>)> {
         self.distinct(&written.params);
+        self.type_variables = Some(Vec::new());
+        let defaults = self.plain_types(&written.defaults, "as a default");
+        if let Some(at) = defaults.iter().position(|ty| self.mentions_pending_data(ty)) {
+            let message = format!("a default cannot mention `{}` itself", header.name);
+            self.error(Code::Data, written.defaults[at].span, message);
+        }
         let params: Vec<Name> = written.params.iter().map(|name| name.text.clone()).collect();
         self.type_variables = Some(params.clone());
         let inside_function = vec![false; params.len()];
@@ -39,7 +45,7 @@ impl Checker<'_> {
         if !self.failed {
             self.require_value(&data);
         }
-        self.conclude(|_| (data, inside_function))
+        self.conclude(|_| (data, inside_function, defaults))
     }
 
     fn require_value(&mut self, data: &Data) {

@@ -148,13 +148,14 @@ impl Declarer<'_> {
         let header = self.header(decl);
         let checked = self.checker(decl).data(header, written);
         self.done.program.scopes.inside_function.pop();
-        let Some((data, inside_function)) = checked.filter(|_| fresh) else {
+        let Some((data, inside_function, defaults)) = checked.filter(|_| fresh) else {
             return self.define(Space::Types, &decl.name, Meaning::Broken);
         };
         for (index, name) in decl.constructors().enumerate() {
             self.define(Space::Values, name, Meaning::Callee(Callee::Constructor(id, index)));
         }
         self.done.program.scopes.inside_function.push(inside_function);
+        self.done.program.scopes.defaults.insert(id, defaults);
         self.done.program.datas.push(data);
         self.module().items.push(Item::Data(id));
     }

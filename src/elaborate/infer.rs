@@ -220,9 +220,13 @@ impl Checker<'_> {
                 let fields = data.constructors[index].fields.iter();
                 (fields.map(|(_, ty)| self.solver.instance(ty, &mut chosen)).collect(), result)
             }
-            Callee::Min | Callee::Max | Callee::Abs => {
+            Callee::Min | Callee::Max => {
+                let ty = self.compared_type(span);
+                (vec![ty; 2], ty)
+            }
+            Callee::Abs => {
                 let ty = self.solver.number();
-                (vec![ty; if callee == Callee::Abs { 1 } else { 2 }], ty)
+                (vec![ty], ty)
             }
             Callee::Log2 => (vec![Ty::REAL], Ty::REAL),
             Callee::Size => (vec![self.solver.open()], Ty::INT),
@@ -419,25 +423,16 @@ impl Checker<'_> {
         (Form::Call(callee, vec![self.check(a, params[0]), self.check(b, params[1])]), result)
     }
 
-    /// A type for things that are compared by these relations.
-    pub(super) fn compared_type(
-        &mut self,
-        mut relations: impl Iterator<Item = Relation>,
-        span: Span,
-    ) -> Ty {
-        if !relations.all(|relation| matches!(relation, Relation::Equal | Relation::NotEqual)) {
-            return self.solver.number();
-        }
+    /// A type for things that are compared.
+    pub(super) fn compared_type(&mut self, span: Span) -> Ty {
         let ty = self.solver.open();
         self.compared.push((ty, span));
         ty
     }
 
     fn compare(&mut self, first: &ast::Expr, links: &[(Relation, ast::Expr)]) -> (Form, Ty) {
-        let types: Vec<_> = links
-            .iter()
-            .map(|link| self.compared_type([link.0].into_iter(), first.span.to(link.1.span)))
-            .collect();
+        let types: Vec<_> =
+            links.iter().map(|link| self.compared_type(first.span.to(link.1.span))).collect();
         let first = self.check(first, types[0]);
         let mut drafts = Vec::new();
         for (index, (relation, right)) in links.iter().enumerate() {

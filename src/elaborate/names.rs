@@ -78,6 +78,8 @@ pub(super) struct Scopes {
 
     /// For each parameter of each data type, whether it ends up inside a function type.
     pub inside_function: Vec<Vec<bool>>,
+    /// What the last parameters of a data type stand for where no argument is written.
+    pub defaults: FxHashMap<DataId, Vec<Type>>,
 }
 
 const BUILT_IN: [(Space, &str, Meaning); 8] = [

@@ -113,7 +113,7 @@ impl Checker<'_> {
                 Box::new(|c| Step::Let(pattern, c.finish(value)))
             }
             ast::Step::Calc(first, links) => {
-                let ty = self.compared_type(links.iter().map(|link| link.relation), first.span);
+                let ty = self.compared_type(first.span);
                 let first = self.check(first, ty);
                 let links = links.iter().map(|link| self.link(link, ty)).collect();
                 Box::new(|c| Step::Calc(c.finish(first), each(links, c)))

@@ -103,7 +103,7 @@ impl Checker<'_> {
         ty
     }
 
-    fn mentions_pending_data(&self, ty: &Type) -> bool {
+    pub(super) fn mentions_pending_data(&self, ty: &Type) -> bool {
         matches!(ty, Type::Data(id, _) if id.0 >= self.program.datas.len())
             || ty.parts().any(|part| self.mentions_pending_data(part))
     }
@@ -132,7 +132,7 @@ impl Checker<'_> {
         (ty, refinement)
     }
 
-    fn plain_types(&mut self, written: &[ast::Type], place: &str) -> Vec<Type> {
+    pub(super) fn plain_types(&mut self, written: &[ast::Type], place: &str) -> Vec<Type> {
         written.iter().map(|ty| self.plain_type(ty, place)).collect()
     }
 
@@ -142,7 +142,7 @@ impl Checker<'_> {
         args: &[ast::Type],
         span: Span,
     ) -> (Type, Option<Refinement>) {
-        let args = self.plain_types(args, "as a type's argument");
+        let mut args = self.plain_types(args, "as a type's argument");
         if let Some(name) = path.bare().filter(|name| self.is_type_variable(path, name)) {
             return (self.type_variable(name, &args), None);
         }
@@ -152,6 +152,12 @@ impl Checker<'_> {
             Meaning::Alias(index) => self.scopes.aliases[index].params.len(),
             _ => 0,
         };
+        if let Meaning::Data(id) = meaning
+            && let Some(defaults) = self.scopes.defaults.get(&id)
+            && let Some(unused) = (args.len() + defaults.len()).checked_sub(wanted)
+        {
+            args.extend(defaults.iter().skip(unused).cloned());
+        }
         if args.len() != wanted {
             let (name, wanted) = (&path.name.text, count(wanted, "type argument"));
             self.error(

@@ -1,7 +1,7 @@
 //! Values carry no types, so two closures of one lambda may stem from different instances of a
 //! generic definition. This finds the lambdas for which that could matter.
 
-use crate::elaborate::tree::{BinaryOp, Expr, ExprKind, Local, Name, Program, Type};
+use crate::elaborate::tree::{BinaryOp, Def, Expr, ExprKind, Local, Name, Program, Type};
 use rustc_hash::FxHashSet;
 
 /// How a lambda depends on the type variables of its definition.
@@ -49,22 +49,44 @@ impl Genericity {
     }
 }
 
-/// Looks through the definitions that are called, too.
 fn sees_types(program: &Program, locals: &[Local], lambda: &Expr) -> bool {
-    let (mut pending, mut met) = (vec![(lambda, locals)], FxHashSet::default());
+    reaches(program, locals, lambda, |expr, locals| match &expr.kind {
+        ExprKind::Forall(local, _) => has_variable(&locals[local.0].ty),
+        ExprKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual, a, b) => {
+            has_variable(&a.ty) && ![a, b].into_iter().any(|side| is_constant(side))
+        }
+        _ => orders_generically(expr),
+    })
+}
+
+/// Whether a definition may depend on the order of the values of a type variable.
+pub(super) fn sees_order(program: &Program, def: &Def) -> bool {
+    reaches(program, &def.locals, &def.body, |expr, _| orders_generically(expr))
+}
+
+fn orders_generically(expr: &Expr) -> bool {
+    use BinaryOp::{Greater, GreaterEqual, Less, LessEqual, Max, Min};
+    matches!(&expr.kind, ExprKind::Binary(Less | LessEqual | Greater | GreaterEqual | Min | Max, a, _)
+        if has_variable(&a.ty))
+}
+
+/// Whether a part passes the test. Looks through the definitions that are called, too.
+fn reaches(
+    program: &Program,
+    locals: &[Local],
+    expr: &Expr,
+    test: fn(&Expr, &[Local]) -> bool,
+) -> bool {
+    let (mut pending, mut met) = (vec![(expr, locals)], FxHashSet::default());
     while let Some((expr, locals)) = pending.pop() {
-        match &expr.kind {
-            ExprKind::Forall(local, _) if has_variable(&locals[local.0].ty) => return true,
-            ExprKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual, a, b)
-                if has_variable(&a.ty) && ![a, b].into_iter().any(|side| is_constant(side)) =>
-            {
-                return true;
-            }
-            ExprKind::Call(id, _) if met.insert(id.0) => {
-                let def = &program.defs[id.0];
-                pending.push((&def.body, &def.locals));
-            }
-            _ => {}
+        if test(expr, locals) {
+            return true;
+        }
+        if let ExprKind::Call(id, _) = &expr.kind
+            && met.insert(id.0)
+        {
+            let def = &program.defs[id.0];
+            pending.push((&def.body, &def.locals));
         }
         pending.extend(expr.children().into_iter().map(|child| (child, locals)));
     }

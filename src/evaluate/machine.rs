@@ -324,16 +324,18 @@ impl<'p> Machine<'p> {
     /// Any operator that needs both its operands.
     #[inline(never)]
     pub fn operate(&mut self, op: BinaryOp, a: &Value, b: &Value, span: &Span) -> Eval<Value> {
-        use BinaryOp::{Equal, Greater, GreaterEqual, Iff, Less, LessEqual, NotEqual};
+        use BinaryOp::{Equal, Greater, GreaterEqual, Iff, Less, LessEqual, Max, Min, NotEqual};
         let answer = match op {
             Equal | Iff | NotEqual => self.equal(a, b)?.map(|equal| equal != (op == NotEqual)),
-            Less | LessEqual | Greater | GreaterEqual => {
-                self.compare(a, b)?.ok_or(Doubt::Closeness).map(|order| match op {
-                    Less => order.is_lt(),
-                    LessEqual => order.is_le(),
-                    Greater => order.is_gt(),
-                    _ => order.is_ge(),
-                })
+            Less | LessEqual | Greater | GreaterEqual => self.order(a, b)?.map(|order| match op {
+                Less => order.is_lt(),
+                LessEqual => order.is_le(),
+                Greater => order.is_gt(),
+                _ => order.is_ge(),
+            }),
+            Min | Max if !matches!(a, Value::Number(_) | Value::Irrational(_)) => {
+                let order = self.order(a, b)?.map_err(|doubt| Cause::CannotTell(doubt).stop())?;
+                return Ok(if order.is_le() == (op == Min) { a } else { b }.clone());
             }
             _ => return self.arithmetic(op, a, b),
         };

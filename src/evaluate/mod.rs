@@ -10,6 +10,7 @@ mod generic;
 mod library;
 mod logs;
 mod machine;
+mod order;
 mod outcomes;
 mod parts;
 mod print;

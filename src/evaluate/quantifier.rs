@@ -1,6 +1,7 @@
 //! `forall x: T`. Trying values can refute it, and proves it only where a few stand for all.
 
 use super::code::{Code, Compiler};
+use super::generic::sees_order;
 use super::machine::Machine;
 use super::stop::{Doubt, Eval};
 use super::value::Value;
@@ -68,7 +69,7 @@ pub(super) fn is_comparison(op: BinaryOp) -> bool {
 }
 
 /// Which parameter is the `a`, if a definition takes an `a` and a `List<a>` to a number or a truth
-/// value. Whatever its body, it can only test them for equality, so all that the list lacks look alike.
+/// value. Whatever its body, it can only compare them, so the list's items are all its landmarks.
 fn sought_in_list(def: &Def) -> Option<usize> {
     let ty = |local: LocalId| &def.locals[local.0].ty;
     let (&[first, second], Type::Bool | Type::Int | Type::Real) = (&def.params[..], ty(def.result))
@@ -158,6 +159,8 @@ impl<'a> Survey<'a, '_> {
                 if let Some(at) = sought_in_list(&self.compiler.program.defs[def.0])
                     && self.is_variable(&args[at])
                 {
+                    let program = self.compiler.program;
+                    self.ordered |= sees_order(program, &program.defs[def.0]);
                     return self.note(Source::Items, &args[1 - at]);
                 }
             }

@@ -43,6 +43,7 @@ pub(super) enum Doubt {
     Closeness,
     Forall,
     Functions,
+    Order,
     Digits,
 }
 
@@ -90,6 +91,9 @@ impl Doubt {
             }
             Self::Digits => {
                 "cannot tell the last digit: this number is too close to a decimal that ends there"
+            }
+            Self::Order => {
+                "cannot tell which of two functions comes first: nothing is known of that"
             }
             Self::Functions => {
                 "cannot tell whether these functions are equal: they agree on every argument that \

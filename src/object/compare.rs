@@ -2,6 +2,10 @@
 //!
 //! The data types and the constants of the two must pair off one to one: two definitions with one
 //! text are still two functions, which may differ outside their `requires`.
+//!
+//! An import may have gained a type parameter since the object was made, as the shipped lists and
+//! trees did for their keys. The object's declaration is then the file's at `Int`. That is as good,
+//! since the object's proofs know nothing of a declaration but what it says.
 
 use super::names::{Names, left_to_right};
 use super::print::Printer;
@@ -18,6 +22,7 @@ pub(crate) fn differences(object: &Development, file: &Development) -> Result<Ve
         datas: Pairing::default(),
         constants: Pairing::default(),
         variables: Pairing::default(),
+        is_imported: false,
         found: Vec::new(),
     };
     comparison.run()?;
@@ -26,6 +31,9 @@ pub(crate) fn differences(object: &Development, file: &Development) -> Result<Ve
 
 /// A thing of the object, and one of the file.
 type Pair<T> = [T; 2];
+
+/// Stands for `Int` among the object's type variables.
+const INT: u32 = u32::MAX;
 
 /// A one-to-one relation.
 #[derive(Clone, Default)]
@@ -56,6 +64,8 @@ struct Comparison<'d> {
     constants: Pairing,
     /// The type variables of the declaration at hand.
     variables: Pairing,
+    /// Whether that declaration is imported, so that the file's may have one more of them.
+    is_imported: bool,
     found: Vec<String>,
 }
 
@@ -89,6 +99,7 @@ impl Comparison<'_> {
         }
         while let Some(pair) = self.constants.pending.pop() {
             let definitions = [object.definition(pair[0]), file.definition(pair[1])];
+            self.is_imported = definitions[0].label.module.is_some();
             if !self.same_formula(definitions.map(|definition| definition.specification)) {
                 let label = &definitions[0].label;
                 self.differ("definition", label, |printer, side| printer.definition(pair[side]))?;
@@ -97,6 +108,7 @@ impl Comparison<'_> {
         while let Some(pair) = self.datas.pending.pop() {
             // Tuples were paired by their length, which settles all about them.
             let Some(label) = &object.data(pair[0]).label else { continue };
+            self.is_imported = label.label.module.is_some();
             if !self.same_data(pair) {
                 self.differ("data type", &label.label, |printer, side| printer.data(pair[side]))?;
             }
@@ -187,7 +199,8 @@ impl Comparison<'_> {
         let ((first, ours), (second, theirs)) =
             (object.kernel.type_parts(a), file.kernel.type_parts(b));
         let same_head = match (first, second) {
-            (Head::Variable(x), Head::Variable(y)) => self.variables.join([x, y]),
+            (Head::Variable(x), Head::Variable(y)) => x != INT && self.variables.join([x, y]),
+            (Head::Int, Head::Variable(y)) => self.is_imported && self.variables.join([INT, y]),
             (Head::Data(x), Head::Data(y)) => {
                 let alike = match (&object.data(x).label, &file.data(y).label) {
                     (Some(a), Some(b)) => same_name(&a.label, &b.label),
@@ -197,7 +210,9 @@ impl Comparison<'_> {
             }
             _ => first == second,
         };
-        same_head && self.same_types(&ours, &theirs)
+        // Whether the data type may gain a parameter is settled when its declarations are compared.
+        let has_gained = ours.is_empty() && theirs.len() == 1;
+        same_head && self.same_types(if has_gained { &[Type::INT] } else { &ours }, &theirs)
     }
 
     fn same_types(&mut self, ours: &[Type], theirs: &[Type]) -> bool {
@@ -208,12 +223,14 @@ impl Comparison<'_> {
         let (ours, theirs) = (self.sides[0].data(a), self.sides[1].data(b));
         // Here a type variable is a parameter by its place, or the type itself.
         self.variables = Pairing::default();
-        for index in 0..=u32::from(ours.parameters) {
-            self.variables.join([index, index]);
+        let has_gained = self.is_imported && (ours.parameters, theirs.parameters) == (0, 1);
+        self.variables.join([ours, theirs].map(|data| data.parameters.into()));
+        for index in 0..u32::from(theirs.parameters) {
+            self.variables.join([if has_gained { INT } else { index }, index]);
         }
         let names = [ours, theirs].map(|data| data.label.as_ref().map(|label| &label.constructors));
         let mut constructors = ours.constructors.iter().zip(&theirs.constructors);
-        ours.parameters == theirs.parameters
+        (has_gained || ours.parameters == theirs.parameters)
             && ours.constructors.len() == theirs.constructors.len()
             && names[0] == names[1]
             && constructors.all(|(ours, theirs)| self.same_types(ours, theirs))

@@ -4,7 +4,9 @@ use super::{Fault, Result, require, within};
 use crate::limits::MAX_PROOF_BYTES;
 
 const MAGIC: &str = "excert proof ";
-const VERSION: u32 = 1;
+/// Version 2 has the layout of version 1. Its inferences may use the order on every type and the
+/// completeness of the reals, which a reader of version 1 would take for faults.
+const VERSION: u32 = 2;
 const CUT: &str = "the proof object is cut short";
 
 pub(super) fn seal(body: &[u8]) -> Result<Vec<u8>> {
@@ -19,7 +21,7 @@ pub(crate) fn is_object(bytes: &[u8]) -> bool {
     bytes.strip_prefix(MAGIC.as_bytes()).and_then(<[u8]>::first).is_some_and(u8::is_ascii_digit)
 }
 
-/// The entries, if they are whole and of this version.
+/// The entries, if they are whole and of this version or an earlier one.
 pub(super) fn open(bytes: &[u8]) -> Result<&[u8]> {
     require(!MAGIC.as_bytes().starts_with(bytes), CUT)?;
     let foreign = || Fault("this is not a proof object; `excert export` writes one".into());
@@ -27,7 +29,7 @@ pub(super) fn open(bytes: &[u8]) -> Result<&[u8]> {
     let (digits, rest) = rest.split_at(rest.iter().take_while(|b| b.is_ascii_digit()).count());
     let (&end, rest) = rest.split_first().ok_or(Fault(CUT.into()))?;
     match String::from_utf8_lossy(digits).parse::<u32>() {
-        Ok(VERSION) if end == b'\n' => {}
+        Ok(1..=VERSION) if end == b'\n' => {}
         Ok(version) if version > VERSION => {
             return Err(Fault(format!(
                 "the proof object has format version {version}, which is newer than this excert \

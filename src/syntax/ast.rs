@@ -175,6 +175,8 @@ pub(crate) struct Alias {
 #[derive(Debug)]
 pub(crate) struct Data {
     pub params: Vec<Ident>,
+    /// What the last parameters stand for where no argument is written.
+    pub defaults: Vec<Type>,
     pub constructors: Vec<Constructor>,
 }
 

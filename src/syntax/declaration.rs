@@ -209,9 +209,21 @@ fn alias(input: Tokens) -> Parsed<DeclKind> {
 fn data(input: Tokens) -> Parsed<DeclKind> {
     let constructor = (capitalised("a constructor's name"), params)
         .map(|(name, fields)| Constructor { name, fields });
-    (type_params, opt(token(Kind::Bar)), separated_list1(token(Kind::Bar), constructor))
-        .map(|(params, _, constructors)| DeclKind::Data(Data { params, constructors }))
-        .parse(input)
+    let default = opt(preceded(token(Kind::Define), ty));
+    let head =
+        opt(angled((name("a type variable's name"), default))).map(Option::unwrap_or_default);
+    let head = terminated(head, expect(Kind::Define, "`:=`"));
+    let (rest, (head, _, constructors)) =
+        (head, opt(token(Kind::Bar)), separated_list1(token(Kind::Bar), constructor))
+            .parse(input)?;
+    let mut after_default = head.iter().skip_while(|(_, default)| default.is_none());
+    if let Some((name, _)) = after_default.find(|(_, default)| default.is_none()) {
+        let message = format!("`{}` needs a default, as a parameter before it has one", name.text);
+        return fail(Problem::new(Code::Syntax, name.span, message));
+    }
+    let (params, defaults): (_, Vec<_>) = head.into_iter().unzip();
+    let defaults = defaults.into_iter().flatten().collect();
+    Ok((rest, DeclKind::Data(Data { params, defaults, constructors })))
 }
 
 fn def(input: Tokens) -> Parsed<DeclKind> {

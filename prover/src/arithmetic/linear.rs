@@ -297,13 +297,22 @@ impl<'a> Linear<'a> {
         Ok(Some(fact).filter(|fact| fact.sign != Sign::Any))
     }
 
-    /// The tightest facts known, with two bounds that meet as one equation.
+    /// The two keys `[a, b]` of which the polynomial is `a - b`, if it is not about numbers.
+    pub fn keys(&self, polynomial: &Polynomial) -> Option<[Term; 2]> {
+        let [(first, weight), (second, _)] = polynomial.parts() else { return None };
+        let (&a, &b) = (first.first()?, second.first()?);
+        let is_key = !self.logic.type_of(a).is_number();
+        is_key.then_some(if weight.sign().is_gt() { [a, b] } else { [b, a] })
+    }
+
+    /// The tightest facts known about numbers, with two bounds that meet as one equation.
     pub fn facts(&self) -> Flow<Vec<Fact>> {
         let (logic, mut facts) = (self.logic, Vec::new());
         for (variable, form) in self.forms().into_iter().enumerate() {
             let bounds = [Side::Lower, Side::Upper].map(|side| self.simplex.bound(variable, side));
             let own = bounds.into_iter().flatten().map(|bound| &bound.reason.fact);
             match bounds {
+                _ if self.keys(&form.polynomial).is_some() => {}
                 [Some(lower), Some(upper)] if lower.value == upper.value => {
                     if let Some(exact) = own.into_iter().find(|fact| fact.sign == Sign::Zero) {
                         facts.push(exact.clone());
@@ -318,7 +327,7 @@ impl<'a> Linear<'a> {
                 _ => facts.extend(own.cloned()),
             }
         }
-        facts.extend(self.disequations().cloned());
+        facts.extend(self.disequations().filter(|it| self.keys(&it.polynomial).is_none()).cloned());
         Ok(facts)
     }
 

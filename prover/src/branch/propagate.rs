@@ -3,7 +3,8 @@
 //!
 //! Connectives become clauses lazily, as in Tseitin's encoding: a connective's node stands for its
 //! own literal, and its clauses are made when it or one of its arguments gets a truth value. Each
-//! union of two numbers goes to the simplex as an equation, which is one half of Nelson-Oppen.
+//! union of two numbers goes to the simplex as an equation, which is one half of Nelson-Oppen. So does
+//! one of two keys, which are the values of any other type that the branch compares by `<` or `<=`.
 
 use super::state::Branch;
 use crate::arithmetic::{Fact, Source, algebra};
@@ -22,8 +23,8 @@ pub(crate) fn propagate(branch: &mut Branch<'_>) -> Flow<()> {
         while let Some(event) = branch.graph.next_event() {
             branch.task.fuel.burn(1 + steps::visits(std::mem::take(&mut branch.graph.work)))?;
             match event {
-                Event::Merged(a, b) if branch.graph[a].ty.is_number() => {
-                    equate_numbers(branch, a, b)?
+                Event::Merged(a, b) if branch.is_ordered(branch.graph[a].ty) => {
+                    equate(branch, a, b)?
                 }
                 Event::Merged(..) => {}
                 Event::Valued(id) => on_value(branch, id)?,
@@ -52,6 +53,7 @@ fn introduce(branch: &mut Branch<'_>, id: Id) -> Flow<()> {
             branch.assert(branch.logic.meaning(term)?, cost)?;
         }
         Op::Field(..) => spell_out(branch, branch.graph.children(id)[0])?,
+        Op::Less | Op::AtMost => compare_keys(branch, id)?,
         _ => {}
     }
     branch.strategy.on_term(branch, id)
@@ -70,9 +72,32 @@ fn spell_out(branch: &mut Branch<'_>, id: Id) -> Flow<()> {
     Ok(())
 }
 
-fn equate_numbers(branch: &mut Branch<'_>, a: Id, b: Id) -> Flow<()> {
-    let (left, right) =
-        (branch.logic.polynomial(branch.term(a))?, branch.logic.polynomial(branch.term(b))?);
+/// Notes a comparison of keys. At the first of its type, the simplex catches up on which are equal.
+fn compare_keys(branch: &mut Branch<'_>, comparison: Id) -> Flow<()> {
+    let ty = branch.graph[branch.graph.children(comparison)[0]].ty;
+    if !ty.is_number() {
+        branch.comparisons.push(comparison);
+    }
+    if ty == Type::BOOL || branch.is_ordered(ty) {
+        return Ok(());
+    }
+    branch.keys.push(ty);
+    for id in branch.graph.ids() {
+        let graph = &branch.graph;
+        if graph[id].ty == ty && graph.root(id) != id {
+            equate(branch, id, graph.root(id))?;
+        } else if graph[id].op == Op::Equal
+            && graph[graph.children(id)[0]].ty == ty
+            && graph.truth(id) == Some(false)
+        {
+            assert_comparison(branch, id, false)?;
+        }
+    }
+    Ok(())
+}
+
+fn equate(branch: &mut Branch<'_>, a: Id, b: Id) -> Flow<()> {
+    let (left, right) = (branch.position(a)?, branch.position(b)?);
     let constraint = Constraint { polynomial: algebra::subtract(&left, &right)?, sign: Sign::Zero };
     branch.assert_fact(&Fact::given(constraint, Source::Equal(a, b)))
 }
@@ -164,8 +189,11 @@ fn on_equation(branch: &mut Branch<'_>, id: Id, holds: bool) -> Flow<()> {
         branch.graph.union(a, b, Why::Equation(id));
         return Ok(());
     }
+    if branch.is_ordered(branch.graph[a].ty) {
+        assert_comparison(branch, id, false)?;
+    }
     if branch.graph[a].ty.is_number() {
-        return assert_comparison(branch, id, false);
+        return Ok(());
     }
     for (value, other) in [(a, b), (b, a)] {
         spell_out(branch, value)?;

@@ -8,7 +8,7 @@
 
 use super::states::States;
 use super::task::Task;
-use crate::arithmetic::{Fact, Linear};
+use crate::arithmetic::{Fact, Linear, algebra};
 use crate::budget::price::{GUESS, LAW};
 use crate::budget::{DEEPEST_NESTING, Effort, LAST_LEVEL, steps};
 use crate::egraph::{Clause, EGraph, Explainer, Id, TRUE, Why};
@@ -16,8 +16,9 @@ use crate::fuel::{Flow, Stop};
 use crate::library::{Bindings, Law, Operator};
 use crate::logic::Logic;
 use crate::trace::Event;
-use excert_kernel::{List, Op, Term, Theorem, Type};
+use excert_kernel::{List, Op, Polynomial, Term, Theorem, Type};
 use rustc_hash::FxHashSet;
+use std::rc::Rc;
 
 /// A formula to split on, with the truth value to try first.
 pub(crate) type Split = (Term, bool);
@@ -47,6 +48,10 @@ pub(crate) struct Branch<'a> {
     pub clauses: Vec<Clause>,
     /// The `if`s whose condition is not decided.
     pub choices: Vec<Id>,
+    /// The `<` and `<=` between values that are not numbers.
+    pub comparisons: Vec<Id>,
+    /// The types of those values, other than `Bool`. The simplex knows them as it knows numbers.
+    pub(super) keys: Vec<Type>,
     /// The case splits that lead here.
     pub decisions: Vec<Split>,
     /// How many guesses are admitted now, and at most.
@@ -94,6 +99,8 @@ impl<'a> Branch<'a> {
             states: States::default(),
             clauses: Vec::new(),
             choices: Vec::new(),
+            comparisons: Vec::new(),
+            keys: Vec::new(),
             decisions: Vec::new(),
             level: 0,
             last_level: LAST_LEVEL,
@@ -128,6 +135,28 @@ impl<'a> Branch<'a> {
         self.graph[id].ty == Type::BOOL && self.graph.truth(id).is_none()
     }
 
+    /// Whether the simplex knows the values of this type: numbers, and keys that are compared.
+    pub fn is_ordered(&self, ty: Type) -> bool {
+        ty.is_number() || self.keys.contains(&ty)
+    }
+
+    /// Whether the simplex can speak of the formula.
+    pub fn is_comparison(&self, formula: Term) -> bool {
+        match self.logic.op(formula) {
+            Op::Less | Op::AtMost => true,
+            Op::Equal => self.is_ordered(self.logic.type_of(self.logic.argument(formula, 0))),
+            _ => false,
+        }
+    }
+
+    /// What stands for a node of an ordered type in the simplex. A key is an unknown of its own.
+    pub fn position(&self, id: Id) -> excert_kernel::Result<Rc<Polynomial>> {
+        match self.graph[id].ty.is_number() {
+            true => self.logic.polynomial(self.term(id)),
+            false => Ok(Rc::new(algebra::unknown(self.term(id)))),
+        }
+    }
+
     /// Whether a formula in normal form has this truth value here, or must by linear arithmetic.
     pub fn entails(&self, formula: Term, holds: bool) -> Flow<bool> {
         let (logic, parts) = (self.logic, self.logic.arguments(formula));
@@ -138,7 +167,7 @@ impl<'a> Branch<'a> {
             (_, Op::Not, _) => self.entails(parts[0], !holds)?,
             (_, Op::And, true) | (_, Op::Or, false) => !each()?.contains(&false),
             (_, Op::And | Op::Or, _) => each()?.contains(&true),
-            _ => logic.is_comparison(formula) && self.linear.forces(formula, holds)?.is_some(),
+            _ => self.is_comparison(formula) && self.linear.forces(formula, holds)?.is_some(),
         })
     }
 

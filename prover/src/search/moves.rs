@@ -11,7 +11,8 @@ use crate::branch::{Branch, Split, propagate};
 use crate::fuel::Flow;
 use crate::theories::{
     arithmetic, choices, clauses, conditions, datatypes, definitions, division, events,
-    extensionality, integers, linearity, logarithms, pointwise, powers, quantifiers, ranges, sums,
+    extensionality, integers, linearity, logarithms, orders, pointwise, powers, quantifiers,
+    ranges, sums,
 };
 
 pub(super) struct Move {
@@ -89,6 +90,7 @@ pub(super) const SATURATION: &[Move] = &[
     deduce("match", |branch| quantifiers::find_instances(branch).map(|()| false)),
     deduce("instantiate", quantifiers::instantiate).with_next(),
     deduce("unfold", definitions::unfold),
+    deduce("compare-constructors", orders::compare_constructors),
     deduce("decide-comparisons", arithmetic::decide_comparisons).when(Changed),
     deduce("bound-quotients", arithmetic::bound_quotients).when(Changed),
     deduce("share-equalities", arithmetic::share_equalities).when(Changed),
@@ -137,6 +139,7 @@ pub(super) const REFUTATION: &[Move] = &[
     deduce("exponentiate", logarithms::exponentiate),
     deduce("reindex-sums", sums::reindex),
     deduce("nonlinear-wide", arithmetic::nonlinear_wide).when(Changed),
+    deduce("compare-data", orders::compare_data).thorough(),
     deduce("instantiate-ranges", ranges::instantiate).thorough(),
     deduce("instantiate-bounds", quantifiers::instantiate_bounds).thorough(),
     deduce("linearise-powers", powers::linearise).thorough(),
@@ -147,6 +150,7 @@ pub(super) const REFUTATION: &[Move] = &[
     deduce("deepen", deepen),
     // Once no level has anything left to add.
     deduce("acyclicity", datatypes::measure_cycles),
+    deduce("compare-data", orders::compare_data),
     deduce("logarithms-of-sums", logarithms::add_sums),
     split("split-argument", clauses::split_argument),
     split("split-disequation", arithmetic::split_disequation).probing(),

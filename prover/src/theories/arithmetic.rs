@@ -50,7 +50,7 @@ fn open_comparisons(branch: &mut Branch<'_>) -> Vec<(Id, bool)> {
             _ if graph.truth(id).is_some() || !seen.insert((id, value)) => {}
             Op::Not => pending.extend(parts.map(|&part| (part, !value))),
             Op::And | Op::Or => pending.extend(parts.map(|&part| (part, value))),
-            _ => found.extend(branch.logic.is_comparison(graph[id].term).then_some((id, value))),
+            _ => found.extend(branch.is_comparison(graph[id].term).then_some((id, value))),
         }
     }
     found
@@ -142,14 +142,16 @@ pub(crate) fn share_equalities(branch: &mut Branch<'_>) -> Flow<bool> {
     let graph = &branch.graph;
     let arguments =
         graph.ids().filter(|&id| is_opaque(branch, id)).flat_map(|id| graph.children(id));
-    let mut roots: Vec<_> =
-        arguments.filter(|&&id| graph[id].ty.is_number()).map(|&id| graph.root(id)).collect();
+    let mut roots: Vec<_> = arguments
+        .filter(|&&id| branch.is_ordered(graph[id].ty))
+        .map(|&id| graph.root(id))
+        .collect();
     roots.sort_unstable();
     roots.dedup();
     branch.task.fuel.burn(roots.len())?;
     let mut numbers = Vec::new();
     for id in roots {
-        let polynomial = branch.logic.polynomial(branch.term(id))?;
+        let polynomial = branch.position(id)?;
         numbers.push(((graph[id].ty, branch.linear.value(&polynomial)), id, polynomial));
     }
     numbers.sort_by(|a, b| a.0.cmp(&b.0));
@@ -202,10 +204,11 @@ pub(crate) fn fix_values(branch: &mut Branch<'_>, op: Op) -> Flow<bool> {
     Ok(gained)
 }
 
-/// Pairs of calls that differ only in numbers, as the pairs of numbers in which they do.
+/// Pairs of calls that differ only in numbers or keys, with the pairs in which they do.
 fn calls_apart_in_numbers(branch: &Branch<'_>) -> Flow<Vec<(Id, Id, Differences)>> {
     let graph = &branch.graph;
-    let has_number = |&id: &Id| graph.children(id).iter().any(|&child| graph[child].ty.is_number());
+    let has_number =
+        |&id: &Id| graph.children(id).iter().any(|&child| branch.is_ordered(graph[child].ty));
     let calls: Vec<_> =
         graph.ids().filter(|&id| is_opaque(branch, id)).filter(has_number).collect();
     branch.task.fuel.burn(steps::skim(calls.len().saturating_mul(calls.len())))?;
@@ -216,7 +219,7 @@ fn calls_apart_in_numbers(branch: &Branch<'_>) -> Flow<Vec<(Id, Id, Differences)
             let differences: Vec<_> = pairs.filter(|&(x, y)| !graph.same(x, y)).collect();
             if differences
                 .iter()
-                .all(|&(x, y)| graph[x].ty.is_number() && graph[x].ty == graph[y].ty)
+                .all(|&(x, y)| branch.is_ordered(graph[x].ty) && graph[x].ty == graph[y].ty)
             {
                 twins.push((a, b, differences));
             }
@@ -317,9 +320,14 @@ fn disequation_split(branch: &Branch<'_>, violated: bool) -> Flow<Option<Split>>
         if violated && branch.linear.meets(fact) {
             continue;
         }
-        let number = logic.polynomial_term(&fact.polynomial, Type::REAL)?;
-        let negative =
-            logic.normal_form(logic.build(Op::Less, &[number, logic.real(Rational::ZERO)?])?)?;
+        let sides = match branch.linear.keys(&fact.polynomial) {
+            Some(keys) if violated => keys,
+            Some(_) => continue,
+            None => {
+                [logic.polynomial_term(&fact.polynomial, Type::REAL)?, logic.real(Rational::ZERO)?]
+            }
+        };
+        let negative = logic.normal_form(logic.build(Op::Less, &sides)?)?;
         let signed =
             |polynomial| Ok::<_, Stop>(branch.linear.derive(polynomial, Sign::Positive)?.is_some());
         let settled = !violated
@@ -351,13 +359,9 @@ pub(crate) fn split_equal_arguments(branch: &mut Branch<'_>) -> Flow<Option<Spli
     if branch.nesting > 1 {
         return Ok(None);
     }
-    let value = |id: Id| {
-        Ok::<_, excert_kernel::Error>(
-            branch.linear.value(&*branch.logic.polynomial(branch.term(id))?),
-        )
-    };
+    let value = |id: Id| branch.position(id).map(|position| branch.linear.value(&position));
     for (a, b, differences) in calls_apart_in_numbers(branch)? {
-        let mut agree = !(branch.graph[a].ty.is_number() && value(a)? == value(b)?);
+        let mut agree = !(branch.is_ordered(branch.graph[a].ty) && value(a)? == value(b)?);
         for &(x, y) in &differences {
             agree &= value(x)? == value(y)?;
         }

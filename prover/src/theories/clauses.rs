@@ -57,7 +57,7 @@ fn in_solution(branch: &Branch<'_>, id: Id) -> Flow<Option<bool>> {
             let decided = values.contains(&Some(decisive));
             (decided || !values.contains(&None)).then_some(decided == decisive)
         }
-        _ if branch.logic.is_comparison(branch.term(id)) => {
+        _ if branch.is_comparison(branch.term(id)) => {
             Some(branch.linear.meets(&*branch.logic.constraint(branch.term(id), true)?))
         }
         _ => None,

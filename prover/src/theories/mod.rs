@@ -21,6 +21,7 @@ pub(crate) mod extensionality;
 pub(crate) mod integers;
 pub(crate) mod linearity;
 pub(crate) mod logarithms;
+pub(crate) mod orders;
 pub(crate) mod pointwise;
 pub(crate) mod powers;
 pub(crate) mod quantifiers;

@@ -67,14 +67,17 @@ impl Plan<'_> {
     }
 
     /// Plans `<a, b>`, and finds the `:=` after it.
-    fn type_params(&mut self, keyword: usize, params: &[Ident]) -> usize {
-        let names: Vec<_> = params.iter().map(|name| self.run(name.span)).collect();
+    fn type_params(&mut self, keyword: usize, params: &[Ident], defaults: &[Type]) -> usize {
+        let mut names: Vec<_> = params.iter().map(|name| self.run(name.span)).collect();
+        for (name, default) in names.iter_mut().rev().zip(defaults.iter().rev()) {
+            name.1 = self.ty(default).1;
+        }
         self.angled(&names);
         names.last().map_or(keyword + 2, |last| last.1 + 2)
     }
 
     fn alias(&mut self, whole: Run, alias: &Alias) {
-        let define = self.type_params(whole.0, &alias.params);
+        let define = self.type_params(whole.0, &alias.params, &[]);
         self.may_break(define, self.together(whole, [define]), MARGIN);
         let bar = self.ty(&alias.base).1 + 1;
         if let Some((_, condition)) = &alias.refinement {
@@ -84,7 +87,7 @@ impl Plan<'_> {
     }
 
     fn data(&mut self, whole: Run, data: &Data) {
-        let define = self.type_params(whole.0, &data.params);
+        let define = self.type_params(whole.0, &data.params, &data.defaults);
         let marks: Vec<_> = data.constructors.iter().map(|c| self.run(c.name.span).0 - 1).collect();
         let when = self.together(whole, marks.iter().copied());
         for (&mark, constructor) in marks.iter().zip(&data.constructors) {

@@ -63,7 +63,12 @@ impl Display for Decl {
                     None => write!(out, "{base}"),
                 }
             }
-            DeclKind::Data(Data { params, constructors }) => {
+            DeclKind::Data(Data { params, defaults, constructors }) => {
+                let mut params: Vec<_> = params.iter().map(ToString::to_string).collect();
+                for (param, default) in params.iter_mut().rev().zip(defaults.iter().rev()) {
+                    *param += &format!(" := {default}");
+                }
+                let params = &params;
                 let each =
                     constructors.iter().map(|c| format!("{}{}", c.name, arguments(&c.fields)));
                 write!(out, "data {name}{} := {}", enclosed("<", params, ">"), joined(each, " | "))

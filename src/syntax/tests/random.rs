@@ -303,7 +303,10 @@ impl Trees {
                     name: t.one_of(&CAPITALS),
                     fields: t.several(0, Self::group),
                 });
-                DeclKind::Data(Data { params: self.several(0, Self::name), constructors })
+                let params = self.several(0, Self::name);
+                let mut defaults = self.several(0, Self::ty);
+                defaults.truncate(params.len());
+                DeclKind::Data(Data { params, defaults, constructors })
             }
         };
         Decl { keyword: NOWHERE, span: NOWHERE, name, kind }
