@@ -158,6 +158,12 @@ pub(crate) const MOST_COMPARED_CALLS: usize = 4;
 pub(crate) const MOST_EVENTS: usize = 4;
 /// A sum with literal bounds that are nearer than this is written out.
 pub(crate) const SHORT_SUM: i64 = 30;
+/// The values that are weighed as witnesses of one `exists`. Nested ones take a power of this.
+pub(crate) const MOST_CANDIDATES: usize = 16;
+/// The witnesses that are tried on one branch. Each wrong one may double the cases.
+pub(crate) const MOST_WITNESSES: usize = 20;
+/// The `exists` inside another that are looked into when its witnesses are weighed.
+pub(crate) const WITNESS_LOOKAHEAD: usize = 2;
 /// The highest degree of a polynomial that is summed outright.
 pub(crate) const HIGHEST_SUMMED_DEGREE: usize = 20;
 

@@ -109,19 +109,20 @@ pub(super) fn prove_from(
             theory.logic.restart_variables();
             // A file that the user named is proved from its source, though stored proofs may rest on it.
             let stored = cursor.as_ref().map(Cursor::proofs).filter(|_| !job.owns(file));
-            let (result, header) = match item {
-                Item::Data(id) => (
-                    theory.ledger.declare_data(&theory.logic, *id),
-                    Some(&program.datas[id.0].header),
-                ),
-                Item::Defs(group) => (
-                    definitions::define_group(theory, group, stored, options, &mut outcome),
-                    group.first().map(|id| &program.defs[id.0].header),
-                ),
-                Item::Theorems(group) => (
-                    theorems::prove_group(theory, group, stored, options, &mut outcome),
-                    group.first().map(|id| &program.statement(*id).header),
-                ),
+            let header = match item {
+                Item::Data(id) => Some(&program.datas[id.0].header),
+                Item::Defs(group) => group.first().map(|id| &program.defs[id.0].header),
+                Item::Theorems(group) => group.first().map(|id| &program.statement(*id).header),
+            };
+            theory.at = header.map(|header| header.keyword);
+            let result = match item {
+                Item::Data(id) => theory.ledger.declare_data(&theory.logic, *id),
+                Item::Defs(group) => {
+                    definitions::define_group(theory, group, stored, options, &mut outcome)
+                }
+                Item::Theorems(group) => {
+                    theorems::prove_group(theory, group, stored, options, &mut outcome)
+                }
             };
             let refused = result.err().zip(header);
             outcome.findings.extend(refused.and_then(|(error, header)| refusal(error, header)));

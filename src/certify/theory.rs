@@ -3,7 +3,7 @@
 use super::explainer::{Explainer, Inquiry};
 use super::outcome::SearchRecord;
 use crate::elaborate::tree::{Expr, ExprKind, Program, TheoremId};
-use crate::syntax::FileId;
+use crate::syntax::{FileId, Span};
 use crate::translate::{self, Context, Ledger, Status, Symbols};
 use excert_kernel::{Op, Result, Term, Theorem};
 use excert_prover::{Lemma, Library, Logic, Module, Scope};
@@ -26,8 +26,10 @@ pub(crate) struct Theory<'p> {
     pub inquiry: Option<&'p dyn Inquiry>,
     /// In a run that is traced.
     pub searches: RefCell<Vec<SearchRecord>>,
-    /// Each file's imports, as the prover names them.
+    /// Each file's imports, as the prover names them, in the order in which they come into scope.
     imports: Vec<OnceCell<Vec<Module>>>,
+    /// The declaration at hand, which does not see the imports that follow it.
+    pub at: Option<Span>,
 }
 
 /// A file as the prover names it.
@@ -52,6 +54,7 @@ impl<'p> Theory<'p> {
             inquiry: None,
             searches,
             imports,
+            at: None,
         }
     }
 
@@ -68,8 +71,15 @@ impl<'p> Theory<'p> {
     }
 
     pub fn scope(&self, file: FileId) -> Scope<'_> {
-        let imports = || self.program.module_at(file).imports.iter().copied().map(module).collect();
-        Scope { module: module(file), imports: self.imports[file.0 as usize].get_or_init(imports) }
+        let own = self.program.module_at(file);
+        let imports = self.imports[file.0 as usize].get_or_init(|| {
+            let mut imports = own.imports.clone();
+            imports.sort_by_cached_key(|&import| own.imported_from(import));
+            imports.into_iter().map(module).collect()
+        });
+        let is_ahead = |start: u32| self.at.is_some_and(|at| at.file == file && at.start < start);
+        let ahead = own.late_imports.iter().filter(|late| is_ahead(late.1)).count();
+        Scope { module: module(file), imports: &imports[..imports.len() - ahead] }
     }
 
     /// Whether a proof in `file` may draw on `home`.

@@ -76,6 +76,8 @@ pub(super) struct Checker<'a> {
     pub untyped: Vec<(Ty, Span)>,
     /// The types at which values are compared, or given to a type variable and so may be.
     pub compared: Vec<(Ty, Span)>,
+    /// The right operands of `^`.
+    pub exponents: Vec<Span>,
     pub variables: Bindings<(LocalId, Ty)>,
     /// Each named `have`, with its parameters.
     pub facts: Bindings<(LocalId, Vec<LocalId>)>,
@@ -109,6 +111,7 @@ impl<'a> Checker<'a> {
             selections: Vec::new(),
             untyped: Vec::new(),
             compared: Vec::new(),
+            exponents: Vec::new(),
             variables: Bindings::new(),
             facts: Bindings::new(),
             type_variables: None,
@@ -258,6 +261,7 @@ impl<'a> Checker<'a> {
         let message = format!("expected {expected}, found {}", self.describe(found));
         let problem = Problem::new(Code::Type, span, message);
         match [found, wanted].map(|ty| self.solver.sketch(ty)) {
+            [Type::Real, Type::Int] if self.is_exponent(span) => self.real_exponent(problem),
             [Type::Real, Type::Int] if self.program.text(span).contains('/') => problem
                 .note("`/` always gives a `Real`; `div` divides whole numbers and rounds down"),
             [Type::Data(..), wanted] if shape_fits && mentions_real(&wanted) => {

@@ -6,26 +6,28 @@ use super::infer::Draft;
 use super::names::{Alias, Callee, Entry, Meaning, Signature, Space};
 use super::solver::Ty;
 use super::tree::{
-    DataId, Def, DefId, Expr, Header, Item, Justification, Local, LocalId, Mark, Module, PRELUDE,
-    Theorem, TheoremId, Type,
+    DataId, Def, DefId, Expr, Header, Item, Justification, Local, LocalId, Mark, Module, Name,
+    PRELUDE, Theorem, TheoremId, Type,
 };
 use crate::diagnostic::{Code, Problem};
 use crate::syntax::ast::{self, Clause, ClauseKind, Decl, DeclKind, Ident, Sort, Support, Unread};
 
 pub(super) fn file(done: &mut Elaborated, place: Place, tree: &ast::File) {
-    let mut declarer = Declarer { done, place, tree };
+    let mut declarer = Declarer { done, place, tree, admitted: 0 };
     let mut unread = tree.unread.iter().peekable();
     for item in &tree.items {
         let is_earlier =
             |theorem: &&Unread| item.members.iter().any(|decl| theorem.span < decl.span);
         std::iter::from_fn(|| unread.next_if(is_earlier))
             .for_each(|theorem| declarer.unread(theorem));
+        item.members.iter().take(1).for_each(|decl| declarer.admit_imports(decl.span.start));
         let of = |sort| item.members.iter().filter(move |decl| decl.sort() == sort);
         of(Sort::Type).for_each(|decl| declarer.named_type(decl));
         declarer.defs(of(Sort::Def).collect());
         declarer.theorems(of(Sort::Theorem).collect());
     }
     unread.for_each(|theorem| declarer.unread(theorem));
+    declarer.admit_imports(u32::MAX);
 }
 
 pub(super) fn header(text: &str, tree: &ast::File, decl: &Decl) -> Header {
@@ -42,6 +44,8 @@ struct Declarer<'a> {
     done: &'a mut Elaborated,
     place: Place<'a>,
     tree: &'a ast::File,
+    /// How many of the module's late imports are in scope.
+    admitted: usize,
 }
 
 /// The parameters of a declaration, which are read before the rest of its group.
@@ -75,6 +79,38 @@ impl Declarer<'_> {
 
     fn module(&mut self) -> &mut Module {
         &mut self.done.program.modules[self.place.file.0 as usize]
+    }
+
+    /// Brings into scope what is imported before an offset, and warns of names that it finds taken.
+    fn admit_imports(&mut self, offset: u32) {
+        let (file, tree) = (self.place.file, self.tree);
+        while let Some(&(home, start)) =
+            self.done.program.module_at(file).late_imports.get(self.admitted)
+            && start < offset
+        {
+            self.admitted += 1;
+            let imports = &mut self.module().imports;
+            imports.insert(imports.partition_point(|&other| other < home), home);
+            let Elaborated { program, problems, .. } = &mut *self.done;
+            let is_taken = |name: &&Name| {
+                program.module_at(file).declared.contains(*name)
+                    && program.scopes.rivals(name, file).any(|rival| rival == home)
+            };
+            let mut taken: Vec<_> =
+                program.module_at(home).declared.iter().filter(is_taken).collect();
+            taken.sort_unstable();
+            let import = tree.imports.partition_point(|import| import.target.span.start < start);
+            for name in taken {
+                let module = &program.module_at(home).name;
+                let message = format!("this file's `{name}` hides the one from `{module}`");
+                let note = format!(
+                    "write `{}.{name}` for the hidden one",
+                    program.qualifier(file, home, name)
+                );
+                let span = tree.imports[import].target.span;
+                problems.push(Problem::new(Code::Shadow, span, message).note(note));
+            }
+        }
     }
 
     fn header(&self, decl: &Decl) -> Header {

@@ -52,6 +52,21 @@ pub(super) enum Form {
 
 const FAULTY: (Form, Ty) = (Form::Faulty, Ty::FAULTY);
 
+/// `exists x: T, e` is short for `not forall x: T, not e`.
+fn quantified(
+    quantifier: ast::Quantifier,
+    forall: impl FnOnce(Draft) -> Form,
+    body: Draft,
+    span: Span,
+) -> Form {
+    if quantifier == ast::Quantifier::Forall {
+        return forall(body);
+    }
+    let truth = |form| Draft { form, ty: Ty::BOOL, wanted: Ty::BOOL, span };
+    let not = |draft: Draft| Form::Unary(UnaryOp::Not, draft.into());
+    not(truth(forall(truth(not(body)))))
+}
+
 pub(super) fn comparison(relation: Relation) -> BinaryOp {
     match relation {
         Relation::Equal => BinaryOp::Equal,
@@ -128,14 +143,16 @@ impl Checker<'_> {
                     .collect();
                 (Form::Match(subject.into(), arms), ty)
             }
-            ExprKind::Forall(group, body) => self.scoped(|c| {
+            ExprKind::Quantified(quantifier, group, body) => self.scoped(|c| {
                 let (variables, conditions) = c.params(std::slice::from_ref(group));
-                (Form::Forall(variables, conditions, c.check(body, Ty::BOOL).into()), Ty::BOOL)
+                let forall = |body: Draft| Form::Forall(variables, conditions, body.into());
+                (quantified(*quantifier, forall, c.check(body, Ty::BOOL), span), Ty::BOOL)
             }),
-            ExprKind::ForallIn(name, lo, hi, body) => {
+            ExprKind::QuantifiedIn(quantifier, name, lo, hi, body) => {
                 let (lo, hi) = (self.check(lo, Ty::INT), self.check(hi, Ty::INT));
                 let (id, body) = self.scoped(|c| (c.bind(name, Ty::INT), c.check(body, Ty::BOOL)));
-                (Form::ForallIn(id, [lo, hi, body].into()), Ty::BOOL)
+                let forall = |body| Form::ForallIn(id, [lo, hi, body].into());
+                (quantified(*quantifier, forall, body, span), Ty::BOOL)
             }
         };
         Draft { form, ty, wanted: ty, span }
@@ -415,6 +432,7 @@ impl Checker<'_> {
             Operator::Mod => (BinaryOp::Mod, Ty::INT),
         };
         let right = if op == BinaryOp::Power { Ty::INT } else { ty };
+        self.exponents.extend((op == BinaryOp::Power).then_some(b.span));
         (Form::Binary(op, [self.check(a, ty), self.check(b, right)].into()), ty)
     }
 

@@ -83,6 +83,7 @@ pub(super) fn empty_module(stem: &str, source_name: String, text: String) -> Mod
         shipped: false,
         is_named: false,
         imports: Vec::new(),
+        late_imports: Vec::new(),
         imports_start: 0,
         written_imports: Vec::new(),
         items: Vec::new(),
@@ -171,7 +172,7 @@ impl<'a> Loader<'a> {
             false => syntax::parse_file(file, &text, &mut self.done.problems),
         };
         lost_import |= tree.lost_import;
-        if let Some(first) = tree.imports.first() {
+        if let Some(first) = tree.imports.first().filter(|first| !tree.is_late(first)) {
             let before = &text[..first.target.span.start as usize];
             module.imports_start = before.rfind("import").unwrap_or(0) as u32;
         }
@@ -182,12 +183,13 @@ impl<'a> Loader<'a> {
         let quoted = quoted.map(|import| import.target.text.clone()).collect();
         self.targets.extend(path.map(|path| (canonical(path), quoted)));
         self.open.push(file);
-        let mut direct = Vec::new();
+        let (mut direct, mut early) = (Vec::new(), 0);
         for import in &tree.imports {
             match self.import(file, path, import) {
                 Ok(imported) => {
                     lost_import |= self.lost_import.contains(&imported);
                     direct.push((imported, import.target.span));
+                    early += usize::from(!tree.is_late(import));
                 }
                 Err(problem) => {
                     lost_import = true;
@@ -202,16 +204,23 @@ impl<'a> Loader<'a> {
 
         let modules = &mut self.done.program.modules;
         let mut imports: Vec<_> = (file != PRELUDE).then_some(PRELUDE).into_iter().collect();
-        for &(imported, _) in &direct {
+        for &(imported, _) in &direct[..early] {
             imports.push(imported);
             imports.extend(&modules[imported.0 as usize].imports);
         }
         imports.sort_unstable();
         imports.dedup();
-        modules[file.0 as usize].imports = imports;
+        let mut seen: FxHashSet<_> = imports.iter().copied().collect();
+        let mut late = Vec::new();
+        for &(imported, span) in &direct[early..] {
+            let brought = modules[imported.0 as usize].imports.iter().chain([&imported]);
+            late.extend(brought.filter(|&&home| seen.insert(home)).map(|&home| (home, span.start)));
+        }
+        let module = &mut modules[file.0 as usize];
+        (module.imports, module.late_imports) = (imports, late);
+        declare::file(self.done, Place { file, tree: Some(&tree), lost_import }, &tree);
         self.warn_of_hidden_names(file, &direct);
         self.done.program.modules[file.0 as usize].written_imports = direct;
-        declare::file(self.done, Place { file, tree: Some(&tree), lost_import }, &tree);
         self.done.program.order.push(file);
     }
 

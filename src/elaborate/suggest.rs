@@ -47,6 +47,16 @@ impl Role {
             (Self::Value | Self::Constructor, "Nil") => "[]",
             (Self::Value, "len") => "length",
             (Self::Value, "sum") => "finSum",
+            (Self::Value, "prod" | "product" | "Prod" | "finProduct") => "finProd",
+            (Self::Value, "binomial" | "binom" | "Binomial" | "comb" | "nCr" | "C") => "choose",
+            (Self::Value, "fact") => "factorial",
+            (Self::Value, "ceiling" | "Ceiling") => "ceil",
+            (Self::Value, "Floor") => "floor",
+            (Self::Value, "Sqrt" | "root" | "squareRoot") => "sqrt",
+            (Self::Value, "power" | "rpow" | "powr" | "Pow") => "pow",
+            (Self::Value, "Exp") => "exp",
+            (Self::Value, "e") => "exp(1)",
+            (Self::Value, "Ln" | "loge") => "ln",
             (Self::Value, "log" | "lg") => "log2",
             (Self::Value, "pure" | "return") => "dunit",
             (Self::Hint, "sorry" | "admit") => "todo",
@@ -139,7 +149,13 @@ impl Checker<'_> {
         if guess.is_none() && role == Role::Constructor && word.starts_with(char::is_uppercase) {
             return problem.note("a variable in a pattern starts with a lower-case letter");
         }
-        let problem = did_you_mean(problem, path.name.span, guess);
+        let mut problem = did_you_mean(problem, path.name.span, guess);
+        if role == Role::Value && word == "log" {
+            let import = home("ln").map(|module| format!(", with `import {module}`"));
+            let import = import.unwrap_or_default();
+            problem = problem.note(format!("the natural logarithm is `ln`{import}"));
+        }
+        let guess = guess.and_then(|guess| guess.split('(').next());
         match guess.filter(|&guess| !self.candidates(path, role).any(|c| c == guess)).and_then(home)
         {
             Some(module) => problem.note(format!("that comes with `import {module}`")),
@@ -203,6 +219,29 @@ impl Checker<'_> {
             self.needs_import(problem, &module.text)
         } else {
             did_you_mean(problem, module.span, nearest(&module.text, self.modules_in_scope()))
+        }
+    }
+
+    /// Whether a place is all of an exponent, but for brackets.
+    pub(super) fn is_exponent(&self, span: Span) -> bool {
+        self.exponents.iter().any(|&whole| {
+            let before = Span { end: span.start, ..whole };
+            let after = Span { start: span.end, ..whole };
+            let is_brackets = |side| {
+                self.program.text(side).chars().all(|c| c.is_whitespace() || "()".contains(c))
+            };
+            whole.start <= span.start
+                && span.end <= whole.end
+                && is_brackets(before)
+                && is_brackets(after)
+        })
+    }
+
+    pub(super) fn real_exponent(&self, problem: Problem) -> Problem {
+        let problem = problem.note("`^` takes a whole exponent; for a real one, write `pow(x, y)`");
+        match self.modules_in_scope().any(|name| name == "reals") {
+            true => problem,
+            false => problem.note("that comes with `import reals`"),
         }
     }
 

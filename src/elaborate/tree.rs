@@ -61,7 +61,9 @@ pub(crate) struct Module {
     pub is_named: bool,
     /// Every module in scope other than itself, the prelude and indirect imports included.
     pub imports: Vec<FileId>,
-    /// Where its first import is, or could be.
+    /// Those of them that a late import brings, each with the offset from which it is in scope.
+    pub late_imports: Vec<(FileId, u32)>,
+    /// Where its first import is, or could be, before any declaration.
     pub imports_start: u32,
     /// The modules that its own text imports, each with the place that names it.
     pub written_imports: Vec<(FileId, Span)>,
@@ -384,6 +386,11 @@ pub(crate) enum HintKind {
 }
 
 impl Module {
+    /// The offset from which an imported module is in scope.
+    pub fn imported_from(&self, import: FileId) -> u32 {
+        self.late_imports.iter().find(|late| late.0 == import).map_or(0, |late| late.1)
+    }
+
     /// Whether its proofs are searched for, rather than taken from the archive.
     pub fn is_searched(&self) -> bool {
         self.is_named || !self.shipped

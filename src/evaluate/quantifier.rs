@@ -30,6 +30,8 @@ pub(super) struct Quantifier {
     /// For an `Int`: terms that the body's premises put below it and above it.
     range: Option<[Code; 2]>,
     landmarks: Option<Landmarks>,
+    /// What to say if no value settles it.
+    doubt: Doubt,
     span: Span,
 }
 
@@ -223,6 +225,9 @@ impl Compiler<'_> {
             survey.bounds(premise, &mut ends);
             rest = conclusion;
         }
+        if let ExprKind::Unary(UnaryOp::Not, sought) = &rest.kind {
+            survey.bounds(sought, &mut ends);
+        }
         let is_whole = matches!(declared, Type::Int | Type::Var(_));
         let tame = survey.visit(body) && (is_whole || !survey.ordered);
         // Each further variable must find room on both sides of the earlier ones.
@@ -239,10 +244,13 @@ impl Compiler<'_> {
             [Some(low), Some(high)] if is_whole => Some([self.compile(low), self.compile(high)]),
             _ => None,
         };
+        let is_exists =
+            ["exists", "∃"].iter().any(|word| self.program.text(span).starts_with(word));
+        let doubt = if is_exists { Doubt::Exists } else { Doubt::Forall };
         self.quantifiers += 1;
         let body = self.compile(body);
         self.quantifiers -= 1;
-        Quantifier { slot, ty, body, tries, range, landmarks, span }
+        Quantifier { slot, ty, body, tries, range, landmarks, doubt, span }
     }
 }
 
@@ -257,7 +265,7 @@ impl Machine<'_> {
 
     fn try_values(&mut self, quantifier: &Quantifier, base: usize) -> Eval<Value> {
         let Quantifier { slot, body, span, .. } = quantifier;
-        let unsure = Value::Unsure(Doubt::Forall, *span);
+        let unsure = Value::Unsure(quantifier.doubt, *span);
         let Some(ty) = &quantifier.ty else { return Ok(unsure) };
         if let Some(values) = self.every_value(ty) {
             return self.holds_for_each(values.into_iter(), *slot, body, base);

@@ -42,6 +42,7 @@ pub(super) enum Limit {
 pub(super) enum Doubt {
     Closeness,
     Forall,
+    Exists,
     Functions,
     Order,
     Digits,
@@ -87,6 +88,10 @@ impl Doubt {
             }
             Self::Forall => {
                 "cannot tell whether this holds: no value that was tried refutes it, and there \
+                 are too many to try them all"
+            }
+            Self::Exists => {
+                "cannot tell whether this holds: no value that was tried is a witness, and there \
                  are too many to try them all"
             }
             Self::Digits => {

@@ -52,7 +52,7 @@ pub(super) enum Head {
     If,
     Match,
     Arm,
-    Forall,
+    Quantifier(crate::syntax::ast::Quantifier),
 }
 
 impl Head {
@@ -249,14 +249,15 @@ impl<'c> Reader<'c> {
                 parts.extend(arms.iter().map(|(pattern, body)| self.arm(pattern, body)));
                 Head::Match.over(parts)
             }
-            ExprKind::Forall(group, body) => {
+            ExprKind::Quantified(quantifier, group, body) => {
                 let variables = self.bind_all(&group.names).into_iter();
-                variables
-                    .rfold(self.term(body), |body, x| Head::Forall.binding(vec![x], vec![body]))
+                variables.rfold(self.term(body), |body, x| {
+                    Head::Quantifier(*quantifier).binding(vec![x], vec![body])
+                })
             }
-            ExprKind::ForallIn(name, lo, hi, body) => {
+            ExprKind::QuantifiedIn(quantifier, name, lo, hi, body) => {
                 let (lo, hi, index) = (self.term(lo), self.term(hi), self.bind(name));
-                Head::Forall.binding(vec![index], vec![lo, hi, self.term(body)])
+                Head::Quantifier(*quantifier).binding(vec![index], vec![lo, hi, self.term(body)])
             }
         };
         self.bound.truncate(outer);

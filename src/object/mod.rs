@@ -18,6 +18,7 @@ pub(crate) use compare::differences;
 pub(crate) use envelope::is_object;
 pub(crate) use format::{DataLabel, Label};
 pub(crate) use listing::Listing;
+pub(crate) use print::is_exists;
 pub(crate) use write::{write, write_archive};
 
 use excert_kernel::{Head, Kernel, Term, Theorem, Type};

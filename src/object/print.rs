@@ -239,6 +239,7 @@ impl<'d> Printer<'d> {
         let operator = infix(op).filter(|_| chains);
         let level = match op {
             Op::Lambda | Op::Forall | Op::If => Level::Binder,
+            Op::Not if is_exists(self.kernel, term) => Level::Binder,
             Op::Not => Level::Not,
             Op::Is(_) => Level::Relation,
             Op::Negate => Level::Negate,
@@ -282,6 +283,9 @@ impl<'d> Printer<'d> {
             }
             (Op::Lambda, _) => self.binder(["(", ") => "], term),
             (Op::Forall, &[predicate]) => self.binder(["forall ", ", "], predicate),
+            (Op::Not, &[denial]) if is_exists(self.kernel, term) => {
+                self.exists(denial, Level::Binder)
+            }
             (Op::Apply, &[mut function, last]) => {
                 let mut reversed = vec![last];
                 while let Some([inner, argument]) = self.parts(Op::Apply, function) {
@@ -367,6 +371,29 @@ impl<'d> Printer<'d> {
         self.put(&format!("({name})"))
     }
 
+    /// The negation of a formula that ends in a `not`, under `forall`s and conditions.
+    fn exists(&mut self, denial: Term, least: Level) -> Result<()> {
+        match (self.kernel.op(denial), &self.kernel.arguments(denial)[..]) {
+            (Op::Forall, &[predicate]) => {
+                let parts = self.kernel.function_parts(self.kernel.type_of(predicate));
+                let (from, _) = parts.ok_or_else(|| Fault("a function was expected".into()))?;
+                let name = self.bind(&format!("x{}", self.binders.len() + 1));
+                self.put(if Level::Binder < least { "(exists " } else { "exists " })?;
+                self.typed(&name, from)?;
+                self.put(", ")?;
+                self.exists(self.kernel.arguments(predicate)[0], Level::Binder)?;
+                self.unbind();
+                self.put(if Level::Binder < least { ")" } else { "" })
+            }
+            (Op::Implies, &[condition, rest]) => {
+                self.term(condition, Level::And)?;
+                self.put(" && ")?;
+                self.exists(rest, Level::And)
+            }
+            (_, negated) => self.term(negated[0], least),
+        }
+    }
+
     /// A constant or a constructor, with its type if its arguments leave that open.
     fn instance(&mut self, name: &str, term: Term) -> Result<()> {
         let (ty, arguments) = (self.kernel.type_of(term), self.kernel.arguments(term));
@@ -402,4 +429,15 @@ impl<'d> Printer<'d> {
         self.open.insert((op, head), open);
         Ok(open)
     }
+}
+
+/// Whether a formula is a negated `forall` of a negation, which may have conditions.
+pub(crate) fn is_exists(kernel: &excert_kernel::Kernel, formula: Term) -> bool {
+    let under = |op: Op, term: Term| {
+        kernel.arguments(term).last().copied().filter(|_| kernel.op(term) == op)
+    };
+    let body = |term: Term| under(Op::Lambda, under(Op::Forall, term)?);
+    let first = under(Op::Not, formula).and_then(body);
+    let parts = std::iter::successors(first, |&rest| body(rest).or(under(Op::Implies, rest)));
+    parts.last().is_some_and(|last| kernel.op(last) == Op::Not)
 }

@@ -47,6 +47,13 @@ impl File {
         self.items.iter().flat_map(|item| &item.members)
     }
 
+    /// Whether a declaration stands before an import.
+    pub fn is_late(&self, import: &Import) -> bool {
+        let read = self.decls().next().map(|decl| decl.span);
+        let mut first = read.into_iter().chain(self.unread.first().map(|theorem| theorem.span));
+        first.any(|span| span < import.target.span)
+    }
+
     /// The block of whole-line comments right above an offset, without the dashes.
     pub fn doc(&self, text: &str, offset: u32) -> String {
         let mut below = offset as usize;
@@ -279,8 +286,14 @@ pub(crate) enum ExprKind {
     If(Box<Expr>, Box<Expr>, Box<Expr>),
     Let(Box<Pattern>, Box<Expr>, Box<Expr>),
     Match(Box<Expr>, Vec<(Pattern, Expr)>),
-    Forall(Box<Group>, Box<Expr>),
-    ForallIn(Ident, Box<Expr>, Box<Expr>, Box<Expr>),
+    Quantified(Quantifier, Box<Group>, Box<Expr>),
+    QuantifiedIn(Quantifier, Ident, Box<Expr>, Box<Expr>, Box<Expr>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quantifier {
+    Forall,
+    Exists,
 }
 
 /// Parameters of a lambda, with the type that they share if it is given.

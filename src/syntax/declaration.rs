@@ -24,10 +24,6 @@ pub(super) fn file(mut input: Tokens, problems: &mut Vec<Problem>) -> File {
         match start.kind() {
             Kind::Import => match import(start.next()) {
                 Ok((rest, import)) => {
-                    if !file.items.is_empty() {
-                        let message = "imports come before the first declaration";
-                        problems.push(Problem::new(Code::Syntax, rest.since(start), message));
-                    }
                     file.imports.push(import);
                     input = rest;
                 }

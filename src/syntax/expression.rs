@@ -1,7 +1,8 @@
 //! The grammar of expressions, patterns and types.
 
 use super::ast::{
-    Binders, Expr, ExprKind, Group, Operator, Pattern, PatternKind, Relation, Type, TypeKind,
+    Binders, Expr, ExprKind, Group, Operator, Pattern, PatternKind, Quantifier, Relation, Type,
+    TypeKind,
 };
 use super::input::{
     Fault, Parsed, Tokens, after_binders, arguments, binder, bracketed, commas, expect, fail, path,
@@ -81,9 +82,9 @@ fn node(kind: ExprKind, span: Span) -> Result<Expr, nom::Err<Fault>> {
         Brackets(items) | List(items) => 1 + highest(items),
         Call(function, args) => 1 + function.height.max(highest(args)),
         Field(a, _) | Is(a, _) | Lambda(_, a) | Not(a) | Negate(a) => 1 + a.height,
-        Forall(group, body) => group.names.len() + body.height,
+        Quantified(_, group, body) => group.names.len() + body.height,
         Binary(_, a, b) | Let(_, a, b) => 1 + a.height.max(b.height),
-        If(a, b, c) | ForallIn(_, a, b, c) => 1 + highest([&**a, b, c]),
+        If(a, b, c) | QuantifiedIn(_, _, a, b, c) => 1 + highest([&**a, b, c]),
         Compare(first, links) => {
             links.len() + first.height.max(highest(links.iter().map(|l| &l.1)))
         }
@@ -112,7 +113,8 @@ fn operand(start: Tokens, loosest: u8) -> Parsed<Expr> {
             let (rest, ((pattern, value), body)) = (binding, body).parse(after)?;
             (rest, ExprKind::Let(pattern.into(), value.into(), body.into()))
         }
-        Kind::Forall => forall(after)?,
+        Kind::Forall => quantified(Quantifier::Forall, after)?,
+        Kind::Exists => quantified(Quantifier::Exists, after)?,
         _ if starts_lambda(start) => lambda(start)?,
         _ => return calls(start),
     };
@@ -124,19 +126,19 @@ pub(super) fn binding(input: Tokens) -> Parsed<(Pattern, Expr)> {
     separated_pair(pattern, expect(Kind::Define, "`:=`"), expr).parse(input)
 }
 
-fn forall(input: Tokens) -> Parsed<ExprKind> {
+fn quantified(quantifier: Quantifier, input: Tokens) -> Parsed<ExprKind> {
     let body = preceded(expect(Kind::Comma, "`,`"), expr);
     match input.next().kind() {
         Kind::In => {
             let range = separated_pair(expr, expect(Kind::Range, "`..`"), expr);
             let (rest, (name, _, (lo, hi), body)) =
                 (binder, token(Kind::In), range, body).parse(input)?;
-            Ok((rest, ExprKind::ForallIn(name, lo.into(), hi.into(), body.into())))
+            Ok((rest, ExprKind::QuantifiedIn(quantifier, name, lo.into(), hi.into(), body.into())))
         }
         _ => {
             let colon = expect(Kind::Colon, "`:` and a type, or `in` and a range");
             let (rest, (names, _, ty, body)) = (commas(binder), colon, ty, body).parse(input)?;
-            Ok((rest, ExprKind::Forall(Group { names, ty }.into(), body.into())))
+            Ok((rest, ExprKind::Quantified(quantifier, Group { names, ty }.into(), body.into())))
         }
     }
 }

@@ -102,9 +102,7 @@ fn remark(found: Tokens, expected: &str) -> Option<String> {
         _ if is_keyword && expected.ends_with("name") => {
             return Some(format!("`{}` is a keyword", found.spelling()));
         }
-        _ if before.spelling() == "exists" || found.spelling() == "∃" => {
-            "there is no `exists`; write `not forall x: T, not ...`"
-        }
+
         (Kind::Name, Kind::Close) if expected == "`:` and a type" => {
             "each parameter and field has a name and a type, as in `(key: Int)`"
         }

@@ -48,6 +48,7 @@ pub(super) enum Kind {
     Then,
     Else,
     Forall,
+    Exists,
     Match,
     With,
     Not,
@@ -128,6 +129,7 @@ pub(super) fn lex_parts<'t>(file: FileId, text: &'t str, parts: &[Span]) -> Lexe
         span: Span { file, start: end, end },
         is_name: false,
     });
+    find_exists(text, &mut tokens);
     admit_keywords_as_names(text, &mut tokens);
     Lexed { file, text, tokens, comments }
 }
@@ -152,6 +154,30 @@ fn skip_space(text: &str) -> &str {
     }
 }
 
+/// `exists` is a keyword only before a variable, where no name could stand.
+fn find_exists(text: &str, tokens: &mut [Token]) {
+    use Kind::*;
+    let spelling = |token: Token| &text[token.span.start as usize..token.span.end as usize];
+    for at in 1..tokens.len() {
+        if spelling(tokens[at - 1]) != "exists" {
+            continue;
+        }
+        let binds = match tokens[at].kind {
+            Name | Underscore => true,
+            End | In | Otherwise => false,
+            _ => {
+                spelling(tokens[at]).starts_with(char::is_alphabetic)
+                    && tokens
+                        .get(at + 1)
+                        .is_some_and(|next| matches!(next.kind, Colon | Comma | In))
+            }
+        };
+        if binds {
+            (tokens[at - 1].kind, tokens[at - 1].is_name) = (Exists, false);
+        }
+    }
+}
+
 /// A keyword that starts no expression can be a name too. It is one only in a file that binds it, so
 /// that elsewhere a missing operand is reported as such, and not as an unknown name `end`.
 fn admit_keywords_as_names(text: &str, tokens: &mut [Token]) {
@@ -160,18 +186,20 @@ fn admit_keywords_as_names(text: &str, tokens: &mut [Token]) {
     for window in tokens.windows(3) {
         let [before, kind, after] = [window[0].kind, window[1].kind, window[2].kind];
         let word = text.as_bytes()[window[1].span.start as usize].is_ascii_alphabetic();
-        let starts_expression = matches!(kind, Name | Bool(_) | Let | If | Forall | Match | Not);
+        let starts_expression =
+            matches!(kind, Name | Bool(_) | Let | If | Forall | Exists | Match | Not);
         if starts_expression || !word || bound.contains(&kind) {
             continue;
         }
-        let listed = matches!(before, Open | OpenSquare | OpenCurly | Comma | Bar | Forall | Have)
-            || before == Operator(super::ast::Operator::Cons);
+        let listed =
+            matches!(before, Open | OpenSquare | OpenCurly | Comma | Bar | Forall | Exists | Have)
+                || before == Operator(super::ast::Operator::Cons);
         let binds = match after {
             _ if before == Dot && window[0].span.end == window[1].span.start => true,
             Comma | Close | CloseSquare | Colon => listed || before == Def,
             Operator(super::ast::Operator::Cons) => listed,
             Define => matches!(before, Let | Open | Comma),
-            In => before == Forall,
+            In => matches!(before, Forall | Exists),
             Open => matches!(before, Def | Theorem | Lemma),
             MapsTo => true,
             _ => false,
@@ -201,7 +229,7 @@ fn word(text: &str) -> Lexeme<'_> {
 /// One table gives the list, and a `match` that is quicker than a search of it.
 macro_rules! keywords {
     ($($word:literal => $kind:expr,)*) => {
-        pub(crate) const KEYWORDS: &[&str] = &[$($word),*];
+        pub(crate) const KEYWORDS: &[&str] = &[$($word,)* "exists"];
 
         fn keyword(word: &str) -> Kind {
             match word {
@@ -327,6 +355,7 @@ const SYMBOLS: &[(&str, Kind)] = &[
     ("∨", Kind::Operator(Operator::Or)),
     ("¬", Kind::Not),
     ("∀", Kind::Forall),
+    ("∃", Kind::Exists),
     ("−", Kind::Operator(Operator::Subtract)),
     ("·", Kind::Operator(Operator::Multiply)),
     ("⋅", Kind::Operator(Operator::Multiply)),

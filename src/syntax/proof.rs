@@ -102,7 +102,10 @@ fn guard(start: Tokens) -> Parsed<(Expr, Option<Pattern>)> {
 
 fn is_formula(expr: &Expr) -> bool {
     use {ExprKind::*, Operator::*};
-    matches!(expr.kind, Not(_) | Forall(..) | ForallIn(..) | Binary(And | Or | Implies | Iff, ..))
+    matches!(
+        expr.kind,
+        Not(_) | Quantified(..) | QuantifiedIn(..) | Binary(And | Or | Implies | Iff, ..)
+    )
 }
 
 /// Whether a pattern is one that no `Bool` can fit.
@@ -147,7 +150,7 @@ fn calc(input: Tokens) -> Parsed<Step> {
         let greedy = input
             .onward()
             .take_while(|at| at.span().end <= first.span.end)
-            .any(|at| matches!(at.kind(), Kind::If | Kind::Let | Kind::Forall));
+            .any(|at| matches!(at.kind(), Kind::If | Kind::Let | Kind::Forall | Kind::Exists));
         return fail(match greedy && !matches!(first.kind, ExprKind::Brackets(_)) {
             true => problem
                 .note("`if`, `let` and `forall` reach as far right as they can: use brackets"),

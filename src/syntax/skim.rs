@@ -6,7 +6,8 @@ use super::ast::{File, Ident, Unread};
 use super::input::{Tokens, canonical_name};
 use super::{FileId, Span, declaration, lexer};
 
-/// The tree of all but the theorems that stand outside a `mutual` block.
+/// The tree of all but the theorems that stand outside a `mutual` block. A theorem that is read
+/// later sees all of its file's imports, so none is left out of a file that has a late one.
 pub(crate) fn skim(file: FileId, text: &str) -> File {
     let place = |start: usize, end: usize| Span { file, start: start as u32, end: end as u32 };
     let (mut parts, mut names) = (vec![place(0, text.len())], vec![None]);
@@ -16,7 +17,8 @@ pub(crate) fn skim(file: FileId, text: &str) -> File {
         let (word, rest) = line.split_at(line.bytes().take_while(u8::is_ascii_lowercase).count());
         let is_theorem = matches!(word, "theorem" | "lemma");
         if !in_mutual
-            && (is_theorem || matches!(word, "def" | "data" | "type" | "axiom" | "mutual"))
+            && (is_theorem
+                || matches!(word, "def" | "data" | "type" | "axiom" | "mutual" | "import"))
         {
             parts.last_mut().into_iter().for_each(|part| part.end = comment_start as u32);
             parts.push(place(comment_start, text.len()));
@@ -40,7 +42,11 @@ pub(crate) fn skim(file: FileId, text: &str) -> File {
             None => now.push(span),
         }
     }
-    File { unread, ..parse_parts(file, text, &now) }
+    let tree = File { unread, ..parse_parts(file, text, &now) };
+    match tree.imports.iter().any(|import| tree.is_late(import)) {
+        true => parse_parts(file, text, &[place(0, text.len())]),
+        false => tree,
+    }
 }
 
 /// The tree of some parts of such a file, each of which holds whole declarations.

@@ -126,7 +126,7 @@ pub(super) fn in_block(found: Tokens, expected: &str, block: &Block) -> Problem 
         Kind::Relation(_) => instead(problem, "a chain of links starts with `calc`"),
         Kind::Match | Kind::If => foreign(found, problem),
         _ if tactic(found).is_some() => foreign(found, problem),
-        Kind::Name | Kind::Whole | Kind::Open | Kind::Not | Kind::Forall
+        Kind::Name | Kind::Whole | Kind::Open | Kind::Not | Kind::Forall | Kind::Exists
             if last.closing.is_none() && (new_line || last.steps.is_empty()) =>
         {
             instead(

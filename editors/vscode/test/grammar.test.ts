@@ -34,6 +34,8 @@ const CASES: [line: string, piece: string, scope: string][] = [
   ["x2 + in_range", "x2", "variable.other"],
   ["x2 + in_range", "in_range", "variable.other"],
   ["forall k in 1..n", "1", "constant.numeric"],
+  ["exists k in 1..n", "exists", "keyword.control"],
+  ["exists + 1", "exists", "variable.other"],
   ["0.5 ≤ x", "0.5", "constant.numeric"],
   ["0.5 ≤ x", "≤", "keyword.operator"],
   ["a <==> b", "<==>", "keyword.operator"],

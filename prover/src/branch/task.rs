@@ -49,6 +49,8 @@ pub(crate) struct Task<'a> {
     pub written: Vec<Term>,
     /// The products of sums among those and among the facts. Their signs are lost by expanding them.
     pub written_products: Vec<Term>,
+    /// The prominent facts as they were written, the oldest first.
+    pub written_facts: Vec<Term>,
     pub log: RefCell<Log>,
     /// The instances made so far, which other branches may need again.
     made: RefCell<FxHashMap<(Theorem, Substitution), Theorem>>,
@@ -81,6 +83,11 @@ impl<'a> Task<'a> {
             hints,
             fuel,
             goal,
+            written_facts: known
+                .iter()
+                .filter(|fact| fact.prominent)
+                .map(|fact| logic.claim(fact.theorem))
+                .collect(),
             written_products: products.take(MOST_WRITTEN_PRODUCTS).collect(),
             written,
             log: RefCell::default(),

@@ -12,7 +12,7 @@ use crate::fuel::Flow;
 use crate::theories::{
     arithmetic, choices, clauses, conditions, datatypes, definitions, division, events,
     extensionality, integers, linearity, logarithms, orders, pointwise, powers, quantifiers,
-    ranges, sums,
+    ranges, sums, witnesses,
 };
 
 pub(super) struct Move {
@@ -141,6 +141,7 @@ pub(super) const REFUTATION: &[Move] = &[
     deduce("nonlinear-wide", arithmetic::nonlinear_wide).when(Changed),
     deduce("compare-data", orders::compare_data).thorough(),
     deduce("instantiate-ranges", ranges::instantiate).thorough(),
+    deduce("try-witnesses", witnesses::try_next).thorough(),
     deduce("instantiate-bounds", quantifiers::instantiate_bounds).thorough(),
     deduce("linearise-powers", powers::linearise).thorough(),
     split("bisect", integers::bisect).probing().thorough(),

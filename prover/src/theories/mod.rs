@@ -27,3 +27,4 @@ pub(crate) mod powers;
 pub(crate) mod quantifiers;
 pub(crate) mod ranges;
 pub(crate) mod sums;
+pub(crate) mod witnesses;

@@ -8,6 +8,7 @@ mod tests;
 
 use crate::certify::{Script, Theory};
 use crate::elaborate::tree::{CONCAT, CONS, LIST, Name, PRELUDE};
+use crate::object::is_exists;
 use crate::syntax::level::{
     self, AND, ATOM, COMPARE, IFF, IMPLIES, NEGATE, NOT, OPEN, OR, POWER, PRODUCT, SUM,
 };
@@ -230,6 +231,7 @@ impl<'t> Printer<'t> {
             (Op::Not, &[inner]) if logic.op(inner) == Op::Not => {
                 self.text(logic.argument(inner, 0))
             }
+            (Op::Not, &[inner]) if is_exists(logic, term) => self.exists(inner),
             (Op::Not, &[inner]) => self.comparison(inner, false).unwrap_or_else(|| {
                 let needed = if matches!(logic.op(inner), Op::Is(_)) { ATOM } else { NOT };
                 (format!("not {}", self.at(inner, needed)), NOT)
@@ -318,6 +320,28 @@ impl<'t> Printer<'t> {
             format!("{}({name})", self.at(predicate, ATOM))
         };
         (format!("forall {name}: {}, {body}", self.type_text(ty)), OPEN)
+    }
+
+    /// The negation of a formula that ends in a `not`, under `forall`s and conditions.
+    fn exists(&mut self, denial: Term) -> Text {
+        let (logic, first) = (self.logic, self.logic.argument(denial, 0));
+        match logic.op(denial) {
+            Op::Forall => {
+                let ty = logic.domain(first).unwrap_or(Type::BOOL);
+                let name = self.new_name(ty);
+                self.binders.push(name.clone());
+                let body = self.exists(logic.argument(first, 0)).0;
+                self.binders.pop();
+                (format!("exists {name}: {}, {body}", self.type_text(ty)), OPEN)
+            }
+            Op::Implies => {
+                let (condition, (rest, level)) =
+                    (self.at(first, AND), self.exists(logic.argument(denial, 1)));
+                let rest = if level < AND { format!("({rest})") } else { rest };
+                (format!("{condition} && {rest}"), AND)
+            }
+            _ => self.text(first),
+        }
     }
 
     fn type_text(&self, ty: Type) -> String {

@@ -18,7 +18,9 @@ pub(super) fn locals(text: &str, words: &[Word], stretch: Extent) -> Vec<Local> 
             ":" => tokens.annotated(at, text),
             "=>" => (tokens.pattern_before(at), None),
             "let" | "is" => (tokens.pattern_after(at), None),
-            "forall" | "∀" if tokens.spelling(at + 2) == "in" => (at + 1..at + 2, None),
+            "forall" | "∀" | "exists" | "∃" if tokens.spelling(at + 2) == "in" => {
+                (at + 1..at + 2, None)
+            }
             "have" if tokens.names_a_fact(at + 1) => (at + 1..at + 2, None),
             _ => continue,
         };
@@ -80,7 +82,7 @@ impl Tokens<'_> {
     }
 
     fn opens_group(&self, at: usize) -> bool {
-        matches!(self.spelling(at), "(" | "," | "{" | "forall" | "∀")
+        matches!(self.spelling(at), "(" | "," | "{" | "forall" | "∀" | "exists" | "∃")
     }
 
     fn in_pattern(&self, at: usize) -> bool {

@@ -198,11 +198,11 @@ impl Walk<'_> {
                 arms.iter().for_each(|(pattern, arm)| self.pattern(pattern, arm.span.into()));
                 arms.iter().map(|(_, arm)| arm).chain([&**subject]).collect()
             }
-            Forall(group, body) => {
+            Quantified(_, group, body) => {
                 self.bind(&group.names, Some(&group.ty), body.span.into());
                 vec![body]
             }
-            ForallIn(name, low, high, body) => {
+            QuantifiedIn(_, name, low, high, body) => {
                 self.bind(std::slice::from_ref(name), None, body.span.into());
                 vec![low, high, body]
             }

@@ -79,7 +79,13 @@ impl Index {
 
         let mut symbols = symbols::declared(0, &own.source.text, &tree);
         for (home, module) in modules.iter().enumerate().skip(1) {
-            symbols.extend(symbols::imported(home, program, module.id, &parse(module.id)));
+            symbols.extend(symbols::imported(
+                home,
+                program,
+                module.id,
+                &parse(module.id),
+                own.imported_from(module.id),
+            ));
         }
         symbols::mark_hidden(&mut symbols, |a, b| {
             b != 0 && (a == 0 || program.hides(modules[a].id, modules[b].id))

@@ -91,11 +91,12 @@ pub(super) fn imported(
     program: &Program,
     id: FileId,
     tree: &ast::File,
+    usable_from: u32,
 ) -> Vec<Symbol> {
     let module = program.module_at(id);
     let mut symbols = declared(home, &module.source.text, tree);
     symbols.retain(|symbol| module.declared.contains(&symbol.name));
-    symbols.iter_mut().for_each(|symbol| symbol.usable_from = 0);
+    symbols.iter_mut().for_each(|symbol| symbol.usable_from = usable_from as usize);
     if id == PRELUDE {
         symbols.extend(BUILT_IN.map(|(kind, name, statement, comment)| Symbol {
             name: name.into(),

@@ -59,6 +59,15 @@ fn last_side(expr: &Expr) -> Option<&Expr> {
     }
 }
 
+/// Whether it is a `forall` of a negation, which may have conditions, or the `inside` of one.
+fn denies(expr: &Expr, inside: bool) -> bool {
+    match &expr.kind {
+        ExprKind::Forall(_, body) | ExprKind::ForallIn(.., body) => denies(body, true),
+        ExprKind::Binary(BinaryOp::Implies, _, rest) => inside && denies(rest, true),
+        kind => inside && matches!(kind, ExprKind::Unary(UnaryOp::Not, _)),
+    }
+}
+
 impl<'a, 'p> Math<'a, 'p> {
     pub fn new(links: &'a mut Links<'p>, locals: &'p [Local]) -> Self {
         Self { links, locals, renamed: BTreeMap::new(), scope: Vec::new() }
@@ -192,6 +201,9 @@ impl<'a, 'p> Math<'a, 'p> {
             ExprKind::Tuple(items) => Formula::commas(self.each(items)).bracketed(),
             ExprKind::Apply(function, args) => self.expr(function).applied_to(self.each(args)),
             ExprKind::Lambda(params, body) => self.lambda(params, body),
+            ExprKind::Unary(UnaryOp::Not, denial) if denies(denial, false) => {
+                self.quantified(denial, true)
+            }
             ExprKind::Unary(op, operand) => self.unary(*op, operand),
             ExprKind::Binary(op, a, b) => self.binary(*op, a, b),
             ExprKind::If(condition, a, b) if is_number(a, 1) && is_number(b, 0) => {
@@ -210,25 +222,35 @@ impl<'a, 'p> Math<'a, 'p> {
                 let subject = self.expr(subject).within(Level::Atom).then(Formula::words(" is "));
                 subject.then(self.pattern(pattern, Self::bind)).at(Level::Comparison)
             }
-            ExprKind::Forall(id, body) => {
-                let name = self.bind(*id);
-                let range = self.typed(name, *id);
-                self.quantified(range, body)
-            }
-            ExprKind::ForallIn(id, lo, hi, body) => {
-                let ends = [self.expr(lo), Formula::name("…"), self.expr(hi)];
-                let range = Formula::commas(ends).fenced('{', '}');
-                let range = self.bind(*id).infix("∈", range, Level::Comparison);
-                self.quantified(range, body)
-            }
+            ExprKind::Forall(..) | ExprKind::ForallIn(..) => self.quantified(expr, false),
         };
         self.leave(depth);
         formula
     }
 
-    fn quantified(&mut self, range: Formula, body: &Expr) -> Formula {
-        let head = Formula::sign("∀").then(range).then(Formula::words(". "));
-        head.then_break(self.expr(body)).at(Level::Open)
+    /// A `forall`, or if it `is_denied`, the `exists` that is its negation.
+    fn quantified(&mut self, expr: &Expr, is_denied: bool) -> Formula {
+        let (range, body) = match &expr.kind {
+            ExprKind::Forall(id, body) => {
+                let name = self.bind(*id);
+                (self.typed(name, *id), body)
+            }
+            ExprKind::ForallIn(id, lo, hi, body) => {
+                let ends = [self.expr(lo), Formula::name("…"), self.expr(hi)];
+                let range = Formula::commas(ends).fenced('{', '}');
+                (self.bind(*id).infix("∈", range, Level::Comparison), body)
+            }
+            ExprKind::Binary(BinaryOp::Implies, condition, rest) => {
+                let condition = self.expr(condition).within(Level::And);
+                let rest = self.quantified(rest, is_denied).within(Level::And);
+                return condition.infix("∧", rest, Level::And);
+            }
+            ExprKind::Unary(UnaryOp::Not, sought) => return self.expr(sought),
+            _ => return self.expr(expr),
+        };
+        let body = if is_denied { self.quantified(body, true) } else { self.expr(body) };
+        let sign = Formula::sign(if is_denied { "∃" } else { "∀" });
+        sign.then(range).then(Formula::words(". ")).then_break(body).at(Level::Open)
     }
 
     fn matching(&mut self, subject: &Expr, arms: &[(Pattern, Expr)]) -> Formula {

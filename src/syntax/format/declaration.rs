@@ -11,13 +11,20 @@ const MARGIN: Indent = Indent::Margin(0);
 
 impl Plan<'_> {
     pub(super) fn file(&mut self, file: &File) {
-        for import in &file.imports {
-            self.paragraph(self.run(import.target.span).0 - 1, MARGIN);
+        let keywords: Vec<_> =
+            file.imports.iter().map(|it| self.run(it.target.span).0 - 1).collect();
+        for (index, &keyword) in keywords.iter().enumerate() {
+            self.paragraph(keyword, MARGIN);
+            let follows_import = index > 0 && keywords[index - 1] + 2 == keyword;
+            if keyword > 0 && !follows_import {
+                self.gaps[keyword].blank_line = BlankLine::Wanted;
+            }
         }
         let mut previous = None;
         for item in &file.items {
             let whole = self.run(item.mutual.unwrap_or_else(|| item.members[0].span));
-            self.set_off(previous.replace(whole), whole);
+            let before = previous.replace(whole).filter(|before: &Run| before.1 + 1 == whole.0);
+            self.set_off(before, whole);
             if item.mutual.is_some() {
                 let mut previous = None;
                 for member in &item.members {

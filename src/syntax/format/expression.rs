@@ -47,11 +47,11 @@ impl Plan<'_> {
             ExprKind::If(..) => self.conditional(whole, expr),
             ExprKind::Let(..) => self.lets(whole, expr),
             ExprKind::Match(subject, arms) => self.matching(whole, subject, arms),
-            ExprKind::Forall(group, body) => {
+            ExprKind::Quantified(_, group, body) => {
                 self.group(&group.names, Some(&group.ty));
                 self.body(first, body, Indent::InsideLineOf(first));
             }
-            ExprKind::ForallIn(_, lo, hi, body) => {
+            ExprKind::QuantifiedIn(_, _, lo, hi, body) => {
                 self.expr(lo);
                 self.expr(hi);
                 self.body(first, body, Indent::InsideLineOf(first));

@@ -21,8 +21,8 @@ fn grouped(text: &str) -> String {
             ExprKind::Binary(_, a, b) | ExprKind::Let(_, a, b) => vec![a, b],
             ExprKind::Not(a) | ExprKind::Negate(a) => vec![a],
             ExprKind::Is(a, _) => vec![a],
-            ExprKind::Lambda(_, a) | ExprKind::Forall(_, a) => vec![a],
-            ExprKind::If(a, b, c) | ExprKind::ForallIn(_, a, b, c) => vec![a, b, c],
+            ExprKind::Lambda(_, a) | ExprKind::Quantified(_, _, a) => vec![a],
+            ExprKind::If(a, b, c) | ExprKind::QuantifiedIn(_, _, a, b, c) => vec![a, b, c],
             ExprKind::Compare(a, links) => {
                 [&**a].into_iter().chain(links.iter().map(|l| &l.1)).collect()
             }

@@ -172,8 +172,10 @@ impl Display for Expr {
                 let arms = arms.iter().map(|(pattern, arm)| format!("| {pattern} => {arm}"));
                 write!(out, "match {subject} with {} end", joined(arms, " "))
             }
-            Forall(group, body) => write!(out, "forall {group}, {body}"),
-            ForallIn(name, lo, hi, body) => write!(out, "forall {name} in {lo}..{hi}, {body}"),
+            Quantified(word, group, body) => write!(out, "{} {group}, {body}", keyword(*word)),
+            QuantifiedIn(word, name, lo, hi, body) => {
+                write!(out, "{} {name} in {lo}..{hi}, {body}", keyword(*word))
+            }
         }
     }
 }
@@ -277,4 +279,8 @@ impl Display for Argument {
         let value = self.value.as_ref().map_or_else(|| "_".to_owned(), Expr::to_string);
         write!(out, "{}{value}", optional("", self.name.as_ref(), " := "))
     }
+}
+
+fn keyword(quantifier: Quantifier) -> &'static str {
+    if quantifier == Quantifier::Exists { "exists" } else { "forall" }
 }

@@ -163,8 +163,18 @@ impl Trees {
                 8 => Lambda(t.binders(), boxed(t)),
                 9 => If(boxed(t), boxed(t), boxed(t)),
                 10 => Let(t.pattern().into(), boxed(t), boxed(t)),
-                11 => Forall(t.group().into(), boxed(t)),
-                12 => ForallIn(t.name(), boxed(t), boxed(t), boxed(t)),
+                11 => Quantified(
+                    [Quantifier::Forall, Quantifier::Exists][t.rng.usize(..2)],
+                    t.group().into(),
+                    boxed(t),
+                ),
+                12 => QuantifiedIn(
+                    [Quantifier::Forall, Quantifier::Exists][t.rng.usize(..2)],
+                    t.name(),
+                    boxed(t),
+                    boxed(t),
+                    boxed(t),
+                ),
                 13 => Not(t.operand(NOT, last).into()),
                 14 => Negate(t.operand(NEGATION, last).into()),
                 15 | 16 => {
