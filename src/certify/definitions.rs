@@ -7,7 +7,7 @@ use super::theory::{Theory, module};
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::tree::DefId;
 use crate::object::Piece;
-use crate::translate::{Group, MISSING, Status, measure};
+use crate::translate::{Group, MISSING, Status, is_choice, measure};
 use excert_kernel::{Function, Op, Result, Term, Theorem, Type};
 use excert_prover::{Definition, Lemma};
 use std::rc::Rc;
@@ -66,6 +66,7 @@ pub(super) fn define_group(
             } else {
                 functions[place].metric.clone()
             },
+            chooses: logic.subterms(body, |_| true).into_iter().any(|part| is_choice(logic, part)),
             matched: tests.map(|test| logic.argument(test, 0)).collect(),
             may_repeat: branches
                 || recursive_parts.iter().any(|&part| logic.op(part) == Op::Defined(constant)),

@@ -39,7 +39,7 @@ impl Mentions {
                     self.theorems.push(*theorem);
                     arguments
                 }
-                HintKind::Have(_, arguments) => arguments,
+                HintKind::Have(_, arguments) | HintKind::Completeness(arguments) => arguments,
             };
             self.add_each(arguments.iter().flatten());
         }

@@ -5,9 +5,9 @@ use super::script::{Goal, Script, Wording};
 use crate::elaborate::tree::{Expr, Hint, HintKind};
 use crate::syntax::Span;
 use crate::translate::{MISSING, Status};
-use excert_kernel::{Op, Result, Theorem};
+use excert_kernel::{Op, Result, Term, Theorem, Type};
 
-use excert_prover::{Hints, Lemma, Success};
+use excert_prover::{Hints, Lemma, Logic, Success};
 use std::rc::Rc;
 
 impl Script<'_> {
@@ -86,6 +86,7 @@ impl Script<'_> {
                 None => theory.theorems.get(id).map(|(lemma, _)| lemma),
             },
             HintKind::Have(local, _) => self.haves.get(local),
+            HintKind::Completeness(_) => return completeness(self.logic).map(Some),
         };
         lemma.cloned().map(Some).ok_or(MISSING)
     }
@@ -104,7 +105,9 @@ impl Script<'_> {
                 HintKind::Theorem(id, arguments) => {
                     (arguments, theory.theorems.get(id).map(|(_, status)| *status))
                 }
-                HintKind::Have(_, arguments) => (arguments, None),
+                HintKind::Have(_, arguments) | HintKind::Completeness(arguments) => {
+                    (arguments, None)
+                }
                 HintKind::Algebra | HintKind::Auto | HintKind::Todo => continue,
             };
             self.status = status.map_or(self.status, |status| self.status.max(status));
@@ -151,4 +154,12 @@ impl Script<'_> {
             self.records.extend(record);
         }
     }
+}
+
+/// The kernel's fact about the reals, for any set, member and bound.
+fn completeness(logic: &Logic) -> Result<Rc<Lemma>> {
+    let empty = logic.lambda(&[logic.fresh(Type::REAL)?], Term::FALSE)?;
+    let set = logic.fresh(logic.type_of(empty))?;
+    let fact = logic.meaning(logic.build(Op::Counterexample, &[set])?)?;
+    Lemma::new(logic, Some("prelude.completeness".into()), logic.generalise(&[set], fact)?, 3)
 }

@@ -31,6 +31,7 @@ fn call(callee: Callee, mut args: Vec<Expr>) -> ExprKind {
         Callee::Abs => ExprKind::Unary(UnaryOp::Abs, next()),
         Callee::Log2 => ExprKind::Unary(UnaryOp::Log2, next()),
         Callee::Size => ExprKind::Unary(UnaryOp::Size, next()),
+        Callee::Choice => ExprKind::Unary(UnaryOp::Choice, next()),
     }
 }
 

@@ -247,6 +247,10 @@ impl Checker<'_> {
             }
             Callee::Log2 => (vec![Ty::REAL], Ty::REAL),
             Callee::Size => (vec![self.solver.open()], Ty::INT),
+            Callee::Choice => {
+                let value = self.solver.open();
+                (vec![self.solver.compound(Shape::Function, [value, Ty::BOOL])], value)
+            }
         }
     }
 
@@ -361,6 +365,7 @@ impl Checker<'_> {
             Callee::Constructor(id, index) => &self.program.datas[id.0].constructors[index].fields,
             Callee::Min | Callee::Max => return vec!["x".into(), "y".into()],
             Callee::Abs | Callee::Log2 | Callee::Size => return vec!["x".into()],
+            Callee::Choice => return vec!["p".into()],
         };
         params.iter().map(|(name, _)| name.clone()).collect()
     }

@@ -22,6 +22,8 @@ pub(super) enum Meaning {
     Alias(usize),
     Callee(Callee),
     Theorem(TheoremId),
+    /// The hint `prelude.completeness`.
+    Completeness,
     /// A declaration that has no tree.
     Broken,
 }
@@ -35,6 +37,7 @@ pub(super) enum Callee {
     Abs,
     Log2,
     Size,
+    Choice,
 }
 
 #[derive(Clone, Copy)]
@@ -92,6 +95,10 @@ const BUILT_IN: [(Space, &str, Meaning); 8] = [
     (Space::Values, "log2", Meaning::Callee(Callee::Log2)),
     (Space::Values, "sizeOf", Meaning::Callee(Callee::Size)),
 ];
+
+/// The built-in values that only `prelude.name` reaches, so that they take no name from any file.
+const QUALIFIED: [(&str, Meaning); 2] =
+    [("some", Meaning::Callee(Callee::Choice)), ("completeness", Meaning::Completeness)];
 
 impl Scopes {
     pub fn with_built_ins() -> Self {
@@ -183,12 +190,18 @@ impl Scopes {
         if let Some(own) = visible.clone().find(|entry| entry.span.file == scope) {
             return Ok(own.meaning);
         }
+        let is_in_prelude =
+            path.module.as_ref().is_some_and(|name| module(PRELUDE).answers_to(&name.text));
         let hides = |home, other| program.hides(home, other);
         let mut unhidden = visible
             .clone()
             .filter(|entry| !visible.clone().any(|rival| hides(rival.span.file, entry.span.file)));
         match (unhidden.next(), unhidden.next()) {
             (Some(only), None) => Ok(only.meaning),
+            (None, _) if space == Space::Values && is_in_prelude => {
+                let found = QUALIFIED.iter().find(|(name, _)| *name == &*path.name.text);
+                found.map(|&(_, meaning)| meaning).ok_or_else(Vec::new)
+            }
             (first, second) => Err(first.iter().chain(&second).map(|e| e.span.file).collect()),
         }
     }

@@ -158,6 +158,15 @@ impl Checker<'_> {
                     let (params, rigid) = self.theorem_params(id);
                     (Box::new(move |args| HintKind::Theorem(id, args)), params, rigid)
                 }
+                Meaning::Completeness => {
+                    let set = Type::Function([Type::Real].into(), Type::Bool.into());
+                    let params = [("set", set), ("member", Type::Real), ("bound", Type::Real)];
+                    (
+                        Box::new(HintKind::Completeness),
+                        params.map(|(name, ty)| (name.into(), ty)).into(),
+                        true,
+                    )
+                }
                 Meaning::Callee(callee @ Callee::Def(id)) => {
                     let (types, _) = self.signature(callee, path.span());
                     let params = self.param_names(callee).into_iter().zip(types).collect();

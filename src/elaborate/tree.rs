@@ -261,6 +261,8 @@ pub(crate) enum UnaryOp {
     Field(u32, u32),
     /// The number of constructors and tuples in a value, not looking inside functions.
     Size,
+    /// `prelude.some(p)`: a value of which the predicate holds, if there is one.
+    Choice,
 }
 
 /// Both operands have one type, except in `Power`, whose exponent is an `Int`. `Divide` is on
@@ -383,6 +385,8 @@ pub(crate) enum HintKind {
     Def(DefId, Vec<Option<Expr>>),
     Theorem(TheoremId, Vec<Option<Expr>>),
     Have(LocalId, Vec<Option<Expr>>),
+    /// The kernel's fact that a set of reals with a member and a bound has a least bound.
+    Completeness(Vec<Option<Expr>>),
 }
 
 impl Module {

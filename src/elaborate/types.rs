@@ -178,7 +178,9 @@ impl Checker<'_> {
                 let refined = !alias.conditions.is_empty();
                 (base, refined.then_some(Refinement { alias: index, args, span }))
             }
-            Meaning::Callee(_) | Meaning::Theorem(_) | Meaning::Broken => (unknown(), None),
+            Meaning::Callee(_) | Meaning::Theorem(_) | Meaning::Completeness | Meaning::Broken => {
+                (unknown(), None)
+            }
         }
     }
 

@@ -309,6 +309,7 @@ impl<'p> Machine<'p> {
             UnaryOp::Not => return Ok(not(operand)),
             UnaryOp::Field(constructor, field) => self.field(operand, constructor, field),
             UnaryOp::Size => self.size_of(operand),
+            UnaryOp::Choice => Err(Cause::CannotTell(Doubt::Choice).stop()),
             _ => self.unary_arithmetic(op, &operand),
         };
         result.map_err(|stop| stop.at(*span))

@@ -46,6 +46,7 @@ pub(super) enum Doubt {
     Functions,
     Order,
     Digits,
+    Choice,
 }
 
 impl Cause {
@@ -94,6 +95,7 @@ impl Doubt {
                 "cannot tell whether this holds: no value that was tried is a witness, and there \
                  are too many to try them all"
             }
+            Self::Choice => "cannot tell which value `prelude.some` chooses",
             Self::Digits => {
                 "cannot tell the last digit: this number is too close to a decimal that ends there"
             }

@@ -213,6 +213,11 @@ impl<'t> Translator<'t> {
                         }
                         Op::Field(constructor, field)
                     }
+                    UnaryOp::Choice => {
+                        let x = self.fresh(self.ty(&expr.ty)?)?;
+                        let fails = kernel.build(Op::Not, &[kernel.apply(operand, &[x])?])?;
+                        return kernel.build(Op::Counterexample, &[kernel.lambda(&[x], fails)?]);
+                    }
                     UnaryOp::Size => Op::Size,
                     UnaryOp::Not => Op::Not,
                     UnaryOp::Negate => Op::Negate,
@@ -398,4 +403,12 @@ pub(crate) fn binary(kernel: &Kernel, op: BinaryOp, a: Term, b: Term) -> Result<
         BinaryOp::Max => Op::Max,
     };
     kernel.build(op, &[a, b])
+}
+
+/// Whether the term is a `prelude.some`, and not the value of a `match` that no pattern fits.
+pub(crate) fn is_choice(kernel: &Kernel, term: Term) -> bool {
+    kernel.op(term) == Op::Counterexample && {
+        let predicate = kernel.arguments(term)[0];
+        kernel.op(predicate) != Op::Lambda || kernel.arguments(predicate)[0] != Term::FALSE
+    }
 }

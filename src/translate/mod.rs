@@ -17,7 +17,9 @@ mod symbols;
 
 pub(crate) use declaration::{Group, Statement};
 pub(crate) use development::{labelled, state};
-pub(crate) use expression::{Context, Duty, DutyKind, Ranges, Translator, binary, measure};
+pub(crate) use expression::{
+    Context, Duty, DutyKind, Ranges, Translator, binary, is_choice, measure,
+};
 pub(crate) use ledger::{Judgement, Ledger};
 pub(crate) use names::Names;
 pub(crate) use patterns::Gaps;

@@ -44,6 +44,8 @@ pub struct Definition {
     pub recursive_parts: rustc_hash::FxHashSet<Term>,
     /// Whether unfolding could go on for ever. A member of a group that just hands on to others cannot.
     pub may_repeat: bool,
+    /// Whether the body chooses a value by a property. Unfolding then tells less than the laws do.
+    pub chooses: bool,
     /// What the body asks the constructor of.
     pub matched: Vec<Term>,
     /// `requires ==> call = body`

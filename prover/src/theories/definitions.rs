@@ -72,7 +72,10 @@ pub(crate) fn on_term(branch: &mut Branch<'_>, call: Id) -> Flow<()> {
         )?;
         branch.assert(theorem, branch.graph[call].cost + LAW)?;
     }
-    if task.hints.auto || task.hints.unfold.contains(&op) || definition.module == Module::PRELUDE {
+    if task.hints.auto && !definition.chooses
+        || task.hints.unfold.contains(&op)
+        || definition.module == Module::PRELUDE
+    {
         branch.states.get_mut::<Folded>().0.push((call, None));
     }
     Ok(())

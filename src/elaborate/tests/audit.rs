@@ -149,6 +149,9 @@ impl<'a> Audit<'a> {
             }
             (K::Unary(UnaryOp::ToReal, a), Real) => self.at(a, &Int),
             (K::Unary(UnaryOp::Size, a), Int) => self.expr(a),
+            (K::Unary(UnaryOp::Choice, a), ty) => {
+                self.at(a, &Function([ty.clone()].into(), Bool.into()))
+            }
             (&K::Unary(UnaryOp::Field(index, field), ref a), ty) => {
                 let fields = match &a.ty {
                     Data(id, _) => self.fields(*id, index as usize, &a.ty),
@@ -236,7 +239,9 @@ impl<'a> Audit<'a> {
                     args.iter().flatten().for_each(|arg| self.expr(arg));
                     continue;
                 }
-                HintKind::Algebra | HintKind::Auto | HintKind::Todo => continue,
+                HintKind::Algebra | HintKind::Auto | HintKind::Todo | HintKind::Completeness(_) => {
+                    continue;
+                }
             };
             self.arguments(locals, params, args.iter().map(Option::as_ref), Vec::new());
         }

@@ -294,11 +294,7 @@ impl<'t> Printer<'t> {
 
     /// Whether it is the value of a `match` where no pattern fits.
     fn is_unmatched(&self, term: Term) -> bool {
-        let logic = self.logic;
-        logic.op(term) == Op::Counterexample && {
-            let predicate = logic.argument(term, 0);
-            logic.op(predicate) == Op::Lambda && logic.argument(predicate, 0) == Term::FALSE
-        }
+        self.logic.op(term) == Op::Counterexample && !crate::translate::is_choice(self.logic, term)
     }
 
     /// The pattern that a value fits if this constructor made it.

@@ -384,6 +384,7 @@ impl<'a, 'p> Math<'a, 'p> {
                 operand.within(Level::Atom).then(Formula::name(&format!(".{name}")))
             }
             UnaryOp::Size => self.built_in("sizeOf").applied_to([operand]),
+            UnaryOp::Choice => Formula::name("prelude.some").applied_to([operand]),
             UnaryOp::ToReal => operand,
             UnaryOp::Negate => negated(operand),
             UnaryOp::Not => {

@@ -101,6 +101,7 @@ impl<'a, 'p> ProofWriter<'a, 'p> {
     fn hint(&mut self, hint: &Hint) -> String {
         let name = match hint.kind {
             HintKind::Algebra => return "algebra".to_owned(),
+            HintKind::Completeness(_) => return "the completeness of the reals".to_owned(),
             HintKind::Auto => return "<code>auto</code>".to_owned(),
             HintKind::Todo => return "<code>todo</code>".to_owned(),
             HintKind::Def(id, _) => self.math.links.link(Declaration::Def(id)),
