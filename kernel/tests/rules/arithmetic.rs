@@ -59,8 +59,7 @@ fn constraints() {
         let polynomial = (*t.polynomial(t.term(polynomial)).unwrap()).clone();
         assert_eq!(t.constraint(t.term(formula), holds), Ok(Constraint { polynomial, sign }));
     }
-    refused(t.constraint(t.term("p"), true), "a comparison of numbers was expected");
-    refused(t.constraint(t.term("(= p q)"), true), "a number was expected");
+    refused(t.constraint(t.term("p"), true), "a comparison was expected");
 }
 
 #[test]
@@ -71,8 +70,8 @@ fn the_last_constraint_must_be_absurd() {
     refused(t.arithmetic("", "false", &[]), NO_CONTRADICTION);
     refused(t.arithmetic("", "(< i i)", &[]), NO_CONTRADICTION);
     refused(t.arithmetic("(< i i) (< i j)", "false", &[]), NO_CONTRADICTION);
-    refused(t.arithmetic("(< i i)", "p", &[]), "a comparison of numbers was expected");
-    refused(t.arithmetic("p", "(< 0 1)", &[]), "a comparison of numbers was expected");
+    refused(t.arithmetic("(< i i)", "p", &[]), "a comparison was expected");
+    refused(t.arithmetic("p", "(< 0 1)", &[]), "a comparison was expected");
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod lists;
 mod logic;
 mod normal_forms;
 mod numbers;
+mod order;
 mod random;
 mod recursion;
 mod terms;

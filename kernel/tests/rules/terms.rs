@@ -13,13 +13,15 @@ fn typing() {
         lists.extend(pool.map(|last| format!("{}{last}", lists[place])));
     }
     let (connective, ring) = (">p p>p pp>p ppp>p", "i>i ii>i iii>i x>x xx>x xxx>x");
+    let relation = "pp>p ii>p xx>p ff>p PP>p ll>p";
+    let choice = "pp>p ii>i xx>x ff>f PP>P ll>l";
     for (op, signatures) in [
         (Op::Truth(true), ">p"),
         (Op::Not, "p>p"),
         (Op::And, connective),
         (Op::Or, connective),
         (Op::Implies, "pp>p"),
-        (Op::Equal, "pp>p ii>p xx>p ff>p PP>p ll>p"),
+        (Op::Equal, relation),
         (Op::If, "ppp>p pii>i pxx>x pff>f pPP>P pll>l"),
         (Op::Apply, "fi>i Pi>p"),
         (Op::Forall, "P>p"),
@@ -28,8 +30,8 @@ fn typing() {
         (Op::Add, ring),
         (Op::Multiply, ring),
         (Op::Subtract, "ii>i xx>x"),
-        (Op::Min, "ii>i xx>x"),
-        (Op::Max, "ii>i xx>x"),
+        (Op::Min, choice),
+        (Op::Max, choice),
         (Op::Negate, "i>i x>x"),
         (Op::Abs, "i>i x>x"),
         (Op::Divide, "xx>x"),
@@ -37,8 +39,8 @@ fn typing() {
         (Op::Remainder, "ii>i"),
         (Op::Power, "ii>i xi>x"),
         (Op::Log2, "x>x"),
-        (Op::Less, "ii>p xx>p"),
-        (Op::AtMost, "ii>p xx>p"),
+        (Op::Less, relation),
+        (Op::AtMost, relation),
         (Op::Size, "p>i i>i x>i f>i P>i l>i"),
         (Op::Is(1), "l>p"),
         (Op::Is(2), ""),

@@ -102,3 +102,32 @@ fn an_allowed_axiom_must_be_the_files() {
     let ran = scratch.excert(&["verify", "a.xproof", "--allow-axioms", "--against", "other.xcert"]);
     assert_says(&ran.exits(1), "the axiom `a` is not one that the file states");
 }
+
+#[test]
+fn only_an_import_may_gain_a_type_parameter_and_only_at_int() {
+    let old = "data Box := Box(item: Int)
+def low(b, c: Box): Bool := b.item <= c.item";
+    let new = "data Box<a := Int> := Box(item: a)
+def low(b, c: Box<a>): Bool := b.item <= c.item";
+    let claim = "theorem t(b: Box) shows low(b, b) by low";
+    let against = |scratch: &Scratch, name: &str, text: &str| {
+        fs::write(scratch.path(name), text).unwrap();
+        scratch.excert(&["verify", "a.xproof", "--against", "a.xcert"])
+    };
+
+    let importer = format!("import \"b.xcert\"\n{claim}");
+    let scratch = exported(&[("a.xcert", &importer), ("b.xcert", old)]);
+    against(&scratch, "b.xcert", new).exits(0);
+    let at_real = against(&scratch, "b.xcert", &new.replace("a := Int", "a := Real"));
+    assert_says(&at_real.exits(1), "the theorem `t` differs");
+    let strict = against(&scratch, "b.xcert", &new.replace("<=", "<"));
+    assert_says(&strict.exits(1), "the definition `low` differs");
+    against(&scratch, "b.xcert", new).exits(0);
+    let general = against(&scratch, "a.xcert", &importer.replace("b: Box", "b: Box<a>"));
+    assert_says(&general.exits(1), "the theorem `t` differs");
+
+    let scratch = exported(&[("a.xcert", &format!("{old}\n{claim}"))]);
+    let own = against(&scratch, "a.xcert", &format!("{new}\n{claim}")).exits(1);
+    assert_says(&own, "the definition `low` differs");
+    assert_says(&own, "the data type `Box` differs");
+}

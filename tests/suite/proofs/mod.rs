@@ -13,7 +13,7 @@ use std::fs;
 use std::mem::discriminant;
 use std::path::Path;
 
-const FIRST_LINE: &[u8] = b"excert proof 1\n";
+const FIRST_LINE: &[u8] = b"excert proof 2\n";
 const SMALL: &str = "theorem t(n: Int) shows n = n by algebra";
 const KEPT: &str = "tests/proofs/version1.xproof";
 

@@ -19,8 +19,8 @@ const MODELS_FOR_A_THEOREM: u32 = 8;
 
 type Generator = fn(&Run) -> Rule;
 
-/// Each rule but `Axiom`, with its share of the steps.
-const RULES: [(&str, usize, Generator); 12] = [
+/// Each rule but `Axiom`, and two special uses, with its share of the steps.
+const RULES: [(&str, usize, Generator); 14] = [
     ("Assume", 2, Run::assumption),
     ("Discharge", 4, Run::discharge),
     ("Generalise", 4, Run::generalise),
@@ -30,7 +30,9 @@ const RULES: [(&str, usize, Generator); 12] = [
     ("Chain", 3, Run::chain),
     ("Congruence", 4, Run::congruence),
     ("Arithmetic", 20, Run::arithmetic),
-    ("Meaning", 5, Run::meaning),
+    ("Arithmetic on keys", 6, Run::order),
+    ("Meaning", 6, Run::meaning),
+    ("Meaning of a set", 1, Run::completeness),
     ("Induct", 1, Run::induct),
     ("Define", 1, Run::define),
 ];
@@ -90,7 +92,17 @@ impl Run {
         for _ in 0..MODELS_FOR_A_THEOREM {
             let model = Model::new(&self.theory, &self.definitions, self.rng.borrow_mut().u64(..));
             if hypotheses.iter().all(|&hypothesis| model.holds(hypothesis) == Some(true)) {
-                let verdict = model.holds(claim);
+                let verdict = match name {
+                    "Meaning of a set" => {
+                        let is_number = |&part: &Term| {
+                            matches!(self.theory.op(part), Op::Number(_) | Op::Variable(_))
+                        };
+                        let mut numbers = self.theory.subterms(claim, |_| true);
+                        numbers.retain(is_number);
+                        model.holds_over_the_reals(claim, &numbers)
+                    }
+                    _ => model.holds(claim),
+                };
                 assert!(
                     verdict != Some(false),
                     "in run {}, {name} gave a false theorem: {:?} |- {}",
@@ -172,4 +184,16 @@ fn the_models_tell_truth_from_falsehood() {
     assert_eq!(verdicts("(all p (or p (not p)))"), [true, false, false]);
     assert_eq!(verdicts("(all i (< i 2))"), [false, true, false]);
     assert_eq!(verdicts("(all i (< i 1000))"), [false, false, true]);
+    assert_eq!(verdicts("(< nil (cons i nil))"), [true, false, false]);
+    assert_eq!(verdicts("(< a b)"), [true, true, false]);
+    let over_the_reals =
+        |text| Model::new(&t, &[], 0).holds_over_the_reals(t.term(text), &t.terms("1r"));
+    assert_eq!(
+        over_the_reals("(all x (=> (< x 1r) (not (all y (or (<= y x) (<= 1r y))))))"),
+        Some(true)
+    );
+    assert_eq!(
+        over_the_reals("(not (all x (not (all y (=> (< y 1r) (and (<= y x) (< x 1r)))))))"),
+        Some(false)
+    );
 }

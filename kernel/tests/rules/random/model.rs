@@ -7,7 +7,7 @@ use fastrand::Rng;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 use rustc_hash::FxBuildHasher;
-use std::{cell::Cell, hash::BuildHasher, hash::Hash, rc::Rc};
+use std::{cell::Cell, cell::RefCell, cmp::Ordering, hash::BuildHasher, hash::Hash, rc::Rc};
 
 /// A function on integers. Each part takes the argument, and the body first the function itself.
 pub struct Definition {
@@ -23,6 +23,8 @@ pub struct Model<'a> {
     definitions: &'a [Definition],
     seed: u64,
     fuel: Cell<u32>,
+    /// See [`Self::holds_over_the_reals`].
+    marks: RefCell<Option<Vec<BigRational>>>,
 }
 
 fn hash(key: impl Hash) -> u64 {
@@ -51,7 +53,7 @@ fn size(value: &Value) -> i64 {
 
 impl<'a> Model<'a> {
     pub fn new(kernel: &'a Kernel, definitions: &'a [Definition], seed: u64) -> Self {
-        Self { kernel, definitions, seed, fuel: Cell::new(3_000) }
+        Self { kernel, definitions, seed, fuel: Cell::new(3_000), marks: RefCell::default() }
     }
 
     pub fn holds(&self, formula: Term) -> Option<bool> {
@@ -123,6 +125,47 @@ impl<'a> Model<'a> {
         }
     }
 
+    /// Functions go by their fingerprints, which is an order that the kernel knows nothing of.
+    fn order(&self, a: &Value, b: &Value, sort: &Sort) -> Option<Ordering> {
+        match (a, b) {
+            (Value::Truth(a), Value::Truth(b)) => Some(a.cmp(b)),
+            (Value::Number(a), Value::Number(b)) => Some(a.cmp(b)),
+            (Value::Data(one, _), Value::Data(other, _)) if one != other => Some(one.cmp(other)),
+            (Value::Data(made, a), Value::Data(_, b)) => {
+                let pairs = a.iter().zip(b.iter()).zip(sort.fields(*made));
+                let mut orders = pairs.map(|((a, b), sort)| self.order(a, b, sort));
+                orders
+                    .find(|&order| order != Some(Ordering::Equal))
+                    .unwrap_or(Some(Ordering::Equal))
+            }
+            _ => match self.fingerprint(a, sort)?.cmp(&self.fingerprint(b, sort)?) {
+                Ordering::Equal => self.equal(a, b, sort)?.then_some(Ordering::Equal),
+                apart => Some(apart),
+            },
+        }
+    }
+
+    /// Decides a formula that only compares its real variables with one another and with these
+    /// numbers. Each quantifier then needs only the numbers so far, and one in each gap.
+    pub fn holds_over_the_reals(&self, formula: Term, numbers: &[Term]) -> Option<bool> {
+        let numbers = numbers.iter().map(|&number| self.value(number, &[]));
+        self.marks.replace(Some(numbers.map(|it| it.map(Value::number)).collect::<Option<_>>()?));
+        self.fuel.set(u32::MAX);
+        self.holds(formula)
+    }
+
+    fn around_marks(&self, marks: &[BigRational], bound: &[Value]) -> Vec<Value> {
+        let mut marks: Vec<_> =
+            bound.iter().cloned().map(Value::number).chain(marks.to_vec()).collect();
+        marks.sort();
+        marks.dedup();
+        let one = fraction(1, 1).number();
+        let gaps = marks.windows(2).map(|pair| (&pair[0] + &pair[1]) / (&one + &one));
+        let ends = [marks.first().map(|low| low - &one), marks.last().map(|high| high + &one)];
+        let ends = ends.map(|end| end.unwrap_or_else(BigRational::zero));
+        gaps.chain(ends).chain(marks.iter().cloned()).map(Value::Number).collect()
+    }
+
     fn everywhere(&self, sort: &Sort, test: impl Fn(Value) -> Option<bool>) -> Option<bool> {
         let (samples, complete) = sort.samples();
         all(samples.into_iter().map(test).chain([complete.then_some(true)]))
@@ -186,6 +229,19 @@ impl<'a> Model<'a> {
                 Value::Truth(self.equal(&value(0)?, &value(1)?, &self.sort_of(parts[0]))?)
             }
             Op::If => value(if truth(0)? { 1 } else { 2 })?,
+            Op::Less | Op::AtMost | Op::Min | Op::Max => {
+                let (a, b) = (value(0)?, value(1)?);
+                match (op, self.order(&a, &b, &self.sort_of(parts[0]))?) {
+                    (Op::Less, order) => Value::Truth(order.is_lt()),
+                    (Op::AtMost, order) => Value::Truth(order.is_le()),
+                    (_, order) if order.is_le() == (op == Op::Min) => a,
+                    _ => b,
+                }
+            }
+            Op::Forall if self.marks.borrow().is_some() => {
+                let values = self.around_marks(self.marks.borrow().as_ref()?, bound);
+                Value::Truth(all(values.into_iter().map(passes))?)
+            }
             Op::Forall => {
                 let Sort::Function(from, _) = self.sort_of(parts[0]) else {
                     panic!("no predicate")
@@ -224,8 +280,6 @@ impl<'a> Model<'a> {
     fn arithmetic(&self, op: Op, numbers: &[BigRational]) -> Option<Value> {
         let open = |sort: Sort| sort.draw(&mut self.rng((op, numbers))).number();
         Some(Value::Number(match (op, numbers) {
-            (Op::Less, [a, b]) => return Some(Value::Truth(a < b)),
-            (Op::AtMost, [a, b]) => return Some(Value::Truth(a <= b)),
             (Op::ToReal, [a]) => a.clone(),
             (Op::Add, _) => numbers.iter().sum(),
             (Op::Multiply, _) => numbers.iter().product(),
@@ -244,8 +298,7 @@ impl<'a> Model<'a> {
                 let small = |&n: &i32| n <= 16 && a.numer().bits() + a.denom().bits() <= 200;
                 a.pow(n.to_integer().to_i32().filter(small)?)
             }
-            (Op::Min, [a, b]) => a.min(b).clone(),
-            (Op::Max, [a, b]) => a.max(b).clone(),
+
             (Op::Abs, [a]) => a.abs(),
             (Op::Log2, [_]) => open(Sort::Real),
             _ => panic!("{op:?} is not in the model"),

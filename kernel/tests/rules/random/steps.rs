@@ -171,10 +171,55 @@ impl Run {
         Rule::Arithmetic(premises, self.sign_claim(self.shifted(numbers[numbers.len() - 1])), steps)
     }
 
+    /// Adds up comparisons of a few values of any type, and may round or multiply on the way.
+    pub fn order(&self) -> Rule {
+        let ty = self.any_type();
+        let values = [(); 3].map(|()| self.term(ty, self.pick(&[0, 0, 1])));
+        let link = |low: usize, high: usize| {
+            let (op, denied) = (self.pick(&[Op::Less, Op::AtMost, Op::Equal]), self.one_in(3));
+            match denied {
+                true => self.build(Op::Not, &[self.build(op, &[values[high], values[low]])]),
+                false => self.build(op, &[values[low], values[high]]),
+            }
+        };
+        let premises = vec![self.assume(link(0, 1)), self.assume(link(1, 2))];
+        let first = match self.pick(&[0, 0, 0, 1, 2]) {
+            0 => self.theory.sum(&[("1", 1)]),
+            1 => Deduction::Round(1),
+            _ => Deduction::Product(1, 2),
+        };
+        let sum =
+            self.theory.sum(&[0, 2, 3].map(|place| (self.pick(&["1", "1", "1", "-1"]), place)));
+        Rule::Arithmetic(premises, self.roughly(link(0, 2)), vec![first, sum])
+    }
+
+    /// The supremum of a set that is a few points, or all that lies below one.
+    pub fn completeness(&self) -> Rule {
+        let x = self.variable(self.pick(&[Type::REAL, Type::REAL, self.any_type()]));
+        let part = |_| {
+            let bound = self.term(self.theory.type_of(x), 0);
+            self.build(self.pick(&[Op::Less, Op::AtMost, Op::Equal]), &[x, bound])
+        };
+        let set = self.build(Op::Or, &(0..self.pick(&[0, 1, 2])).map(part).collect::<Vec<_>>());
+        Rule::Meaning(self.build(Op::Counterexample, &[self.theory.lambda(&[x], set).unwrap()]))
+    }
+
     pub fn meaning(&self) -> Rule {
-        use Op::{Divide, Equal, Forall, If, Is, Power, Quotient, Remainder, Size};
-        let op =
-            self.pick(&[Divide, Equal, Forall, If, Is(0), Is(1), Power, Quotient, Remainder, Size]);
+        use Op::{Divide, Equal, Forall, If, Is, Less, Power, Quotient, Remainder, Size};
+        let op = self.pick(&[
+            Divide,
+            Equal,
+            Forall,
+            If,
+            Is(0),
+            Is(1),
+            Less,
+            Less,
+            Power,
+            Quotient,
+            Remainder,
+            Size,
+        ]);
         let parts = |_| self.theory.subterms(self.term(self.any_type(), 2), |_| true);
         let found = (0..30).flat_map(parts).find(|&part| self.theory.op(part) == op);
         Rule::Meaning(self.roughly(found.unwrap_or(Term::TRUE)))

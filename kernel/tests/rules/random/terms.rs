@@ -81,7 +81,7 @@ impl Run {
         let data = |data, arguments: &[Type]| {
             self.term(self.theory.make_type(Head::Data(data), arguments).unwrap(), depth - 1)
         };
-        match self.pick(&[0, 0, 0, 1, 1, 1, 2, 3, 4]) {
+        match self.pick(&[0, 0, 0, 1, 1, 1, 2, 3, 4, 5]) {
             0 => self.build(Op::If, &[part(Type::BOOL), part(ty), part(ty)]),
             1 => {
                 let from = self.any_type();
@@ -89,6 +89,7 @@ impl Run {
             }
             2 => self.build(Op::Field(1, 0), &[data(0, &[ty])]),
             3 => self.build(Op::Field(self.pick(&[0, 1]), 0), &[data(1, &[ty, ty])]),
+            4 => self.build(self.pick(&[Op::Min, Op::Max]), &[part(ty), part(ty)]),
             _ => self.build(Op::Counterexample, &[self.predicate(ty, depth - 1)]),
         }
     }
@@ -103,7 +104,7 @@ impl Run {
             And | Or => (Type::BOOL, self.pick(&[0, 1, 2, 2, 2, 2, 3])),
             Implies => (Type::BOOL, 2),
             Equal => (self.any_type(), 2),
-            Less | AtMost => (self.pick(&[Type::INT, Type::REAL]), 2),
+            Less | AtMost => (self.pick(&[Type::INT, Type::REAL, self.any_type()]), 2),
             _ => (self.theory.ty(self.pick(&["[List Int]", "[List A]", "[Either Bool A]"])), 1),
         };
         self.build(op, &(0..count).map(|_| self.term(ty, depth - 1)).collect::<Vec<_>>())
