@@ -170,10 +170,12 @@ impl<'a> Audit<'a> {
             | (K::Unary(UnaryOp::Negate | UnaryOp::Abs, a), ty @ (Int | Real)) => self.at(a, ty),
             (K::Binary(op, a, b), ty) => {
                 let operand = match (op, ty, &a.ty) {
-                    (Equal | NotEqual, Bool, _)
-                    | (Less | LessEqual | Greater | GreaterEqual, Bool, Int | Real) => &a.ty,
+                    (Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual, Bool, _) => {
+                        &a.ty
+                    }
                     (Iff | Implies | Or | And, Bool, _)
-                    | (Add | Subtract | Multiply | Power | Min | Max, Int | Real, _)
+                    | (Min | Max, ..)
+                    | (Add | Subtract | Multiply | Power, Int | Real, _)
                     | (Divide, Real, _)
                     | (Div | Mod, Int, _) => ty,
                     _ => panic!("{op:?} cannot give {ty:?} from {:?}", a.ty),

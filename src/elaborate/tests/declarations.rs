@@ -161,7 +161,7 @@ fn hints_name_their_arguments_in_any_order() {
         ("proof have h(k: Nat): k >= 0 by h qed", "Name h"),
         ("proof have h(k: Nat): k >= 0 by auto have k = k by h(k := 1) qed", "Name k,Name k"),
         ("proof case [1] is [x], x > 0: have h: true by auto otherwise: by h qed", "Name h"),
-        ("proof calc true < false by auto qed", "Type true,Type false"),
+        ("proof calc true < 0 by auto qed", "Type 0"),
     ] {
         assert_eq!(faults(&format!("{lemma} theorem t shows true {proof}")).join(","), expected);
     }

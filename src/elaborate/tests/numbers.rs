@@ -124,7 +124,7 @@ fn nothing_narrows() {
         ("Real", "apply(b, double)", "double"),
         ("Real", "let h := i => double(i) in h(x)", "i"),
         ("Bool", "forall k in 0..x, c", "x"),
-        ("Bool", "c < 1", "c"),
+        ("Bool", "c < 1", "1"),
         ("Bool", "let same := y => y in same(c) && same(1) = 1", "same(1) = 1"),
         ("Bool", "let h := y => y(y) in c", "y"),
         ("Bool", "let h := y => y = (y, y) in c", "(y, y)"),
