@@ -2,6 +2,7 @@
 
 use super::code::{Compiler, Definition};
 use super::fast_monad::Combinator;
+use super::functions::Function;
 use super::machine::{Machine, NODE_STEPS, truth};
 use super::outcomes::Monad;
 use super::stop::{Cause, Eval};
@@ -15,6 +16,9 @@ use std::rc::Rc;
 pub(super) enum Native {
     Concat,
     FinSum,
+    FinProd,
+    Choose,
+    Real(Function),
     Length,
     Count,
     Ref,
@@ -40,6 +44,9 @@ impl Library {
         let native = |index: usize| match shipped_name(program, &program.defs[index].header) {
             _ if index == CONCAT.0 => Some(Native::Concat),
             Some(["sums", "finSum"]) => Some(Native::FinSum),
+            Some(["combinatorics", "finProd"]) => Some(Native::FinProd),
+            Some(["combinatorics", "choose"]) => Some(Native::Choose),
+            Some(["reals", name]) => Function::named(name).map(Native::Real),
             Some(["lists", "length"]) => Some(Native::Length),
             Some(["lists", "count"]) => Some(Native::Count),
             Some(["lists", "ref"]) => Some(Native::Ref),
@@ -54,6 +61,11 @@ impl Library {
     #[inline]
     pub fn native(&self, id: DefId) -> Option<Native> {
         self.natives[id.0]
+    }
+
+    /// The definition that a fast path stands for.
+    pub fn find(&self, native: Native) -> Option<DefId> {
+        self.natives.iter().position(|&known| known == Some(native)).map(DefId)
     }
 
     #[inline(never)]
@@ -73,6 +85,9 @@ impl Machine<'_> {
         let result = match native {
             Native::Monad(combinator) => self.combinator(combinator, &a, &b, &c),
             Native::FinSum => self.sum(&a, &b, &c),
+            Native::FinProd => self.product(&a, &b, &c),
+            Native::Choose => self.choose(&a, &b),
+            Native::Real(function) => self.function(function, &a, &b),
             Native::Count => self.count(&a, &b),
             Native::Length => Ok(Value::int(length(&a) as i64)),
             Native::Concat => self.splice(&a, length(&a), b),
@@ -88,6 +103,17 @@ impl Machine<'_> {
         for index in self.range(lo, hi)? {
             let term = self.apply(term, index)?;
             self.add_to(&mut total, term)?;
+        }
+        Ok(total)
+    }
+
+    #[inline(never)]
+    fn product(&mut self, lo: &Value, hi: &Value, factor: &Value) -> Eval<Value> {
+        let mut total = Value::ONE;
+        for index in self.range(lo, hi)? {
+            let factor = self.apply(factor, index)?;
+            self.meter.spend(1)?;
+            total = self.multiply(&total, &factor)?;
         }
         Ok(total)
     }

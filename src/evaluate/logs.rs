@@ -172,7 +172,7 @@ impl Logs {
 }
 
 /// The steps for one [`scaled_log2`].
-pub(super) fn log2_steps(precision: u32) -> u64 {
+fn log2_steps(precision: u32) -> u64 {
     u64::from(precision) * (8 + u64::from(precision).pow(2) / 20_000)
 }
 

@@ -45,7 +45,7 @@ pub(super) struct Machine<'p> {
     /// The meter's reading at the latest closure that can see its types. No call that may return
     /// one is remembered, as a call at other types would get the very same closure.
     pub typed_closure_at: u64,
-    /// The binary digits after the point that the bounds of a real keep.
+    /// The binary digits that the bounds of a real keep at first.
     pub precision: u32,
     pub known_logs: KnownLogs,
     /// The latest entries of sampled functions that were read.

@@ -1,12 +1,16 @@
 //! The exact evaluator and the sanity check. They run the typed tree, and share no logic with the
 //! prover.
 
+mod bounded;
 mod call;
+mod closed;
 mod code;
 mod decimal;
 mod equality;
 mod fast_monad;
+mod functions;
 mod generic;
+mod interval;
 mod library;
 mod logs;
 mod machine;

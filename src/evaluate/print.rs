@@ -1,12 +1,13 @@
 //! Values in the language's own notation, so that they read back as themselves.
 
+use super::library::Native;
 use super::logs::Logs;
 use super::machine::Machine;
 use super::real::Irrational;
 use super::stop::{Cause, Eval, Limit};
 use super::table::{Contents, Table};
 use super::value::{Closure, Node, Shape, Value};
-use crate::elaborate::tree::{BinaryOp, LIST, UnaryOp};
+use crate::elaborate::tree::{BinaryOp, LIST};
 use crate::limits::MAX_PRINTED_LENGTH;
 use excert_kernel::Rational;
 use std::borrow::Cow;
@@ -47,7 +48,9 @@ fn needs_brackets(value: &Value) -> bool {
             Irrational::Logs(Logs { constant, terms }) => {
                 !constant.is_zero() || !matches!(&terms[..], [(_, c)] if *c == Rational::ONE)
             }
-            Irrational::Bounded { .. } => true,
+            Irrational::Bounded(bounded) => {
+                !matches!(&bounded.formula, Value::Node(node) if matches!(node.shape, Shape::Function(_)))
+            }
         },
         _ => matches!(value, Value::Closure(_) | Value::Table(_)),
     }
@@ -73,7 +76,7 @@ impl Machine<'_> {
         printed
     }
 
-    /// A decimal for a number with logarithms in it, if its bounds agree on one.
+    /// A decimal for a number that is not rational, if its bounds agree on one.
     fn approximate(&mut self, value: &Value) -> Option<String> {
         let Value::Irrational(_) = value else { return None };
         // Bounds worked out for a message must not make later samples cheaper.
@@ -126,7 +129,7 @@ impl Machine<'_> {
             }
             Value::Irrational(real) => match &**real {
                 Irrational::Logs(logs) => self.logs_pieces(logs)?,
-                Irrational::Bounded { formula, .. } => vec![Piece::Value(formula.clone())],
+                Irrational::Bounded(bounded) => vec![Piece::Value(bounded.formula.clone())],
             },
             Value::Node(node) => self.node_pieces(node),
             Value::Closure(closure) => self.closure_pieces(closure),
@@ -168,7 +171,13 @@ impl Machine<'_> {
                 let name = &data.constructors[index].name;
                 self.program.shown_name(self.scope, data.header.keyword.file, name)
             }
-            (Shape::Unary(UnaryOp::Log2), _) => "log2".into(),
+            (Shape::Function(function), _) => match self.library.find(Native::Real(function)) {
+                Some(id) => {
+                    let home = self.program.defs[id.0].header.keyword.file;
+                    self.program.shown_name(self.scope, home, function.name())
+                }
+                None => function.name().into(),
+            },
             (Shape::Binary(BinaryOp::Min), _) => "min".into(),
             (Shape::Binary(BinaryOp::Max), _) => "max".into(),
             (Shape::Binary(op), [a, b]) => {

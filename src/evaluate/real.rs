@@ -1,7 +1,10 @@
 //! Arithmetic on every number: exact on rationals and on sums of their logarithms, and by
 //! rigorous bounds elsewhere.
 
-use super::logs::{Logs, log2_steps, power_of_two, scaled_log2};
+use super::bounded::{Bounded, as_bounded};
+use super::functions::Function;
+use super::interval::Interval;
+use super::logs::Logs;
 use super::machine::Machine;
 use super::stop::{Cause, Doubt, Eval, Stop};
 use super::value::{Shape, Value};
@@ -12,16 +15,18 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-/// The binary digits after the point that bounds keep, unless more are asked for.
+/// The binary digits that bounds keep, unless more are needed or asked for.
 pub(super) const PRECISION: u32 = 96;
 /// Those that are tried in turn for the sign of a sum of logarithms.
 const SIGN_PRECISIONS: [u32; 4] = [24, PRECISION, 512, 4096];
 
+/// Of a number below 2 to minus this power, [`Machine::bounds`] shows only that it is so small.
+const SMALLEST_PLACE: i64 = 4096;
+
 pub(super) enum Irrational {
     /// With at least one term.
     Logs(Logs),
-    /// The value of `formula`, of which only the bounds are known.
-    Bounded { low: Rational, high: Rational, formula: Value },
+    Bounded(Bounded),
 }
 
 fn as_logs(value: &Value) -> Option<Cow<'_, Logs>> {
@@ -29,20 +34,20 @@ fn as_logs(value: &Value) -> Option<Cow<'_, Logs>> {
         Value::Number(number) => Some(Cow::Owned(Logs::constant(number.clone()))),
         Value::Irrational(real) => match &**real {
             Irrational::Logs(logs) => Some(Cow::Borrowed(logs)),
-            Irrational::Bounded { .. } => None,
+            Irrational::Bounded(_) => None,
         },
         _ => None,
     }
 }
 
-fn from_logs(logs: Logs) -> Value {
+pub(super) fn from_logs(logs: Logs) -> Value {
     if logs.terms.is_empty() {
         return Value::Number(logs.constant);
     }
     Value::Irrational(Rc::new(Irrational::Logs(logs)))
 }
 
-fn too_close<T>() -> Eval<T> {
+pub(super) fn too_close<T>() -> Eval<T> {
     Err(Cause::CannotTell(Doubt::Closeness).stop())
 }
 
@@ -111,7 +116,7 @@ impl Machine<'_> {
     /// Any operator on one number.
     pub fn unary_arithmetic(&mut self, op: UnaryOp, a: &Value) -> Eval<Value> {
         match op {
-            UnaryOp::Log2 => self.log2(a),
+            UnaryOp::Log2 => self.function(Function::Log2, a, a),
             UnaryOp::Abs => {
                 let negated = self.unary_arithmetic(UnaryOp::Negate, a)?;
                 self.arithmetic(BinaryOp::Max, a, &negated)
@@ -143,9 +148,14 @@ impl Machine<'_> {
             [low.sign(), high.sign()].into_iter().find(|s| s.is_ne() && low.sign() == high.sign())
         };
         let Some(logs) = as_logs(&difference) else {
-            let sign = sign(self.bounds(&difference)?);
-            let same = sign.is_none() && self.same_formula(a, b)?;
-            return Ok(if same { Some(Ordering::Equal) } else { sign });
+            let strict = |bounds: &Interval| bounds.sign().filter(|sign| sign.is_ne());
+            if let Some(sign) = strict(&self.narrowed(&difference, |_| true)?) {
+                return Ok(Some(sign));
+            }
+            if self.same_formula(a, b)? {
+                return Ok(Some(Ordering::Equal));
+            }
+            return Ok(self.narrowed(&difference, |bounds| bounds.sign().is_some())?.sign());
         };
         for precision in SIGN_PRECISIONS {
             let bounds = logs.bounds(precision, &mut self.known_logs, &mut self.meter)?;
@@ -159,10 +169,7 @@ impl Machine<'_> {
     /// Whether two numbers come from the same operations on equal numbers.
     fn same_formula(&mut self, a: &Value, b: &Value) -> Eval<bool> {
         fn formula(value: &Value) -> Option<(Shape, &[Value])> {
-            let Value::Irrational(real) = value else { return None };
-            let Irrational::Bounded { formula: Value::Node(node), .. } = &**real else {
-                return None;
-            };
+            let Value::Node(node) = &as_bounded(value)?.formula else { return None };
             Some((node.shape, &node.fields))
         }
         let mut pending = vec![(a, b)];
@@ -182,42 +189,24 @@ impl Machine<'_> {
         Ok(true)
     }
 
-    /// Rationals between which a number lies.
+    /// Rationals between which a number lies. They agree in half the digits of the precision, both
+    /// after the point and from the first, if the number can be bounded so narrowly.
     pub fn bounds(&mut self, value: &Value) -> Eval<(Rational, Rational)> {
-        let real = match value {
-            Value::Number(number) => return Ok((number.clone(), number.clone())),
-            Value::Irrational(real) => real,
-            _ => return too_close(),
-        };
-        match &**real {
-            Irrational::Bounded { low, high, .. } => Ok((low.clone(), high.clone())),
-            Irrational::Logs(logs) => {
-                let (low, high) =
-                    logs.bounds(self.precision, &mut self.known_logs, &mut self.meter)?;
-                let unit = power_of_two(self.precision);
-                Ok((self.meter.divide(&low, &unit)?, self.meter.divide(&high, &unit)?))
-            }
+        if let Value::Number(number) = value {
+            return Ok((number.clone(), number.clone()));
         }
+        let digits = i64::from(self.precision);
+        let places = |bounds: &Interval| digits - bounds.magnitude().clamp(-SMALLEST_PLACE, 0);
+        let bounds =
+            self.narrowed(value, |bounds| bounds.is_within(places(bounds) - digits / 2))?;
+        bounds.ends(places(&bounds), &mut self.meter)
     }
 
     fn irrational_arithmetic(&mut self, op: BinaryOp, a: &Value, b: &Value) -> Eval<Value> {
         if let Some(exact) = self.exact_arithmetic(op, a, b)? {
             return Ok(exact);
         }
-        let ((a_low, a_high), (b_low, b_high)) = (self.bounds(a)?, self.bounds(b)?);
-        if op == BinaryOp::Divide && b_low.sign() != b_high.sign() {
-            return too_close();
-        }
-        // Each operator is monotone in each operand, but for an even power across 0.
-        let mut corners = Vec::new();
-        if op == BinaryOp::Power && a_low.sign() != a_high.sign() {
-            corners.push(Rational::ZERO);
-        }
-        for (a, b) in [(&a_low, &b_low), (&a_low, &b_high), (&a_high, &b_low), (&a_high, &b_high)] {
-            let (a, b) = (Value::Number(a.clone()), Value::Number(b.clone()));
-            corners.extend(self.arithmetic(op, &a, &b)?.rational().cloned());
-        }
-        self.enclose(&corners, Shape::Binary(op), &[a.clone(), b.clone()])
+        self.bounded(Shape::Binary(op), &[a.clone(), b.clone()])
     }
 
     fn exact_arithmetic(&mut self, op: BinaryOp, a: &Value, b: &Value) -> Eval<Option<Value>> {
@@ -257,48 +246,5 @@ impl Machine<'_> {
             _ => return Ok(None),
         };
         Ok(Some(from_logs(logs)))
-    }
-
-    /// The result of an operation that lies between the least and the greatest of `corners`.
-    fn enclose(&mut self, corners: &[Rational], shape: Shape, operands: &[Value]) -> Eval<Value> {
-        let unit = power_of_two(self.precision);
-        let mut scaled = Vec::new();
-        for corner in corners {
-            scaled.push(self.meter.multiply(corner, &unit)?.floor());
-        }
-        let (Some(low), Some(high)) = (scaled.iter().min(), scaled.iter().max()) else {
-            return too_close();
-        };
-        let high = self.meter.add(high, &Rational::ONE)?;
-        let (low, high) = (self.meter.divide(low, &unit)?, self.meter.divide(&high, &unit)?);
-        let formula = Value::node(shape, operands.into());
-        Ok(Value::Irrational(Rc::new(Irrational::Bounded { low, high, formula })))
-    }
-
-    fn log2(&mut self, a: &Value) -> Eval<Value> {
-        match self.compare(a, &Value::ZERO)? {
-            Some(Ordering::Greater) => {}
-            Some(_) => {
-                return Err(Cause::undefined("`log2` of a number that is not positive").stop());
-            }
-            None => return too_close(),
-        }
-        if let Value::Number(number) = a {
-            return Logs::of(number, &mut self.meter).map(from_logs);
-        }
-        let (low, high) = self.bounds(a)?;
-        if low.sign().is_le() {
-            return too_close();
-        }
-        let mut corners = Vec::new();
-        for (bound, slack) in [(low, -2), (high, 2)] {
-            self.meter.spend(2 * log2_steps(self.precision) + bound.bits() / 16)?;
-            let (top, bottom) = bound.to_big().into_raw();
-            let scaled =
-                scaled_log2(&top, self.precision) - scaled_log2(&bottom, self.precision) + slack;
-            corners
-                .push(self.meter.divide(&Rational::from(scaled), &power_of_two(self.precision))?);
-        }
-        self.enclose(&corners, Shape::Unary(UnaryOp::Log2), std::slice::from_ref(a))
     }
 }

@@ -84,7 +84,7 @@ impl Doubt {
     fn describe(self) -> &'static str {
         match self {
             Self::Closeness => {
-                "cannot tell how these numbers compare: with their logarithms bounded, they are \
+                "cannot tell how these numbers compare: as far as their bounds show, they are \
                  equal or too close"
             }
             Self::Forall => {

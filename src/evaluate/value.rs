@@ -1,11 +1,12 @@
 //! The values that programs compute.
 
 use super::code::Lambda;
+use super::functions::Function;
 use super::outcomes::Outcomes;
 use super::real::Irrational;
 use super::stop::Doubt;
 use super::table::Table;
-use crate::elaborate::tree::{BinaryOp, CONS, DataId, LIST, NIL, UnaryOp};
+use crate::elaborate::tree::{BinaryOp, CONS, DataId, LIST, NIL};
 use crate::syntax::Span;
 use excert_kernel::Rational;
 use smallvec::SmallVec;
@@ -33,7 +34,7 @@ pub(super) enum Shape {
     Tuple,
     Constructor(DataId, usize),
     /// These two only record how an [`Irrational`] came about.
-    Unary(UnaryOp),
+    Function(Function),
     Binary(BinaryOp),
 }
 
@@ -136,8 +137,8 @@ impl Value {
                 keep_compound(Rc::get_mut(closure).map(|closure| &mut closure.captured), pending);
             }
             Self::Irrational(real) => {
-                if let Some(Irrational::Bounded { formula, .. }) = Rc::get_mut(real) {
-                    pending.push(std::mem::replace(formula, Self::ZERO));
+                if let Some(Irrational::Bounded(bounded)) = Rc::get_mut(real) {
+                    pending.push(std::mem::replace(&mut bounded.formula, Self::ZERO));
                 }
             }
             Self::Outcomes(outcomes) => {

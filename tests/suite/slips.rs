@@ -157,3 +157,34 @@ fn uncovered_cases_name_what_is_missing() {
         assert_eq!(headline(&errors[0]), format!("these cases have no pattern for {missing}"));
     });
 }
+
+#[test]
+fn a_function_of_the_reals_is_given_its_name_and_its_import() {
+    for (term, advice) in [
+        ("ln(x)", "it comes with `import reals`"),
+        ("sqrt(x)", "it comes with `import reals`"),
+        ("log(x)", "did you mean `log2`?"),
+        ("log(x)", "the natural logarithm is `ln`, with `import reals`"),
+        ("ceiling(x)", "did you mean `ceil`?"),
+        ("e^2", "did you mean `exp(1)`?"),
+        ("e^2", "`import reals`"),
+        ("binomial(4, 2)", "did you mean `choose`?"),
+        ("binom(4, 2)", "`import combinatorics`"),
+        ("prod(1, 2, k => k)", "did you mean `finProd`?"),
+        ("x^(1/2)", "write `pow(x, y)`"),
+        ("2^x", "`import reals`"),
+        ("2^(-x + 1)", "write `pow(x, y)`"),
+    ] {
+        assert_advice(&format!("def f(x: Real): Real := {term} -- here\n"), advice);
+    }
+}
+
+#[test]
+fn a_late_import_does_not_reach_back() {
+    assert_advice("def h: Real := harmonic(2) -- here\nimport sums\n", "`import sums`");
+    let claim = |name: &str| {
+        format!("theorem {name}(x: Real) requires x > 0 shows log2(2 * x) = 1 + log2(x) by auto\n")
+    };
+    let found = errors(&format!("{}import logs\n{}", claim("before"), claim("after")));
+    assert_eq!(found.iter().map(|error| &error["line"]).collect::<Vec<_>>(), [1]);
+}

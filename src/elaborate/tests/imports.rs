@@ -113,3 +113,22 @@ fn a_file_named_like_a_shipped_one_cannot_pass_for_it() {
     let root = done.roots[0];
     assert_eq!(done.program.shown_name(root, root, "harmonic"), "\"sums.xcert\".harmonic");
 }
+
+#[test]
+fn a_late_import_changes_no_name_above_it() {
+    let main = "import \"a.xcert\" def early: Int := x import \"b.xcert\" def late: Int := x";
+    let files =
+        [("main.xcert", main), ("a.xcert", "def x: Int := 1"), ("b.xcert", "def x: Int := 2")];
+    let done = in_folder(&files, &["main.xcert"]);
+    assert_eq!(places(&done), ["Name x"]);
+    assert_eq!(done.problems[0].span.end as usize, main.len());
+    let own = "def harmonic: Int := 1 import sums import sums def two: Int := harmonic + 1";
+    assert_eq!(faults(own), ["Shadow sums"]);
+}
+
+#[test]
+fn a_file_with_a_late_import_is_not_skimmed() {
+    let text = "theorem t\n  shows true\nby algebra\n\nimport sums\n";
+    let tree = crate::syntax::skim(PRELUDE, text);
+    assert_eq!((tree.imports.len(), tree.items.len(), tree.unread.len()), (1, 1, 0));
+}

@@ -20,7 +20,7 @@ fn number(top: i64, bottom: i64) -> BigRational {
 }
 
 /// The value of an expression by the definitions alone.
-fn by_definition(file: &mut File, text: &str) -> String {
+pub(super) fn by_definition(file: &mut File, text: &str) -> String {
     let read = file.0.expression(file.0.roots[0], text).unwrap();
     let mut machine = Machine::new(&file.0.program);
     machine.library.natives.fill(None);

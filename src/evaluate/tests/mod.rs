@@ -1,6 +1,7 @@
 //! Tests of the evaluator and the sampler, and what they share.
 
 mod agreement;
+mod functions;
 mod mutants;
 mod samples;
 mod values;

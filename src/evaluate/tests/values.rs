@@ -72,7 +72,8 @@ fn logarithms_are_exact_where_they_can_be() {
         ("3.680168 < log2(3) * log2(5) < 3.680170", "true"),
         ("0.664448 < log2(log2(3)) < 0.664449", "true"),
         ("-0.3419 < 1 / (log2(3) - 4.5) * 0.995 < -0.3413", "true"),
-        ("log2(3)^2 = log2(3)^2", "true"),
+        ("log2(3)^2 = log2(3) * log2(3)", "true"),
+        ("log2(log2(3)^2) = log2(log2(3)^2)", "true"),
         ("(log2(3)^2 - log2(3) * log2(3))^2 < 0.000001", "true"),
         ("(1 + log2(3)) * log2(5)", "(1 + log2(3)) * log2(5)"),
     ]);
@@ -81,9 +82,10 @@ fn logarithms_are_exact_where_they_can_be() {
 #[test]
 fn what_cannot_be_told_is_not_guessed() {
     assert_messages(&[
-        ("log2(3)^2 = log2(3) * log2(3)", "cannot tell how these numbers compare"),
-        ("log2(3)^2 < log2(3) * log2(3)", "cannot tell how these numbers compare"),
-        ("1 / (log2(3)^2 - log2(3) * log2(3))", "cannot tell how these numbers compare"),
+        ("log2(log2(3)^2) = 2 * log2(log2(3))", "cannot tell how these numbers compare"),
+        ("log2(log2(3)^2) < 2 * log2(log2(3))", "cannot tell how these numbers compare"),
+        ("1 / (log2(log2(3)^2) - 2 * log2(log2(3)))", "cannot tell how these numbers compare"),
+        ("exists x: Int, x * x < 0", "no value that was tried is a witness"),
         ("forall x: Int, x * x >= 0", "cannot tell whether this holds"),
         ("not (forall x: Int, x * x != 1000000)", "cannot tell whether this holds"),
         ("(x => x + x) = (x => 2 * x)", "cannot tell whether these functions"),
@@ -257,7 +259,7 @@ fn a_decimal_is_cut_off_and_each_digit_is_right() {
     ] {
         assert_eq!(decimal(text, digits), expected);
     }
-    assert!(decimal("log2(3) * log2(5) / log2(5) / log2(3)", 2).starts_with("cannot tell"));
+    assert!(decimal("log2(log2(3)^2) / log2(log2(3))", 2).starts_with("cannot tell"));
     assert!(decimal("[1/3]", 2).contains("this is not one"));
 }
 
@@ -286,4 +288,16 @@ fn an_expected_cost_needs_no_values() {
             file.value(&format!("{cost} + expectVal({small}, m => m)"))
         );
     });
+}
+
+#[test]
+fn an_exists_is_decided_by_a_witness_or_by_its_range() {
+    assert_values(&[
+        ("exists k in 1..10, k^2 = 49", "true"),
+        ("∃ k in 1..6, k^2 = 49", "false"),
+        ("exists m, n: Nat, m + n = 1 && m < n", "true"),
+        ("exists k: Nat, k < 900 && k^2 = 640000", "true"),
+        ("exists k: Nat, k < 900 && k^2 = 2", "false"),
+        ("let exists := 2 in exists k in 0..exists, k = exists", "true"),
+    ]);
 }

@@ -34,7 +34,7 @@ pub(super) struct Formula {
     pub width: usize,
     pub level: Level,
     tall: bool,
-    /// Whether it ends under a sum sign, which would take in a further factor.
+    /// Whether it ends under a sum or product sign, which would take in a further factor.
     pub ends_in_sum: bool,
 }
 
@@ -177,10 +177,26 @@ impl Formula {
         Self { tall: base.tall, ..Self::atom(markup, width).at(Level::Factor) }
     }
 
-    pub fn sum(index: Self, lo: Self, hi: Self, term: Self) -> Self {
+    pub fn scripts(self, below: Self, above: Self) -> Self {
+        let markup = format!("<msubsup>{}{}{}</msubsup>", self.row(), below.row(), above.row());
+        Self::atom(markup, self.width + below.width.max(above.width) * 3 / 4).at(Level::Factor)
+    }
+
+    pub fn root(self) -> Self {
+        let markup = format!("<msqrt>{}</msqrt>", self.row());
+        Self { tall: self.tall, ..Self::atom(markup, self.width + 2).at(Level::Factor) }
+    }
+
+    pub fn choose(self, below: Self) -> Self {
+        let markup = format!("<mfrac linethickness=\"0\">{}{}</mfrac>", self.row(), below.row());
+        Self { tall: true, ..Self::atom(markup, self.width.max(below.width)) }.bracketed()
+    }
+
+    /// A sum or a product.
+    pub fn big(sign: char, index: Self, lo: Self, hi: Self, term: Self) -> Self {
         let below = index.infix("=", lo.within(Level::List), Level::Comparison);
         let markup = format!(
-            "<munderover><mo movablelimits=\"false\">∑</mo>{}{}</munderover>",
+            "<munderover><mo movablelimits=\"false\">{sign}</mo>{}{}</munderover>",
             below.row(),
             hi.row()
         );

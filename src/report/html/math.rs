@@ -332,7 +332,12 @@ impl<'a, 'p> Math<'a, 'p> {
         let notation = Notation::of(self.links.program, id);
         let (scripts, function) = match (notation, args) {
             (
-                Some(Notation::Sum | Notation::Expectation | Notation::Probability),
+                Some(
+                    Notation::Sum
+                    | Notation::Product
+                    | Notation::Expectation
+                    | Notation::Probability,
+                ),
                 [rest @ .., f],
             ) => (rest, Some(f)),
             _ => (args, None),
@@ -341,7 +346,10 @@ impl<'a, 'p> Math<'a, 'p> {
         if id == CONCAT {
             return self.special(Notation::Concatenation, parts);
         }
-        let can_wrap = matches!(notation, Some(Notation::ExpectedCost | Notation::Length));
+        let can_wrap = matches!(
+            notation,
+            Some(Notation::ExpectedCost | Notation::Length | Notation::Floor | Notation::Ceiling)
+        );
         let fits = can_wrap || parts.iter().all(|part| part.width <= STACKED_WIDTH);
         let Some(notation) = notation.filter(|_| fits) else {
             parts.extend(function.map(|function| self.expr(function)));
@@ -349,7 +357,11 @@ impl<'a, 'p> Math<'a, 'p> {
             return if parts.is_empty() { name } else { name.applied_to(parts) };
         };
         if let Some(function) = function {
-            let wishes = if notation == Notation::Sum { ["k", "j", "i"] } else { ["x", "y", "z"] };
+            let wishes = if matches!(notation, Notation::Sum | Notation::Product) {
+                ["k", "j", "i"]
+            } else {
+                ["x", "y", "z"]
+            };
             let (variable, body) = self.opened(function, &wishes);
             parts.insert(0, variable);
             parts.push(body);

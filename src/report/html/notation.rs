@@ -7,14 +7,22 @@ use crate::elaborate::tree::{DefId, Program};
 pub(super) enum Notation {
     Naturals,
     Sum,
+    Product,
     Harmonic,
+    Harmonic2,
     Factorial,
+    Binomial,
+    Root,
+    Exponential,
+    Logarithm,
+    Power,
     Length,
     ExpectedCost,
     Expectation,
     Probability,
     Indicator,
     Floor,
+    Ceiling,
     Function,
     Cons,
     Concatenation,
@@ -29,6 +37,15 @@ impl Notation {
             ("sums", "finSum") => Self::Sum,
             ("sums", "harmonic") => Self::Harmonic,
             ("sums", "factorial") => Self::Factorial,
+            ("combinatorics", "finProd") => Self::Product,
+            ("combinatorics", "harmonic2") => Self::Harmonic2,
+            ("combinatorics", "choose") => Self::Binomial,
+            ("reals", "floor") => Self::Floor,
+            ("reals", "ceil") => Self::Ceiling,
+            ("reals", "sqrt") => Self::Root,
+            ("reals", "exp") => Self::Exponential,
+            ("reals", "ln") => Self::Logarithm,
+            ("reals", "pow") => Self::Power,
             ("lists", "length") => Self::Length,
             ("monad", "expectCost") => Self::ExpectedCost,
             ("monad", "expectVal") => Self::Expectation,
@@ -43,7 +60,20 @@ impl Notation {
         let mut next = || parts.next().unwrap_or_else(|| Formula::name("_"));
         match self {
             Self::Naturals => Formula::name("ℕ"),
-            Self::Sum => Formula::sum(next(), next(), next(), next()),
+            Self::Sum => Formula::big('∑', next(), next(), next(), next()),
+            Self::Product => Formula::big('∏', next(), next(), next(), next()),
+            Self::Harmonic2 => Formula::name("H").scripts(next(), Formula::number("2").bracketed()),
+            Self::Binomial => next().choose(next()),
+            Self::Root => next().root(),
+            Self::Exponential => {
+                // Upright, so that it is no variable `e`.
+                let e = Formula::atom("<mi mathvariant=\"normal\">e</mi>".into(), 1);
+                let exponent = next();
+                if exponent == Formula::number("1") { e } else { e.power(exponent) }
+            }
+            Self::Logarithm => Formula::name("ln").applied_to([next()]).at(Level::Factor),
+            Self::Power => next().power(next()),
+            Self::Ceiling => next().fenced('⌈', '⌉'),
             Self::Harmonic => Formula::name("H").subscript(next()),
             Self::Factorial => {
                 next().within(Level::Atom).then(Formula::sign("!")).at(Level::Factor)
@@ -75,6 +105,17 @@ impl Notation {
                 "kabt",
                 "the sum of t for k from a to b, and 0 if b < a; it reaches to the next + or −",
             ),
+            Self::Product => (
+                "kabt",
+                "the product of t for k from a to b, and 1 if b < a; it reaches to the next + or −",
+            ),
+            Self::Harmonic2 => ("n", "the sum 1 + 1/4 + … + 1/n²"),
+            Self::Binomial => ("nk", "the number of ways to choose k things out of n"),
+            Self::Root => ("x", "the square root of x, for x ≥ 0"),
+            Self::Exponential => ("x", "the exponential function at x, where e = 2.718…"),
+            Self::Logarithm => ("x", "the logarithm of x to base e, for x > 0"),
+            Self::Power => ("xy", "x to the power y, for x > 0 where y is a real number"),
+            Self::Ceiling => ("x", "x rounded up"),
             Self::Harmonic => ("n", "the harmonic number 1 + 1/2 + … + 1/n"),
             Self::Factorial => ("n", "the product 1 · 2 · … · n"),
             Self::Length => ("l", "the length of the list l"),
