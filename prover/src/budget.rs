@@ -146,6 +146,9 @@ pub(crate) const MOST_FACTORINGS: usize = 3;
 /// The largest multiple of a logarithm that becomes an exponent: of a literal, and of anything else.
 pub(crate) const LARGEST_LITERAL_POWER: i64 = 3_000;
 pub(crate) const LARGEST_SYMBOLIC_POWER: i64 = 8;
+/// Calls of one of `exp`, `ln`, `sqrt` and `pow` that get their laws, and that are compared in pairs.
+pub(crate) const MOST_REAL_CALLS: usize = 10;
+pub(crate) const MOST_ORDERED_REAL_CALLS: usize = 4;
 /// Pairs of calls whose functions one round compares, each by a side proof.
 pub(crate) const MOST_PAIRS: usize = 16;
 /// With no more pairs than this, a step without `auto` is about them, and each gets a full effort.

@@ -40,7 +40,7 @@ pub(crate) fn file(
         ("law", _) => {
             // The search never asks for a name that is not one of its laws.
             if let Some(law) = lemma.name.as_deref().and_then(Law::named) {
-                library.add_by_name(module, law, lemma.clone());
+                library.add_by_name(logic, module, law, lemma.clone());
             }
         }
         (name, Some(&(_, role, shape))) => {

@@ -4,7 +4,7 @@
 use crate::budget::MOST_WRITTEN_PRODUCTS;
 use crate::fuel::{Flow, Fuel, Stop};
 use crate::hints::{Hints, Known};
-use crate::library::{Bindings, Lemma, Library, Module, Operator, Role, Scope};
+use crate::library::{Bindings, Law, Lemma, Library, Module, Operator, Role, Scope};
 use crate::logic::{Logic, Substitution};
 use crate::trace::{Begun, Counters, Event, Trace};
 use excert_kernel::{Op, Result, Term, Theorem};
@@ -101,6 +101,11 @@ impl<'a> Task<'a> {
     /// Where marked laws come from: with `auto` all that is in scope, and otherwise the prelude.
     pub fn scope_of_laws(&self) -> Scope<'a> {
         if self.hints.auto { self.scope } else { Scope { module: Module::PRELUDE, imports: &[] } }
+    }
+
+    /// With `auto`, the definition that a named law is about, if that law is in scope.
+    pub fn subject_of(&self, law: Law) -> Option<Op> {
+        if self.hints.auto { self.library.subject_of(self.scope, law) } else { None }
     }
 
     pub fn has_laws(&self, head: Op) -> bool {

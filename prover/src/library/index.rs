@@ -70,6 +70,11 @@ fn constant_of(op: Op) -> Option<u32> {
     if let Op::Defined(constant) = op { Some(constant) } else { None }
 }
 
+fn subject(logic: &Logic, lemma: &Lemma) -> Option<u32> {
+    let mut parts = logic.subterms(lemma.conclusion(logic), |_| true).into_iter();
+    parts.find_map(|part| constant_of(logic.op(part)))
+}
+
 fn cues_of(logic: &Logic, law: &Schema) -> Cues {
     let patterns = || law.triggers.iter().flatten().map(|&pattern| logic.bare(pattern));
     let constant = |term: Term| constant_of(logic.op(term));
@@ -123,6 +128,8 @@ pub struct Library {
     operators: FxHashMap<(Op, Role), Filed<Rc<Operator>>>,
     /// The theorems marked `@law`, which the search asks for by name.
     named: FxHashMap<Law, Filed<Rc<Lemma>>>,
+    /// The first definition in the conclusion of each of those.
+    subjects: FxHashMap<Law, Filed<Op>>,
 }
 
 impl Library {
@@ -170,10 +177,11 @@ impl Library {
             (&operator.lemma, only(constant_of(logic.op(operator.call)).into_iter().collect()))
         });
         // A law is asked for by name only about a call that has come up.
-        let named = self.named.values().flatten().map(|(_, lemma)| {
-            let parts = logic.subterms(lemma.conclusion(logic), |_| true).into_iter();
-            (lemma, only(parts.filter_map(|part| constant_of(logic.op(part))).take(1).collect()))
-        });
+        let named = self
+            .named
+            .values()
+            .flatten()
+            .map(|(_, lemma)| (lemma, only(subject(logic, lemma).into_iter().collect())));
         let mut all = FxHashMap::<_, Cues>::default();
         for (lemma, cues) in laws.chain(operators).chain(named) {
             let Some(theorem) = lemma.proved() else { continue };
@@ -194,7 +202,9 @@ impl Library {
         self.operators.entry((op, role)).or_default().push((module, Rc::new(operator)));
     }
 
-    pub fn add_by_name(&mut self, module: Module, law: Law, lemma: Rc<Lemma>) {
+    pub fn add_by_name(&mut self, logic: &Logic, module: Module, law: Law, lemma: Rc<Lemma>) {
+        let subject = subject(logic, &lemma).map(|constant| (module, Op::Defined(constant)));
+        self.subjects.entry(law).or_default().extend(subject);
         self.named.entry(law).or_default().push((module, lemma));
     }
 
@@ -223,6 +233,10 @@ impl Library {
 
     pub fn operator(&self, scope: Scope<'_>, op: Op, role: Role) -> Option<Rc<Operator>> {
         scope.pick(self.operators.get(&(op, role))).next().cloned()
+    }
+
+    pub(crate) fn subject_of(&self, scope: Scope<'_>, law: Law) -> Option<Op> {
+        scope.pick(self.subjects.get(&law)).next().copied()
     }
 
     pub(crate) fn named(&self, scope: Scope<'_>, law: Law) -> Option<&Rc<Lemma>> {

@@ -11,8 +11,8 @@ use crate::branch::{Branch, Split, propagate};
 use crate::fuel::Flow;
 use crate::theories::{
     arithmetic, choices, clauses, conditions, datatypes, definitions, division, events,
-    extensionality, integers, linearity, logarithms, orders, pointwise, powers, quantifiers,
-    ranges, sums, witnesses,
+    exponentials, extensionality, integers, linearity, logarithms, orders, pointwise, powers,
+    quantifiers, ranges, sums, witnesses,
 };
 
 pub(super) struct Move {
@@ -114,7 +114,9 @@ pub(super) const REFUTATION: &[Move] = &[
     split("split-violated-clause", clauses::split_violated),
     split("split-violated-disequation", arithmetic::split_violated_disequation).probing(),
     // Instances that a theory picks, and that need no side proof.
+    deduce("take-logarithms", exponentials::begin_with_logarithms),
     deduce("relate-powers", powers::relate).with_next(),
+    deduce("relate-exponentials", exponentials::relate).with_next(),
     deduce("factor-logarithms", logarithms::factor),
     deduce("spread-sums", linearity::spread_sums),
     deduce("decide-signs", arithmetic::decide_by_signs).when(Changed),
@@ -127,6 +129,10 @@ pub(super) const REFUTATION: &[Move] = &[
     deduce("nonlinear", arithmetic::nonlinear).when(Changed),
     split("branch-and-bound", arithmetic::branch_and_bound).probing(),
     split("order-logarithms", logarithms::split_on_order).probing(),
+    deduce("add-secants", exponentials::add_secants).when(Changed),
+    deduce("expand-exponentials", exponentials::expand),
+    split("order-exponentials", exponentials::split_on_order).probing(),
+    deduce("invert-exponentials", exponentials::invert),
     // Side proofs, under binders.
     deduce("pointwise-equation", pointwise::equate).when(Changed).thorough(),
     deduce("equate-likely-functions", extensionality::equate_likely),
@@ -140,6 +146,8 @@ pub(super) const REFUTATION: &[Move] = &[
     deduce("reindex-sums", sums::reindex),
     deduce("nonlinear-wide", arithmetic::nonlinear_wide).when(Changed),
     deduce("compare-data", orders::compare_data).thorough(),
+    deduce("refine-exponentials", exponentials::refine).when(Changed),
+    deduce("pass-bounds", exponentials::pass_bounds).thorough(),
     deduce("instantiate-ranges", ranges::instantiate).thorough(),
     deduce("try-witnesses", witnesses::try_next).thorough(),
     deduce("instantiate-bounds", quantifiers::instantiate_bounds).thorough(),

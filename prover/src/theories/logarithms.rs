@@ -1,9 +1,9 @@
-//! Logarithms, by incremental linearisation: each `log2` is an unknown of the simplex, and this
+//! Logarithms, by incremental linearisation: each `log2` or `ln` is an unknown of the simplex, and this
 //! theory picks the instances of its laws that tie those unknowns together.
 //!
 //! Arguments are factored, and those that linear arithmetic can compare are related by order, by
 //! doubling and by concavity. A comparison of nothing but logarithms becomes one of two products.
-//! All of it is for `auto` alone, and only where `logs` is imported.
+//! All of it is for `auto` alone, and only where `logs` or `reals` is imported.
 
 use crate::arithmetic::algebra::{self, literal_factors};
 use crate::arithmetic::{Fact, Linear};
@@ -24,9 +24,67 @@ use std::rc::Rc;
 struct Logarithms {
     /// The comparisons that have been turned into ones of products.
     exponentiated: FxHashSet<Id>,
-    has_sums: bool,
+    /// The logarithms that have been taken of sums.
+    summed: FxHashSet<Op>,
     /// The arguments whose literal bounds have been brought in.
-    bounded: FxHashSet<Term>,
+    bounded: FxHashSet<(Op, Term)>,
+}
+
+/// A logarithm, with its laws.
+#[derive(Clone, Copy)]
+struct Logarithm {
+    op: Op,
+    one: Law,
+    /// That the logarithm of 2 is 1, where that is so.
+    base: Option<Law>,
+    product: Law,
+    power: Law,
+    monotone: Law,
+    le: Law,
+    double: Law,
+    concave: Law,
+}
+
+const LOG2: Logarithm = Logarithm {
+    op: Op::Log2,
+    one: Law::Log2One,
+    base: Some(Law::Log2Base),
+    product: Law::Log2Product,
+    power: Law::Log2Power,
+    monotone: Law::Log2Monotone,
+    le: Law::Log2Le,
+    double: Law::Log2Double,
+    concave: Law::Log2Concave,
+};
+
+impl Logarithm {
+    fn in_scope(branch: &Branch<'_>) -> impl Iterator<Item = Self> + use<> {
+        let natural = branch.task.subject_of(Law::LnOne).map(|op| Self {
+            op,
+            one: Law::LnOne,
+            base: None,
+            product: Law::LnProduct,
+            power: Law::LnPower,
+            monotone: Law::LnMonotone,
+            le: Law::LnLe,
+            double: Law::LnDouble,
+            concave: Law::LnConcave,
+        });
+        [LOG2].into_iter().chain(natural)
+    }
+
+    /// Brings in the logarithm of a real number.
+    fn add(self, branch: &mut Branch<'_>, argument: Term, cost: usize) -> Flow<()> {
+        branch.add(branch.logic.make(self.op, &[argument], Type::REAL)?, cost).map(drop)
+    }
+}
+
+/// Makes a move for each logarithm.
+fn for_each(
+    branch: &mut Branch<'_>,
+    make: fn(&mut Branch<'_>, Logarithm) -> Flow<bool>,
+) -> Flow<bool> {
+    Logarithm::in_scope(branch).try_fold(false, |gained, log| Ok(gained | make(branch, log)?))
 }
 
 /// The argument of a logarithm.
@@ -36,10 +94,10 @@ struct Argument {
     cost: usize,
 }
 
-fn logarithms(branch: &Branch<'_>) -> Vec<Id> {
+fn logarithms(branch: &Branch<'_>, log: Logarithm) -> Vec<Id> {
     let wanted = |&id: &Id| {
         let node = &branch.graph[id];
-        node.op == Op::Log2
+        node.op == log.op
             && !node.duplicate
             && node.nesting == branch.nesting
             && branch.admits(node.cost)
@@ -47,8 +105,8 @@ fn logarithms(branch: &Branch<'_>) -> Vec<Id> {
     branch.graph.ids().filter(|_| branch.task.hints.auto).filter(wanted).collect()
 }
 
-fn arguments(branch: &Branch<'_>) -> Flow<Vec<Argument>> {
-    let arguments = logarithms(branch).into_iter().map(|id| {
+fn arguments(branch: &Branch<'_>, log: Logarithm) -> Flow<Vec<Argument>> {
+    let arguments = logarithms(branch, log).into_iter().map(|id| {
         let term = branch.logic.argument(branch.term(id), 0);
         Ok(Argument {
             term,
@@ -64,14 +122,20 @@ fn arguments(branch: &Branch<'_>) -> Flow<Vec<Argument>> {
 
 /// Takes the logarithms of products apart.
 pub(crate) fn factor(branch: &mut Branch<'_>) -> Flow<bool> {
-    let (logic, arguments, mut gained) = (branch.logic, arguments(branch)?, false);
+    for_each(branch, factor_of)
+}
+
+fn factor_of(branch: &mut Branch<'_>, log: Logarithm) -> Flow<bool> {
+    let (logic, arguments, mut gained) = (branch.logic, arguments(branch, log)?, false);
     if !arguments.is_empty() {
-        gained |=
-            branch.apply_law(Law::Log2One, &[], 0)? | branch.apply_law(Law::Log2Base, &[], 0)?;
+        for law in [log.one].into_iter().chain(log.base) {
+            gained |= branch.apply_law(law, &[], 0)?;
+        }
     }
+    let polynomials = || arguments.iter().map(|argument| &*argument.polynomial);
     for Argument { term, polynomial, cost } in &arguments {
         let mut cost = *cost;
-        let mut pairs = factorings(polynomial, &arguments)?;
+        let mut pairs = factorings(polynomial, polynomials())?;
         let rewritten =
             branch.graph.find(*term).map(|id| simplest_form(branch, id, None)).transpose()?;
         if let Some(other) = rewritten
@@ -79,7 +143,7 @@ pub(crate) fn factor(branch: &mut Branch<'_>) -> Flow<bool> {
             .transpose()?
             .filter(|other| other != polynomial)
         {
-            pairs.extend(factorings(&other, &arguments)?);
+            pairs.extend(factorings(&other, polynomials())?);
             cost = cost.max(branch.level * GUESS);
         }
         // A sum with a quotient in it is better known once that is multiplied out.
@@ -96,7 +160,7 @@ pub(crate) fn factor(branch: &mut Branch<'_>) -> Flow<bool> {
         for [x, y] in pairs {
             let factors =
                 [logic.polynomial_term(&x, Type::REAL)?, logic.polynomial_term(&y, Type::REAL)?];
-            gained |= branch.apply_law(Law::Log2Product, &factors, cost)?;
+            gained |= branch.apply_law(log.product, &factors, cost)?;
         }
     }
     Ok(gained)
@@ -125,8 +189,12 @@ fn must_be<'a>(
 /// Relates the logarithms whose arguments linear arithmetic can compare: by order, by doubling,
 /// and by concavity. An instance that follows from the others is left out.
 pub(crate) fn compare(branch: &mut Branch<'_>) -> Flow<bool> {
+    for_each(branch, compare_of)
+}
+
+fn compare_of(branch: &mut Branch<'_>, log: Logarithm) -> Flow<bool> {
     let (mut arguments, mut solutions) = (Vec::new(), Vec::new());
-    for argument in self::arguments(branch)? {
+    for argument in self::arguments(branch, log)? {
         if must_be(branch, &argument.polynomial, Sign::Positive, &mut solutions)? {
             arguments.push(argument);
         }
@@ -148,12 +216,12 @@ pub(crate) fn compare(branch: &mut Branch<'_>) -> Flow<bool> {
         if below[x][y] && !places().any(between) {
             let strict =
                 must_be(branch, &gap(&[(1, y), (-1, x)])?, Sign::Positive, &mut solutions)?;
-            wanted.push((if strict { Law::Log2Monotone } else { Law::Log2Le }, vec![x, y]));
+            wanted.push((if strict { log.monotone } else { log.le }, vec![x, y]));
         }
         if !below[y][x]
             && must_be(branch, &gap(&[(2, x), (-1, y)])?, Sign::NonNegative, &mut solutions)?
         {
-            wanted.push((Law::Log2Double, vec![x, y]));
+            wanted.push((log.double, vec![x, y]));
         }
     }
     let mut triples = Vec::new();
@@ -176,8 +244,8 @@ pub(crate) fn compare(branch: &mut Branch<'_>) -> Flow<bool> {
             kept.push([x, y, z]);
         }
     }
-    wanted.extend(kept.into_iter().map(|triple| (Law::Log2Concave, triple.to_vec())));
-    let mut gained = add_multiples(branch, &arguments, &mut solutions)?;
+    wanted.extend(kept.into_iter().map(|triple| (log.concave, triple.to_vec())));
+    let mut gained = add_multiples(branch, log, &arguments, &mut solutions)?;
     for (law, places) in wanted {
         let values: Vec<_> = places.iter().map(|&at| arguments[at].term).collect();
         gained |= branch.apply_law(
@@ -192,6 +260,7 @@ pub(crate) fn compare(branch: &mut Branch<'_>) -> Flow<bool> {
 /// Where there are few arguments, brings in the largest multiple of one that stays below another.
 fn add_multiples<'a>(
     branch: &mut Branch<'a>,
+    log: Logarithm,
     arguments: &[Argument],
     solutions: &mut Vec<Linear<'a>>,
 ) -> Flow<bool> {
@@ -217,7 +286,7 @@ fn add_multiples<'a>(
                 solutions,
             )? {
                 let multiple = branch.logic.polynomial_term(&multiple, Type::REAL)?;
-                branch.add(branch.logic.build(Op::Log2, &[multiple])?, x.cost.max(y.cost))?;
+                log.add(branch, multiple, x.cost.max(y.cost))?;
                 break;
             }
         }
@@ -227,17 +296,21 @@ fn add_multiples<'a>(
 
 /// Brings in the logarithms of the sums of the goal's arguments, through which concavity may link them.
 pub(crate) fn add_sums(branch: &mut Branch<'_>) -> Flow<bool> {
-    let mut arguments = arguments(branch)?;
+    for_each(branch, add_sums_of)
+}
+
+fn add_sums_of(branch: &mut Branch<'_>, log: Logarithm) -> Flow<bool> {
+    let mut arguments = arguments(branch, log)?;
     arguments
         .retain(|argument| argument.cost <= LAW && argument.polynomial.as_constant().is_none());
     let before = branch.graph.ids().len();
     if (2..=MOST_SUMMED_LOGARITHMS).contains(&arguments.len())
-        && !std::mem::replace(&mut branch.states.get_mut::<Logarithms>().has_sums, true)
+        && branch.states.get_mut::<Logarithms>().summed.insert(log.op)
     {
         for (place, x) in arguments.iter().enumerate() {
             for y in &arguments[..place] {
                 let sum = branch.logic.build(Op::Add, &[x.term, y.term])?;
-                branch.add(branch.logic.build(Op::Log2, &[sum])?, 2 * LAW)?;
+                log.add(branch, sum, 2 * LAW)?;
             }
         }
     }
@@ -247,18 +320,22 @@ pub(crate) fn add_sums(branch: &mut Branch<'_>) -> Flow<bool> {
 /// Where there are both logarithms and powers, brings in the logarithms of the powers, and those
 /// of each argument's literal bounds.
 pub(crate) fn add_powers(branch: &mut Branch<'_>) -> Flow<bool> {
-    let (logic, arguments, before) = (branch.logic, arguments(branch)?, branch.graph.ids());
+    for_each(branch, add_powers_of)
+}
+
+fn add_powers_of(branch: &mut Branch<'_>, log: Logarithm) -> Flow<bool> {
+    let (logic, arguments, before) = (branch.logic, arguments(branch, log)?, branch.graph.ids());
     let is_stated = |cost: usize| cost % GUESS < HINT;
     for id in before.clone().filter(|_| !arguments.is_empty()) {
         let node = &branch.graph[id];
         if node.op == Op::Power && is_stated(node.cost) && branch.admits(node.cost) {
-            branch.add(logic.build(Op::Log2, &[logic.widen(node.term)?])?, node.cost + HINT)?;
+            log.add(branch, logic.widen(node.term)?, node.cost + HINT)?;
         }
     }
     for argument in
         arguments.iter().filter(|x| is_stated(x.cost) && x.polynomial.as_constant().is_none())
     {
-        if !branch.states.get_mut::<Logarithms>().bounded.insert(argument.term) {
+        if !branch.states.get_mut::<Logarithms>().bounded.insert((log.op, argument.term)) {
             continue;
         }
         for bound in branch
@@ -268,7 +345,7 @@ pub(crate) fn add_powers(branch: &mut Branch<'_>) -> Flow<bool> {
             .flatten()
             .filter(|bound| bound.0.sign().is_gt())
         {
-            branch.add(logic.build(Op::Log2, &[logic.real(bound.0)?])?, argument.cost + HINT)?;
+            log.add(branch, logic.real(bound.0)?, argument.cost + HINT)?;
         }
     }
     Ok(branch.graph.ids().len() > before.len())
@@ -276,7 +353,11 @@ pub(crate) fn add_powers(branch: &mut Branch<'_>) -> Flow<bool> {
 
 /// A split on the order of two arguments, where there are few.
 pub(crate) fn split_on_order(branch: &mut Branch<'_>) -> Flow<Option<Split>> {
-    let mut arguments = arguments(branch)?;
+    Logarithm::in_scope(branch).find_map(|log| undecided_order(branch, log).transpose()).transpose()
+}
+
+fn undecided_order(branch: &Branch<'_>, log: Logarithm) -> Flow<Option<Split>> {
+    let mut arguments = arguments(branch, log)?;
     arguments.retain(|argument| argument.polynomial.as_constant().is_none());
     for (place, x) in
         arguments.iter().enumerate().filter(|_| arguments.len() <= MOST_ORDERED_LOGARITHMS)
@@ -296,13 +377,19 @@ pub(crate) fn split_on_order(branch: &mut Branch<'_>) -> Flow<Option<Split>> {
 
 /// Turns a comparison of nothing but logarithms and numbers into one of two products.
 pub(crate) fn exponentiate(branch: &mut Branch<'_>) -> Flow<bool> {
+    for_each(branch, exponentiate_of)
+}
+
+fn exponentiate_of(branch: &mut Branch<'_>, log: Logarithm) -> Flow<bool> {
     let logic = branch.logic;
     for id in branch.graph.ids().filter(|_| branch.task.hints.auto) {
         let stated = branch.graph[id].cost == 0 && logic.is_comparison(branch.term(id));
         let Some(holds) = branch.graph.truth(id).filter(|_| stated) else { continue };
         let fact = Fact::supposed(logic, branch.term(id), holds)?;
         let is_log = |factors: &[Term]| {
-            factors.iter().all(|&x| logic.op(x) == Op::Log2) && factors.len() < 2
+            factors.iter().all(|&x| logic.op(x) == log.op)
+                && factors.len() < 2
+                && (log.base.is_some() || !factors.is_empty())
         };
         let fits = fact.sign != Sign::Zero
             && fact.polynomial.parts().iter().all(|(factors, _)| is_log(factors));
@@ -313,11 +400,13 @@ pub(crate) fn exponentiate(branch: &mut Branch<'_>) -> Flow<bool> {
             let content =
                 algebra::content(fact.polynomial.parts().iter().map(|(_, weight)| weight));
             let scale = algebra::ratio(&Rational::ONE, &content);
-            let Some(high) = as_one_logarithm(branch, &fact.polynomial, &scale)? else { continue };
-            let Some(low) = as_one_logarithm(branch, &fact.polynomial, &-&scale)? else {
+            let Some(high) = as_one_logarithm(branch, log, &fact.polynomial, &scale)? else {
                 continue;
             };
-            let law = if fact.sign == Sign::NonNegative { Law::Log2Monotone } else { Law::Log2Le };
+            let Some(low) = as_one_logarithm(branch, log, &fact.polynomial, &-&scale)? else {
+                continue;
+            };
+            let law = if fact.sign == Sign::NonNegative { log.monotone } else { log.le };
             branch.apply_law(law, &[high, low], INERT)?;
             if fact.sign == Sign::NonZero {
                 branch.apply_law(law, &[low, high], INERT)?;
@@ -332,6 +421,7 @@ pub(crate) fn exponentiate(branch: &mut Branch<'_>) -> Flow<bool> {
 /// say so.
 fn as_one_logarithm(
     branch: &mut Branch<'_>,
+    log: Logarithm,
     sum: &Polynomial,
     scale: &Rational,
 ) -> Flow<Option<Term>> {
@@ -350,15 +440,18 @@ fn as_one_logarithm(
             return Ok(None);
         };
         let power = logic.build(Op::Power, &[base, logic.int(times)?])?;
-        branch.apply_law(Law::Log2Power, &[base, logic.int(times)?], INERT)?;
-        branch.apply_law(Law::Log2Product, &[product, power], INERT)?;
+        branch.apply_law(log.power, &[base, logic.int(times)?], INERT)?;
+        branch.apply_law(log.product, &[product, power], INERT)?;
         product = logic.build(Op::Multiply, &[product, power])?;
     }
     Ok(Some(product))
 }
 
 /// Pairs whose product, or for a fraction whose quotient, says more about a logarithm's argument.
-fn factorings(argument: &Polynomial, others: &[Argument]) -> Flow<Vec<[Polynomial; 2]>> {
+pub(super) fn factorings<'p>(
+    argument: &Polynomial,
+    others: impl Iterator<Item = &'p Polynomial>,
+) -> Flow<Vec<[Polynomial; 2]>> {
     if let Some(number) = argument.as_constant() {
         let factors = literal_factors(&number).filter(|_| number.sign().is_gt());
         return Ok(factors.map(|(x, y)| [x, y].map(algebra::constant)).into_iter().collect());
@@ -366,12 +459,7 @@ fn factorings(argument: &Polynomial, others: &[Argument]) -> Flow<Vec<[Polynomia
     let content = algebra::content(argument.parts().iter().map(|(_, weight)| weight));
     let mut divisors = vec![algebra::constant(content)];
     divisors.extend(algebra::unknowns(argument).into_iter().map(algebra::unknown));
-    divisors.extend(
-        others
-            .iter()
-            .map(|other| (*other.polynomial).clone())
-            .filter(|other| other.parts().len() > 1),
-    );
+    divisors.extend(others.filter(|other| other.parts().len() > 1).cloned());
     let is_one = |polynomial: &Polynomial| polynomial.as_constant() == Some(Rational::ONE);
     let mut found = Vec::new();
     for divisor in divisors.into_iter().filter(|divisor| !is_one(divisor)) {

@@ -17,6 +17,7 @@ pub(crate) mod datatypes;
 pub(crate) mod definitions;
 pub(crate) mod division;
 pub(crate) mod events;
+pub(crate) mod exponentials;
 pub(crate) mod extensionality;
 pub(crate) mod integers;
 pub(crate) mod linearity;
