@@ -88,7 +88,10 @@ fn is_multiple(branch: &Branch<'_>, quotient: Id, point: Option<Term>) -> bool {
         Some(point) => {
             let is_factor = !branch.logic.occurs(point, numerator)
                 && branch.logic.value(numerator) != Some(Rational::ONE);
-            !branch.logic.occurs(point, divisor) || is_factor || branch.task.counts_down(numerator)
+            !branch.logic.occurs(point, divisor)
+                || is_factor
+                || branch.task.counts_down(numerator)
+                || branch.task.has_binomial(numerator)
         }
         None => branch.logic.subterms(numerator, |_| true).iter().any(is_call),
     }

@@ -133,6 +133,13 @@ impl<'a> Task<'a> {
         self.hints.subjects.iter().any(|&x| is_integer(x) && self.logic.occurs(x, term))
     }
 
+    /// With `auto`, whether a term has a binomial coefficient in it.
+    pub fn has_binomial(&self, term: Term) -> bool {
+        self.subject_of(Law::ChoosePascal).is_some_and(|choose| {
+            self.logic.subterms(term, |_| true).iter().any(|&part| self.logic.op(part) == choose)
+        })
+    }
+
     /// The lemma at complete bindings, as a theorem.
     pub fn instance(&self, lemma: &Rc<Lemma>, bindings: &Bindings) -> Result<Theorem> {
         if lemma.proved().is_none() {

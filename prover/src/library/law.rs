@@ -92,6 +92,15 @@ laws! {
     SumAdjacent = sum_adjacent(lo, k, hi, f),
     SumExcept = sum_except(lo, hi, k, f, g),
     SumThreshold = sum_threshold(lo, hi, k, f, g, h),
+    ProductFirst = product_first(lo, hi, f),
+    ProductShift = product_shift(lo, hi, k, f),
+    ProductReverse = product_reverse(lo, hi, f),
+    ChoosePascal = choose_pascal(n, k),
+    RowRange = row_range(lo, hi, n, f, first, last),
+    RowPascal = row_pascal(lo, hi, n, f),
+    RowAbsorption = row_absorption(lo, hi, n, f),
+    RowDivided = row_divided(lo, hi, n, f),
+    RowPowers = row_powers(lo, hi, n, f, c, x, y),
 }
 
 impl Law {

@@ -6,6 +6,7 @@
 //! factor of each `m` does. Equal calls of that form meet by congruence, and the simplex does the
 //! rest. A power of the index is summed outright, by its antidifference.
 
+use super::binomials;
 use crate::arithmetic::algebra;
 use crate::branch::{Branch, Linearity, propagate, simplest_form};
 use crate::budget::price::{GUESS, LAW};
@@ -44,6 +45,9 @@ fn spread_calls(branch: &mut Branch<'_>, all: bool) -> Flow<bool> {
         let here =
             node.nesting == branch.nesting && !node.duplicate && branch.admits(node.cost + LAW);
         let Some(linear) = branch.task.linearity(node.op).filter(|_| here) else { continue };
+        if binomials::is_small(branch, id) {
+            continue;
+        }
         let over_data = is_over_data(branch, id);
         if (over_data || is_short(branch, id)) && (!all || branch.graph.rewritten(id).is_some()) {
             continue;
@@ -58,7 +62,7 @@ fn spread_calls(branch: &mut Branch<'_>, all: bool) -> Flow<bool> {
             && branch.task.counts_down(branch.logic.argument(branch.term(id), linear.place))
             && branch.states.get_mut::<Done>().peeled.insert(id)
         {
-            gained |= spread(branch, id, &linear, true)?;
+            gained |= binomials::pascal(branch, id)? || spread(branch, id, &linear, true)?;
         }
     }
     Ok(gained)
@@ -117,7 +121,9 @@ fn spread(branch: &mut Branch<'_>, id: Id, linear: &Linearity, peel: bool) -> Fl
         [only] if branch.task.hints.auto && !is_plain(only) => {
             expansion(branch, call, linear, &parts, &mut equations)?
         }
-        _ if equations.is_empty() => return telescope(branch, id, point, body),
+        _ if equations.is_empty() => {
+            return Ok(telescope(branch, id, point, body)? || binomials::sum_row(branch, id)?);
+        }
         _ => Some(branch.logic.with_argument(call, linear.place, logic.lambda(&[point], body)?)?),
     };
     let Some(result) = goal else { return Ok(false) };

@@ -10,6 +10,7 @@
 //! steps ran out. `search/moves.rs` has the order in which moves are tried.
 
 pub(crate) mod arithmetic;
+pub(crate) mod binomials;
 pub(crate) mod choices;
 pub(crate) mod clauses;
 pub(crate) mod conditions;

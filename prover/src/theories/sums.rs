@@ -1,4 +1,4 @@
-//! Changes of index in a finite sum: a shift, a reversal, or taking out the first term.
+//! Changes of index in a finite sum or product: a shift, a reversal, or taking out the first term.
 //!
 //! One is made only if it is seen to help: if it turns the sum into another that occurs, or frees
 //! its term of the integer that the induction is on, so that the hypothesis can match.
@@ -17,20 +17,36 @@ struct Sums {
     reindexed: FxHashSet<Id>,
 }
 
+#[derive(Clone, Copy)]
+struct Laws {
+    first: Law,
+    shift: Law,
+    reverse: Law,
+}
+
+const SUM: Laws = Laws { first: Law::SumFirst, shift: Law::SumShift, reverse: Law::SumReverse };
+const PRODUCT: Laws =
+    Laws { first: Law::ProductFirst, shift: Law::ProductShift, reverse: Law::ProductReverse };
+
 /// Reverses or shifts a sum if that frees its term of the integer, and takes the first term out
 /// of one whose lower bound moves with it.
 pub(crate) fn reindex(branch: &mut Branch<'_>) -> Flow<bool> {
     let (logic, mut gained) = (branch.logic, false);
     let wanted = branch.task.hints.auto && branch.nesting == 0;
+    let product = branch.task.subject_of(PRODUCT.shift);
     for id in branch.graph.ids().filter(|_| wanted) {
         let (node, cost) = (&branch.graph[id], branch.graph[id].cost + LAW);
-        let is_sum = branch.task.operator(node.op, Role::Telescoping).is_some();
-        let (true, &[low, high, term]) = (is_sum && !node.duplicate, &*logic.arguments(node.term))
-        else {
+        let laws = match node.op {
+            _ if node.duplicate => continue,
+            op if Some(op) == product => PRODUCT,
+            op if branch.task.operator(op, Role::Telescoping).is_some() => SUM,
+            _ => continue,
+        };
+        let &[low, high, term] = &*logic.arguments(node.term) else {
             continue;
         };
         if branch.task.counts_down(low) && branch.admits(cost + GUESS) {
-            gained |= branch.apply_law(Law::SumFirst, &[low, high, term], cost + GUESS)?;
+            gained |= branch.apply_law(laws.first, &[low, high, term], cost + GUESS)?;
         }
         if indexes_built_value(branch, id)
             && branch.admits(cost)
@@ -38,10 +54,10 @@ pub(crate) fn reindex(branch: &mut Branch<'_>) -> Flow<bool> {
         {
             let one = logic.int(1)?;
             let before = logic.build(Op::Subtract, &[high, one])?;
-            gained |= branch.apply_law(Law::SumFirst, &[low, high, term], cost)?;
-            gained |= branch.apply_law(Law::SumShift, &[low, before, one, term], cost)?;
+            gained |= branch.apply_law(laws.first, &[low, high, term], cost)?;
+            gained |= branch.apply_law(laws.shift, &[low, before, one, term], cost)?;
         }
-        gained |= branch.admits(cost) && align_with_others(branch, id)?;
+        gained |= branch.admits(cost) && align_with_others(branch, id, laws)?;
         if !branch.task.counts_down(term)
             || !branch.admits(cost)
             || !branch.states.get_mut::<Sums>().reindexed.insert(id)
@@ -53,14 +69,14 @@ pub(crate) fn reindex(branch: &mut Branch<'_>) -> Flow<bool> {
             |place: Term| logic.normal_form(logic.lambda(&[index], logic.apply(term, &[place])?)?);
         let mirrored = logic.build(Op::Subtract, &[logic.build(Op::Add, &[low, high])?, index])?;
         if !branch.task.counts_down(at(mirrored)?) {
-            gained |= branch.apply_law(Law::SumReverse, &[low, high, term], cost)?;
+            gained |= branch.apply_law(laws.reverse, &[low, high, term], cost)?;
         }
         for &offset in
             branch.task.hints.subjects.iter().filter(|&&x| logic.type_of(x) == logic.type_of(low))
         {
             let shifted = at(logic.build(Op::Subtract, &[index, offset])?)?;
             if !branch.task.counts_down(shifted) {
-                gained |= branch.apply_law(Law::SumShift, &[low, high, offset, shifted], cost)?;
+                gained |= branch.apply_law(laws.shift, &[low, high, offset, shifted], cost)?;
             }
         }
     }
@@ -87,7 +103,7 @@ fn indexes_built_value(branch: &Branch<'_>, sum: Id) -> bool {
 }
 
 /// Reverses or shifts a sum if that makes it another one, which is as long.
-fn align_with_others(branch: &mut Branch<'_>, sum: Id) -> Flow<bool> {
+fn align_with_others(branch: &mut Branch<'_>, sum: Id, laws: Laws) -> Flow<bool> {
     let (logic, cost, mut gained) = (branch.logic, branch.graph[sum].cost + LAW, false);
     let parts = |id: Id| [0, 1, 2].map(|place| logic.argument(branch.term(id), place));
     let alike = (0..sum).filter(|&id| branch.graph.alike(id, sum) && !branch.graph.same(id, sum));
@@ -107,11 +123,11 @@ fn align_with_others(branch: &mut Branch<'_>, sum: Id) -> Flow<bool> {
         let shifted = logic.build(Op::Add, &[index, offset])?;
         let mirrored = minus(logic.build(Op::Add, &[other_low, high])?, index)?;
         if is_at(shifted)? {
-            gained |= branch.apply_law(Law::SumShift, &[low, high, offset, other_term], cost)?;
+            gained |= branch.apply_law(laws.shift, &[low, high, offset, other_term], cost)?;
         } else if is_at(mirrored)? {
             let between = logic.lambda(&[index], logic.apply(other_term, &[shifted])?)?;
-            gained |= branch.apply_law(Law::SumShift, &[low, high, offset, other_term], cost)?
-                | branch.apply_law(Law::SumReverse, &[low, high, between], cost)?;
+            gained |= branch.apply_law(laws.shift, &[low, high, offset, other_term], cost)?
+                | branch.apply_law(laws.reverse, &[low, high, between], cost)?;
         }
     }
     Ok(gained)
