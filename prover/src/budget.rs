@@ -159,6 +159,8 @@ pub(crate) const MOST_COMBINATIONS: usize = 4;
 pub(crate) const MOST_COMPARED_CALLS: usize = 4;
 /// Events in one Venn diagram. Each doubles the cells.
 pub(crate) const MOST_EVENTS: usize = 4;
+/// Finite products that are bounded and compared. Each takes several side proofs.
+pub(crate) const MOST_BOUNDED_PRODUCTS: usize = 4;
 /// A sum with literal bounds that are nearer than this is written out.
 pub(crate) const SHORT_SUM: i64 = 30;
 /// The values that are weighed as witnesses of one `exists`. Nested ones take a power of this.

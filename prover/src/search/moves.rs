@@ -12,7 +12,7 @@ use crate::fuel::Flow;
 use crate::theories::{
     arithmetic, choices, clauses, conditions, datatypes, definitions, division, events,
     exponentials, extensionality, integers, linearity, logarithms, orders, pointwise, powers,
-    quantifiers, ranges, sums, witnesses,
+    products, quantifiers, ranges, sums, witnesses,
 };
 
 pub(super) struct Move {
@@ -102,6 +102,7 @@ pub(super) const REFUTATION: &[Move] = &[
     deduce("bound-ifs", choices::bound).thorough(),
     split("split-if", choices::split),
     deduce("cut-sums", ranges::cut_at_tests).thorough(),
+    deduce("bound-products", products::bound).thorough(),
     deduce("instantiate-at-points", quantifiers::instantiate_at_points).thorough(),
     deduce("join-sums", ranges::join_adjacent).when(Changed).thorough(),
     // `auto` looks at the goal's own sums and unfolds the program before it tries general laws.

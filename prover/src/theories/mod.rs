@@ -26,6 +26,7 @@ pub(crate) mod logarithms;
 pub(crate) mod orders;
 pub(crate) mod pointwise;
 pub(crate) mod powers;
+pub(crate) mod products;
 pub(crate) mod quantifiers;
 pub(crate) mod ranges;
 pub(crate) mod sums;
