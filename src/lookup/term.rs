@@ -6,7 +6,8 @@ use super::catalogue::{Catalogue, Entry};
 use crate::elaborate::tree::{Name, Type};
 use crate::limits::MAX_NESTING;
 use crate::syntax::ast::{
-    self, ClauseKind, DeclKind, Expr, ExprKind, Ident, Operator, Path, PatternKind, Relation,
+    self, ClauseKind, DeclKind, Expr, ExprKind, Ident, Operator, Path, PatternKind, Quantifier,
+    Relation,
 };
 use crate::syntax::{FileId, Span};
 use excert_kernel::Rational;
@@ -52,7 +53,12 @@ pub(super) enum Head {
     If,
     Match,
     Arm,
-    Quantifier(crate::syntax::ast::Quantifier),
+    Forall,
+}
+
+/// An `exists` is read as a `forall` with a `not` before it and another before its body.
+fn dual(quantifier: Quantifier, term: Rc<Term>) -> Rc<Term> {
+    if quantifier == Quantifier::Exists { Head::Not.over(vec![term]) } else { term }
 }
 
 impl Head {
@@ -251,13 +257,15 @@ impl<'c> Reader<'c> {
             }
             ExprKind::Quantified(quantifier, group, body) => {
                 let variables = self.bind_all(&group.names).into_iter();
-                variables.rfold(self.term(body), |body, x| {
-                    Head::Quantifier(*quantifier).binding(vec![x], vec![body])
-                })
+                let forall = variables.rfold(dual(*quantifier, self.term(body)), |body, x| {
+                    Head::Forall.binding(vec![x], vec![body])
+                });
+                dual(*quantifier, forall)
             }
             ExprKind::QuantifiedIn(quantifier, name, lo, hi, body) => {
                 let (lo, hi, index) = (self.term(lo), self.term(hi), self.bind(name));
-                Head::Quantifier(*quantifier).binding(vec![index], vec![lo, hi, self.term(body)])
+                let body = dual(*quantifier, self.term(body));
+                dual(*quantifier, Head::Forall.binding(vec![index], vec![lo, hi, body]))
             }
         };
         self.bound.truncate(outer);

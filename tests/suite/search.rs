@@ -157,3 +157,14 @@ fn statements_and_patterns_that_blow_up_are_cut_short() {
     let ran = piped(&text, &["search", "a + b + c + d + d", "--in", "-"]).exits(1);
     assert!(ran.stderr.contains("`wide` was passed over"), "{ran:?}");
 }
+
+#[test]
+fn an_exists_is_found_in_both_its_spellings() {
+    let text = "theorem short shows exists k: Int, k > 77 by todo
+        theorem long shows not forall j: Int, not (77 < j) by todo
+        theorem other shows forall k: Int, k > 77 by todo";
+    let found = piped(text, &["search", "--in", "-", "exists i: Int, i > 77"]).exits(0);
+    let mut found = names(&found);
+    found.sort();
+    assert_eq!(found, ["long", "short"]);
+}

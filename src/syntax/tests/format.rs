@@ -193,3 +193,10 @@ fn the_safety_net_sees_a_changed_token_or_comment() {
         assert!(!says_the_same("a + b -- c", other), "{other}");
     }
 }
+
+#[test]
+fn a_late_import_is_set_off_from_the_declarations() {
+    let text = "def a: Int := 1\n-- Why.\nimport sums import logs\ndef b: Bool := ∃k in 1..2,k=a\n";
+    let expected = "def a: Int := 1\n\n-- Why.\nimport sums\nimport logs\n\ndef b: Bool := ∃ k in 1..2, k = a\n";
+    assert_eq!(laid_out(text), expected);
+}
