@@ -16,6 +16,8 @@ use std::rc::Rc;
 const MOST_PRODUCTS: usize = 96;
 /// The same for the binary digits of a power that leaves an exponent.
 const MOST_POWER_BITS: u64 = 1 << 15;
+/// The highest power of a sum that leaves an exponent, to be multiplied out.
+const MOST_EXPANDED: i64 = 16;
 const PRODUCT_STEPS: u64 = 8;
 
 /// Each product with its coefficient, which is not 0.
@@ -131,7 +133,7 @@ impl Closed {
     }
 
     /// A term, with the whole powers taken out of its exponent: `exp(3/2 * ln(B))` is
-    /// `B * exp(1/2 * ln(B))`. A negative power stays unless `B` is rational.
+    /// `B * exp(1/2 * ln(B))`. A negative or high power stays unless `B` is rational.
     fn reduced(mut product: Product, mut coefficient: Rational, meter: &mut Meter) -> Eval<Self> {
         let mut factors = Vec::new();
         for (part, mut times) in std::mem::take(&mut product.exponent.0) {
@@ -140,7 +142,7 @@ impl Closed {
                 if let Some(base) = base.rational() {
                     let (power, rest) = rational_power(&base, &times, meter)?;
                     (coefficient, times) = (meter.multiply(&coefficient, &power)?, rest);
-                } else if whole.sign().is_gt() {
+                } else if matches!(whole.to_i64(), Some(1..=MOST_EXPANDED)) {
                     factors.push(base.power(&whole, meter)?);
                     times = meter.subtract(&times, &whole)?;
                 }

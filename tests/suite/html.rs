@@ -323,11 +323,11 @@ fn chromium_lays_the_page_out() {
 #[test]
 fn the_real_functions_and_exists_are_typeset() {
     let text = "import combinatorics
-        def f(n: Nat, x: Real): Real
-        := sqrt(x) + exp(x) + ln(x) + pow(x, 1/3) + floor(x) + ceil(x) + choose(n, 2)
-           + harmonic2(n) + finProd(1, n, k => k)
-        def g(n: Nat): Bool := exists k in 0..n, 2 * k = n";
-    let page = page_of(text, 0);
+        theorem t(n: Nat, x: Real)
+          shows sqrt(x) + exp(x) + ln(x) + pow(x, 1/3) + floor(x) + ceil(x) + choose(n, 2)
+                + harmonic2(n) >= finProd(1, n, k => k) by todo
+        theorem u(n: Nat) shows exists k in 0..n, k = n by auto";
+    let page = page_of(text, 1);
     assert_self_contained(&page);
     let formulas = between(&page, "<math", "</math>").concat();
     for sign in [

@@ -198,7 +198,9 @@ impl<'t> Printer<'t> {
                 other == name && !self.names.binders.contains(variable)
             };
             let mut name = self.new_name(self.logic.type_of(term));
-            while self.names.given.iter().any(|entry| clash(&name.as_str().into(), entry)) {
+            while self.names.given.iter().any(|entry| clash(&name.as_str().into(), entry))
+                || self.invented.iter().any(|(_, other)| *other == name)
+            {
                 name.push('\'');
             }
             self.invented.push((term, name.clone()));
