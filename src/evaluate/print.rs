@@ -1,5 +1,6 @@
 //! Values in the language's own notation, so that they read back as themselves.
 
+use super::bounded::as_bounded;
 use super::library::Native;
 use super::logs::Logs;
 use super::machine::Machine;
@@ -54,6 +55,23 @@ fn needs_brackets(value: &Value) -> bool {
         },
         _ => matches!(value, Value::Closure(_) | Value::Table(_)),
     }
+}
+
+/// A side of an operator, with no brackets where it is an operation that binds more tightly.
+fn side(op: BinaryOp, value: &Value, is_left: bool) -> Piece {
+    use BinaryOp::{Add, Divide, Multiply, Power, Subtract};
+    let inner = match as_bounded(value).map(|bounded| &bounded.formula) {
+        Some(Value::Node(node)) => Some(node.shape),
+        _ => None,
+    };
+    let is_bare = match (op, inner) {
+        (Add | Subtract, Some(Shape::Binary(Multiply | Divide | Power))) => true,
+        (Add | Subtract, _) => is_left || value.rational().is_some_and(|n| n.sign().is_ge()),
+        (Multiply | Divide, Some(Shape::Binary(Power))) => true,
+        (Multiply | Divide, Some(Shape::Binary(Multiply | Divide))) => is_left,
+        _ => false,
+    };
+    if is_bare { Piece::Value(value.clone()) } else { Piece::Operand(value.clone()) }
 }
 
 impl Machine<'_> {
@@ -188,7 +206,7 @@ impl Machine<'_> {
                     BinaryOp::Divide => " / ",
                     _ => "^",
                 };
-                return vec![Piece::Operand(a.clone()), text(symbol), Piece::Operand(b.clone())];
+                return vec![side(op, a, true), text(symbol), side(op, b, false)];
             }
             _ => String::new(),
         };

@@ -125,7 +125,7 @@ fn candidates(branch: &Branch<'_>, forall: Term) -> Flow<Vec<Term>> {
     }
     terms.extend(parts(forall).into_iter().chain(task.written.iter().copied()));
     terms.extend([logic.int(0)?, logic.int(1)?, Term::FALSE, Term::TRUE]);
-    for index in 0..logic.constructor_count(ty) as u32 {
+    for index in 0..logic.constructor_count(ty) {
         terms.extend(logic.make(Op::Construct(index), &[], ty).ok());
     }
     terms.extend(facts.flat_map(parts));

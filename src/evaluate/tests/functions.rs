@@ -32,7 +32,7 @@ fn a_rational_value_is_exact() {
         ("sqrt((2^600 + 1)^2) - 2^600", "1"),
         ("pow(2^600, log2(3)) / 3^600", "1"),
         ("floor(sqrt(3)^2) + ceil(ln(exp(2)))", "5"),
-        ("2 * sqrt(2) + exp(1/2)", "(2 * sqrt(2)) + exp(1/2)"),
+        ("2 * sqrt(2) + exp(1/2) - (1 - ln(3)^2)", "2 * sqrt(2) + exp(1/2) - (1 - ln(3)^2)"),
     ]);
 }
 

@@ -38,7 +38,7 @@ impl Notation {
             ("sums", "harmonic") => Self::Harmonic,
             ("sums", "factorial") => Self::Factorial,
             ("combinatorics", "finProd") => Self::Product,
-            ("combinatorics", "harmonic2") => Self::Harmonic2,
+            ("harmonics", "harmonic2") => Self::Harmonic2,
             ("combinatorics", "choose") => Self::Binomial,
             ("reals", "floor") => Self::Floor,
             ("reals", "ceil") => Self::Ceiling,
