@@ -22,6 +22,8 @@ impl Arguments {
             let file = &library.program.source(problem.span.file).name;
             return Err(Trouble(format!("{file} has a fault: {}", problem.message)));
         }
+        // While the archive is current, only a named file's theorems are read with their proofs.
+        library.program.modules.iter_mut().for_each(|module| module.is_named = true);
         let bytes =
             certify::store(&library.program, &Plain).map_err(|error| Trouble(error.to_string()))?;
         destination.write(&bytes).map(|()| Ending::Accepted)

@@ -10,7 +10,7 @@ use super::deepening::deepen;
 use crate::branch::{Branch, Split, propagate};
 use crate::fuel::Flow;
 use crate::theories::{
-    arithmetic, choices, clauses, conditions, datatypes, definitions, division, events,
+    archimedes, arithmetic, choices, clauses, conditions, datatypes, definitions, division, events,
     exponentials, extensionality, integers, linearity, logarithms, orders, pointwise, powers,
     products, quantifiers, ranges, sums, witnesses,
 };
@@ -148,7 +148,7 @@ pub(super) const REFUTATION: &[Move] = &[
     deduce("nonlinear-wide", arithmetic::nonlinear_wide).when(Changed),
     deduce("compare-data", orders::compare_data).thorough(),
     deduce("refine-exponentials", exponentials::refine).when(Changed),
-    deduce("pass-bounds", exponentials::pass_bounds).thorough(),
+    deduce("archimedes", archimedes::suppose).thorough(),
     deduce("instantiate-ranges", ranges::instantiate).thorough(),
     deduce("try-witnesses", witnesses::try_next).thorough(),
     deduce("instantiate-bounds", quantifiers::instantiate_bounds).thorough(),

@@ -22,7 +22,7 @@ struct Way {
     by_logarithms: bool,
 }
 
-fn by_logarithms(branch: &Branch<'_>) -> bool {
+pub(super) fn by_logarithms(branch: &Branch<'_>) -> bool {
     branch.states.get::<Way>().is_some_and(|way| way.by_logarithms)
 }
 
@@ -272,7 +272,7 @@ pub(crate) fn add_secants(branch: &mut Branch<'_>) -> Flow<bool> {
                 call.cost + HINT,
             )?;
         }
-    } else if !lns.is_empty() || !Exp.calls(branch).is_empty() {
+    } else if !Exp.calls(branch).is_empty() {
         for Call { x, y, cost } in calls_of(branch, Op::Power, HINT) {
             let rate = logic.build(Op::Subtract, &[logic.widen(x)?, logic.real(Rational::ONE)?])?;
             if logic.value(x).is_none() {
@@ -292,13 +292,6 @@ pub(crate) fn add_secants(branch: &mut Branch<'_>) -> Flow<bool> {
     if let [a, b] = exps[..] {
         for values in [[a.x, b.x], [b.x, a.x]] {
             gained |= branch.apply_law(Law::ExpTangentAt, &values, a.cost.max(b.cost) + HINT)?;
-        }
-    }
-    // The tangent at the root bounds a logarithm by that root.
-    for root in roots {
-        let binary = calls_of(branch, Op::Log2, HINT);
-        if lns.iter().chain(&binary).any(|log| log.x == root.x) {
-            gained |= branch.apply_law(Law::LnSqrt, &[root.x], root.cost + LAW)?;
         }
     }
     Ok(gained | add_multiples(branch)?)
@@ -489,45 +482,6 @@ pub(crate) fn expand(branch: &mut Branch<'_>) -> Flow<bool> {
         if let Some([a, b]) = summands(&*branch.logic.polynomial(x)?)? {
             let values = [real(branch, &a)?, real(branch, &b)?];
             gained |= branch.apply_law(Law::ExpSum, &values, cost + LAW)?;
-        }
-    }
-    Ok(gained)
-}
-
-/// Where a known `forall` over the integers compares a multiple of its variable with a real number,
-/// brings in a multiple that is larger.
-pub(crate) fn pass_bounds(branch: &mut Branch<'_>) -> Flow<bool> {
-    let (logic, mut gained) = (branch.logic, false);
-    if !branch.task.hints.auto
-        || branch.task.library.named(branch.task.scope, Law::Archimedes).is_none()
-    {
-        return Ok(false);
-    }
-    for id in branch.graph.ids() {
-        let (term, cost) = (branch.term(id), branch.graph[id].cost);
-        let is_known = cost == 0 && branch.graph.truth(id) == Some(true);
-        if !is_known || logic.quantified_type(term) != Some(Type::INT) {
-            continue;
-        }
-        let n = logic.fresh(Type::INT)?;
-        let body = logic.normal_form(logic.apply(logic.argument(term, 0), &[n])?)?;
-        for part in logic.subterms(body, |_| true) {
-            if !logic.is_closed(part) || !logic.is_comparison(part) {
-                continue;
-            }
-            let gap = &logic.constraint(part, true)?.polynomial;
-            let (step, rest) = (algebra::coefficient(gap, n, 1)?, algebra::coefficient(gap, n, 0)?);
-            let others = algebra::unknowns(gap).into_iter().filter(|&x| x != n);
-            let is_linear =
-                algebra::degree_in(gap, n) == 1 && others.clone().all(|x| !logic.occurs(n, x));
-            let Some((_, weight)) = algebra::leading(&step).filter(|_| is_linear) else { continue };
-            if others.clone().any(|x| logic.type_of(x) == Type::REAL) {
-                let sign = Rational::from(weight.sign() as i64);
-                let (step, bound) =
-                    (algebra::scale(sign.clone(), &step)?, algebra::scale(-&sign, &rest)?);
-                let values = [real(branch, &step)?, real(branch, &bound)?];
-                gained |= branch.apply_law(Law::Archimedes, &values, LAW)?;
-            }
         }
     }
     Ok(gained)

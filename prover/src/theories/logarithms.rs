@@ -132,6 +132,8 @@ fn factor_of(branch: &mut Branch<'_>, log: Logarithm) -> Flow<bool> {
             gained |= branch.apply_law(law, &[], 0)?;
         }
     }
+    // A goal that was restated in logarithms needs their tangents as they stand.
+    let multiplies_out = !super::exponentials::by_logarithms(branch);
     let polynomials = || arguments.iter().map(|argument| &*argument.polynomial);
     for Argument { term, polynomial, cost } in &arguments {
         let mut cost = *cost;
@@ -152,6 +154,7 @@ fn factor_of(branch: &mut Branch<'_>, log: Logarithm) -> Flow<bool> {
             .filter_map(|part| logic.operands(Op::Divide, part));
         for (_, divisor) in quotients.filter(|_| {
             polynomial.parts().len() > 1
+                && multiplies_out
                 && cost <= GUESS + 2 * LAW
                 && algebra::degree(polynomial) == 1
         }) {

@@ -9,6 +9,7 @@
 //! A move must not report the same gain twice on one branch, or the search would spin until its
 //! steps ran out. `search/moves.rs` has the order in which moves are tried.
 
+pub(crate) mod archimedes;
 pub(crate) mod arithmetic;
 pub(crate) mod binomials;
 pub(crate) mod choices;
