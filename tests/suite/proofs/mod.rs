@@ -74,6 +74,17 @@ fn the_kept_object_of_version_1_verifies() {
 }
 
 #[test]
+fn the_kept_object_of_version_2_verifies() {
+    let [object, source] = ["tests/proofs/version2.xproof", "tests/proofs/version2.xcert"];
+    assert!(
+        fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join(object))
+            .unwrap()
+            .starts_with(b"excert proof 2\n")
+    );
+    assert_says(&excert(&["verify", object, "--against", source]).exits(0), "3 theorems verified");
+}
+
+#[test]
 fn the_kept_object_uses_every_rule_deduction_and_operation() {
     let (mut rules, mut deductions, mut shapes, mut plain) =
         <(HashSet<_>, HashSet<_>, HashSet<_>, HashSet<_>)>::default();
