@@ -2,6 +2,7 @@
 
 use super::field::Selection;
 use super::names::{Meaning, Scopes, Signature};
+use super::runs::Runs;
 use super::solver::{Failure, Reason, Solver, Ty};
 use super::suggest::{self, Role};
 use super::tree::{Local, LocalId, Name, Program, TheoremId, Type};
@@ -59,6 +60,8 @@ pub(super) struct Checker<'a> {
     pub program: &'a Program,
     pub scopes: &'a Scopes,
     pub place: Place<'a>,
+    /// Present if the file can speak of runs.
+    pub runs: Option<&'a Runs>,
     pub problems: &'a mut Vec<Problem>,
     /// Where to note each mention of a faulty declaration.
     pub faulty_uses: Option<&'a mut Vec<(Span, Name)>>,
@@ -85,6 +88,8 @@ pub(super) struct Checker<'a> {
     pub type_variables: Option<Vec<Name>>,
     /// The keyword of the definition's clause being read, which may not mention its group.
     pub clause: Option<&'static str>,
+    /// Whether it is a `loop def`.
+    pub is_loop: bool,
     /// The theorems being proved together, which are cited at their own types.
     pub group: &'a [(TheoremId, Signature)],
 }
@@ -97,15 +102,21 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Self {
         let steps = ((span.end - span.start) as usize).saturating_mul(ELABORATION_STEPS_PER_BYTE);
+        let runs = program.runs_in(place.file);
         Self {
             program,
+            runs,
+            is_loop: false,
             scopes: &program.scopes,
             place,
             problems,
             faulty_uses: None,
             span,
             failed: false,
-            solver: Solver::new(steps.clamp(MIN_ELABORATION_STEPS, MAX_ELABORATION_STEPS)),
+            solver: Solver::new(
+                steps.clamp(MIN_ELABORATION_STEPS, MAX_ELABORATION_STEPS),
+                runs.map(|runs| [runs.dist, runs.run]),
+            ),
             locals: Vec::new(),
             inferred: Vec::new(),
             selections: Vec::new(),
@@ -264,7 +275,11 @@ impl<'a> Checker<'a> {
             [Type::Real, Type::Int] if self.is_exponent(span) => self.real_exponent(problem),
             [Type::Real, Type::Int] if self.program.text(span).contains('/') => problem
                 .note("`/` always gives a `Real`; `div` divides whole numbers and rounds down"),
-            [Type::Data(..), wanted] if shape_fits && mentions_real(&wanted) => {
+            [Type::Data(found, _), Type::Data(wanted, _)]
+if self.runs.is_some_and(|runs| [found, wanted] == [runs.run, runs.dist]) => {
+problem.note("a distribution can stand for a run, but a run may not end, so it is no distribution")
+}
+[Type::Data(..), wanted] if shape_fits && mentions_real(&wanted) => {
                 problem.note("a number widens by itself, but not inside a list or other data")
             }
             [Type::Function(..), wanted] if !matches!(wanted, Type::Function(..)) => {

@@ -3,11 +3,12 @@
 use super::Elaborated;
 use super::checker::{Checker, Place};
 use super::infer::Draft;
+use super::loops;
 use super::names::{Alias, Callee, Entry, Meaning, Signature, Space};
 use super::solver::Ty;
 use super::tree::{
-    DataId, Def, DefId, Expr, Header, Item, Justification, Local, LocalId, Mark, Module, Name,
-    PRELUDE, Theorem, TheoremId, Type,
+    DataId, Def, DefId, Expr, Header, Item, Justification, Local, LocalId, Looping, Mark, Module,
+    Name, PRELUDE, Theorem, TheoremId, Type,
 };
 use crate::diagnostic::{Code, Problem};
 use crate::syntax::ast::{self, Clause, ClauseKind, Decl, DeclKind, Ident, Sort, Support, Unread};
@@ -198,12 +199,24 @@ impl Declarer<'_> {
 
     /// The definitions of a group stand or fall together.
     fn defs(&mut self, members: Vec<&Decl>) {
-        let first = self.done.program.defs.len();
+        let start = self.done.program.defs.len();
+        let is_loop = |decl: &&Decl| matches!(&decl.kind, DeclKind::Def(def) if def.is_loop);
+        // The stages of loops come first. No name stands for them, so they need no signatures.
+        let stages = if members.iter().any(is_loop) { members.len() } else { 0 };
+        let (first, end) = (start + stages, start + stages + members.len());
+        let unnamed = || Signature { params: Vec::new(), result: Type::Bool };
+        self.done.program.scopes.defs.resize_with(first, unnamed);
         let mut heads = Vec::new();
         for &decl in &members {
             let fresh = self.claim(Space::Values, &decl.name);
             let DeclKind::Def(written) = &decl.kind else { continue };
-            let mut head = self.checker(decl).def_head(written);
+            let mut checker = self.checker(decl);
+            if stages > 0 && !written.is_loop {
+                let message = "a `mutual` block cannot have both a `def` and a `loop def`";
+                let note = "make this a `loop def` too, or move it out of the block";
+                checker.report(Problem::new(Code::Type, decl.keyword, message).note(note));
+            }
+            let mut head = checker.def_head(decl, written);
             head.sound &= fresh;
             let id = DefId(self.done.program.scopes.defs.len());
             self.define(Space::Values, &decl.name, Meaning::Callee(Callee::Def(id)));
@@ -221,11 +234,16 @@ impl Declarer<'_> {
             checker.failed = !head.sound;
             defs.extend(checker.def(header, written, head));
         }
-        if defs.len() < members.len() {
-            self.done.program.scopes.defs.truncate(first);
+        if stages > 0 && defs.len() == stages {
+            let Elaborated { program, problems, .. } = &mut *self.done;
+            defs = loops::unfold(program, defs, problems);
+        }
+        if start + defs.len() < end {
+            self.done.program.scopes.defs.truncate(start);
             members.iter().for_each(|decl| self.define(Space::Values, &decl.name, Meaning::Broken));
-        } else if !defs.is_empty() {
-            self.module().items.push(Item::Defs((first..first + defs.len()).map(DefId).collect()));
+        } else {
+            let groups = [start..first, first..end].into_iter().filter(|ids| !ids.is_empty());
+            self.module().items.extend(groups.map(|ids| Item::Defs(ids.map(DefId).collect())));
             self.done.program.defs.append(&mut defs);
         }
     }
@@ -328,9 +346,12 @@ impl Checker<'_> {
         Some(Alias { params, base, locals: self.locals, conditions })
     }
 
-    fn def_head(mut self, written: &ast::Def) -> DefHead {
+    fn def_head(mut self, decl: &Decl, written: &ast::Def) -> DefHead {
         let (params, requires) = self.params(&written.params);
         let (ty, refinement) = self.refined_type(&written.result);
+        if written.is_loop {
+            self.admit_loop(decl.keyword, written, &ty, refinement.is_some());
+        }
         let result = self.local("result".into(), ty.clone(), written.result.span);
         let ensures = self.conditions(refinement.as_ref(), result);
         let head = Head { locals: std::mem::take(&mut self.locals), params, requires };
@@ -345,9 +366,12 @@ impl Checker<'_> {
 
     fn def(mut self, header: Header, written: &ast::Def, head: DefHead) -> Option<Def> {
         let DefHead { head: Head { params, mut requires, .. }, result, mut ensures, .. } = head;
+        self.is_loop = written.is_loop;
         let clauses = self.clauses(&written.clauses, Some(result));
         let ty = self.solver.exactly(&self.locals[result.0].ty);
         let body = self.check(&written.body, ty);
+        // The proof is about the stage, which comes before the loop.
+        self.clause = written.is_loop.then_some("proof");
         let proof = written.proof.as_ref().map(|proof| self.proof(proof));
         self.conclude(|c| {
             requires.extend(c.finish_each(clauses.requires));
@@ -355,7 +379,19 @@ impl Checker<'_> {
             let decreases = c.metric(clauses.decreases);
             let (body, proof) = (c.finish(body), proof.map(|proof| proof(c)));
             let locals = std::mem::take(&mut c.locals);
-            Def { header, locals, params, result, requires, ensures, decreases, body, proof }
+            let looping = Looping::No;
+            Def {
+                header,
+                locals,
+                params,
+                result,
+                requires,
+                ensures,
+                decreases,
+                body,
+                proof,
+                looping,
+            }
         })
     }
 

@@ -141,7 +141,17 @@ impl Checker<'_> {
 
     fn choose(&mut self, index: usize) -> Result<(UnaryOp, Ty), Problem> {
         let selection = &self.selections[index];
-        match self.solver.shape(selection.value) {
+        let mut shape = self.solver.shape(selection.value);
+        if let (Some((Shape::Program, parts)), Some(runs)) = (&shape, self.runs) {
+            // The field says which kind of program this must be.
+            let is_run = parts[0] == Ty::REAL
+                || self.data_field(runs.dist, selection).is_err() && parts[0] != Ty::INT;
+            let (data, value) = (Shape::Data(if is_run { runs.run } else { runs.dist }), parts[1]);
+            let program = self.solver.compound(data, [value]);
+            self.solver.equate(selection.value, program, selection.field.span);
+            shape = Some((data, [value].into()));
+        }
+        match shape {
             Some((Shape::Tuple, parts)) => {
                 let found = position(&selection.field.text, parts.len());
                 let at = found.filter(|_| selection.constructor.is_none()).ok_or_else(|| {

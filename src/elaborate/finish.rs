@@ -24,7 +24,7 @@ fn conjunction(mut conditions: Vec<Expr>) -> Option<Expr> {
 fn call(callee: Callee, mut args: Vec<Expr>) -> ExprKind {
     let mut next = || Box::new(args.remove(0));
     match callee {
-        Callee::Def(id) => ExprKind::Call(id, args),
+        Callee::Def(id) | Callee::Either(id, ..) => ExprKind::Call(id, args),
         Callee::Constructor(data, index) => ExprKind::Construct(data, index, args),
         Callee::Min => ExprKind::Binary(BinaryOp::Min, next(), next()),
         Callee::Max => ExprKind::Binary(BinaryOp::Max, next(), next()),
@@ -38,6 +38,14 @@ fn call(callee: Callee, mut args: Vec<Expr>) -> ExprKind {
 impl Checker<'_> {
     pub(super) fn finish_each(&mut self, drafts: Vec<Draft>) -> Vec<Expr> {
         drafts.into_iter().map(|draft| self.finish(draft)).collect()
+    }
+
+    /// The twin on runs, if a run has reached this use of a name.
+    pub(super) fn chosen(&self, callee: Callee) -> Callee {
+        match callee {
+            Callee::Either(_, twin, kind) if self.solver.is_run(kind) => Callee::Def(twin),
+            _ => callee,
+        }
     }
 
     fn boxed<const N: usize>(&mut self, drafts: [Draft; N]) -> [Box<Expr>; N] {
@@ -55,9 +63,9 @@ impl Checker<'_> {
             Form::Number(number) => ExprKind::Number(number),
             Form::Bool(truth) => ExprKind::Bool(truth),
             Form::Local(id) => ExprKind::Local(id),
-            Form::Call(callee, args) => call(callee, self.finish_each(args)),
+            Form::Call(callee, args) => call(self.chosen(callee), self.finish_each(args)),
             Form::Function(callee) => {
-                let names = self.param_names(callee);
+                let (names, callee) = (self.param_names(callee), self.chosen(callee));
                 return self.wrap(&ty, &wanted, names, span, |args| call(callee, args));
             }
             Form::List(items) => ExprKind::List(self.finish_each(items)),
@@ -126,7 +134,7 @@ impl Checker<'_> {
         whole.map_or(ExprKind::Bool(true), |whole| whole.kind)
     }
 
-    /// `expr` at a type of the same shape whose numbers may be wider.
+    /// `expr` at a type of the same shape whose numbers may be wider, and whose distributions may be runs.
     fn widen(&mut self, expr: Expr, wanted: &Type) -> Expr {
         if expr.ty == *wanted || !self.solver.spend(1, expr.span) {
             return expr;
@@ -154,7 +162,12 @@ impl Checker<'_> {
                 let apply = |args| ExprKind::Apply(function, args);
                 return self.wrap(&ty, wanted, numbered(own.len()), span, apply);
             }
-            (kind, ..) => ExprKind::Unary(UnaryOp::ToReal, Expr { kind, ty, span }.into()),
+            (kind, ..) => match (self.runs, Expr { kind, ty, span }) {
+                (Some(runs), dist @ Expr { ty: Type::Data(..), .. }) => {
+                    ExprKind::Call(runs.as_run, vec![dist])
+                }
+                (_, number) => ExprKind::Unary(UnaryOp::ToReal, number.into()),
+            },
         };
         Expr { kind, ty: wanted.clone(), span }
     }

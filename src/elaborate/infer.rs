@@ -1,6 +1,7 @@
 //! The first pass over an expression: its names are resolved and its types constrained.
 
 use super::checker::{Checker, count};
+use super::loops::misplaced_call;
 use super::names::{Callee, Meaning};
 use super::pattern::Position;
 use super::solver::{Shape, Ty};
@@ -195,7 +196,7 @@ impl Checker<'_> {
         if (is_global || self.facts.get(name).is_none())
             && let Meaning::Callee(callee) = self.global(path, Role::Value)?
         {
-            return Some(callee);
+            return Some(self.overloaded(callee));
         }
         let message = format!("`{name}` is a fact, not a value; it can be cited after `by`");
         self.error(Code::Name, path.span(), message);
@@ -228,6 +229,12 @@ impl Checker<'_> {
                 let mut types = self.instantiate(types, in_group, span);
                 let result = types.remove(signature.params.len());
                 (types, result)
+            }
+            Callee::Either(id, _, kind) => {
+                self.solver.dist_kind = kind;
+                let signature = self.signature(Callee::Def(id), span);
+                self.solver.dist_kind = Ty::INT;
+                signature
             }
             Callee::Constructor(id, index) => {
                 let data = &self.program.datas[id.0];
@@ -277,6 +284,7 @@ impl Checker<'_> {
             let message =
                 format!("`{name}` is not yet defined here, so `{clause}` cannot mention it");
             self.report(match clause {
+                _ if self.is_loop => misplaced_call(self.program, span),
                 "ensures" => Problem::new(Code::Name, span, message)
                     .note("write `result` for the value being defined, or state this as a theorem"),
                 _ => Problem::new(Code::Termination, span, message),
@@ -361,7 +369,7 @@ impl Checker<'_> {
 
     pub(super) fn param_names(&self, callee: Callee) -> Vec<Name> {
         let params = match callee {
-            Callee::Def(id) => &self.scopes.defs[id.0].params,
+            Callee::Def(id) | Callee::Either(id, ..) => &self.scopes.defs[id.0].params,
             Callee::Constructor(id, index) => &self.program.datas[id.0].constructors[index].fields,
             Callee::Min | Callee::Max => return vec!["x".into(), "y".into()],
             Callee::Abs | Callee::Log2 | Callee::Size => return vec!["x".into()],

@@ -3,6 +3,7 @@
 use super::checker::Place;
 use super::links::{self, Targets, beside, canonical, location};
 use super::names::Scopes;
+use super::runs::Runs;
 use super::shipped::{self, Shipped};
 use super::tree::{Module, Name, PRELUDE, Program};
 use super::{Elaborated, Input, declare, suggest};
@@ -219,6 +220,10 @@ impl<'a> Loader<'a> {
         let module = &mut modules[file.0 as usize];
         (module.imports, module.late_imports) = (imports, late);
         declare::file(self.done, Place { file, tree: Some(&tree), lost_import }, &tree);
+        let program = &mut self.done.program;
+        if program.module_at(file).shipped && *program.module_at(file).name == *"runs" {
+            program.runs = Runs::find(program, file);
+        }
         self.warn_of_hidden_names(file, &direct);
         self.done.program.modules[file.0 as usize].written_imports = direct;
         self.done.program.order.push(file);

@@ -41,7 +41,7 @@ impl Program {
         self.statements_of(file).filter(|&id| !self.is_axiom(id))
     }
 
-    /// In the order of the text.
+    /// In the order of the text, without the stages of loops.
     pub fn declarations(&self, file: FileId) -> Vec<Declaration> {
         let mut all = Vec::new();
         for item in &self.module_at(file).items {
@@ -53,6 +53,7 @@ impl Program {
                 }
             }
         }
+        all.retain(|it| !matches!(it, Declaration::Def(id) if self.defs[id.0].is_stage()));
         all.sort_by_key(|declaration| declaration.header(self).keyword);
         all
     }

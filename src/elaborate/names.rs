@@ -1,5 +1,6 @@
 //! What each declared name stands for, and which declaration a file means by it.
 
+use super::solver::Ty;
 use super::tree::{DataId, DefId, Expr, Local, Name, PRELUDE, Program, TheoremId, Type};
 use crate::syntax::ast::Path;
 use crate::syntax::{FileId, Span};
@@ -31,6 +32,8 @@ pub(super) enum Meaning {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Callee {
     Def(DefId),
+    /// One use of a definition on distributions or of its twin on runs, as this kind turns out.
+    Either(DefId, DefId, Ty),
     Constructor(DataId, usize),
     Min,
     Max,

@@ -21,7 +21,7 @@ fn each<T>(parts: Vec<Later<T>>, checker: &mut Checker) -> Vec<T> {
 }
 
 /// Makes a hint from its arguments.
-type Cite = Box<dyn FnOnce(Vec<Option<Expr>>) -> HintKind>;
+type Cite = Box<dyn FnOnce(&Checker, Vec<Option<Expr>>) -> HintKind>;
 
 impl Checker<'_> {
     pub(super) fn proof(&mut self, written: &ast::Proof) -> Later<Proof> {
@@ -137,7 +137,7 @@ impl Checker<'_> {
         let (span, args) = (written.span, self.arguments(written, &params));
         Some(Box::new(move |c| {
             let args = args.into_iter().map(|arg| arg.map(|draft| c.finish(draft))).collect();
-            Hint { span, kind: cite(args) }
+            Hint { span, kind: cite(c, args) }
         }))
     }
 
@@ -145,32 +145,37 @@ impl Checker<'_> {
     fn cited(&mut self, path: &ast::Path) -> Option<(Cite, Vec<(Name, Ty)>)> {
         let bare = path.bare().map_or("", |name| &name.text);
         let (cite, params, rigid): (Cite, _, _) = match (bare, self.facts.get(bare)) {
-            ("algebra", _) => (Box::new(|_| HintKind::Algebra), Vec::new(), true),
-            ("auto", _) => (Box::new(|_| HintKind::Auto), Vec::new(), true),
-            ("todo", _) => (Box::new(|_| HintKind::Todo), Vec::new(), true),
+            ("algebra", _) => (Box::new(|_, _| HintKind::Algebra), Vec::new(), true),
+            ("auto", _) => (Box::new(|_, _| HintKind::Auto), Vec::new(), true),
+            ("todo", _) => (Box::new(|_, _| HintKind::Todo), Vec::new(), true),
             (_, Some(&(id, ref params))) => {
                 let params = params.iter().map(|param| &self.locals[param.0]);
                 let params = params.map(|local| (local.name.clone(), local.ty.clone())).collect();
-                (Box::new(move |args| HintKind::Have(id, args)), params, true)
+                (Box::new(move |_, args| HintKind::Have(id, args)), params, true)
             }
             _ => match self.citable(path)? {
                 Meaning::Theorem(id) => {
                     let (params, rigid) = self.theorem_params(id);
-                    (Box::new(move |args| HintKind::Theorem(id, args)), params, rigid)
+                    (Box::new(move |_, args| HintKind::Theorem(id, args)), params, rigid)
                 }
                 Meaning::Completeness => {
                     let set = Type::Function([Type::Real].into(), Type::Bool.into());
                     let params = [("set", set), ("member", Type::Real), ("bound", Type::Real)];
                     (
-                        Box::new(HintKind::Completeness),
+                        Box::new(|_, args| HintKind::Completeness(args)),
                         params.map(|(name, ty)| (name.into(), ty)).into(),
                         true,
                     )
                 }
                 Meaning::Callee(callee @ Callee::Def(id)) => {
+                    let callee = self.overloaded(callee);
                     let (types, _) = self.signature(callee, path.span());
                     let params = self.param_names(callee).into_iter().zip(types).collect();
-                    return Some((Box::new(move |args| HintKind::Def(id, args)), params));
+                    let cite = move |c: &Checker, args| match c.chosen(callee) {
+                        Callee::Def(twin) => HintKind::Def(twin, args),
+                        _ => HintKind::Def(id, args),
+                    };
+                    return Some((Box::new(cite), params));
                 }
                 other => {
                     let note = match other {

@@ -3,11 +3,15 @@
 //! Shapes are unified as they are met, with all numbers alike. Each number is also a node of a graph
 //! whose edges say "flows into". At the end, the numbers that a `Real` flows into are `Real` and the
 //! others are `Int`, so the outcome does not depend on the order in which uses were met.
+//!
+//! Where runs are in scope, a `Dist` may stand for a `Run` in the same way. Both are programs, whose
+//! kind is such a number: `Int` for a `Dist`, and `Real` for a `Run`.
 
 use super::tree::{DataId, Name, Type};
 use super::types::UNKNOWN;
 use crate::limits::MAX_TYPE_SIZE;
 use crate::syntax::Span;
+use smallvec::SmallVec;
 use std::rc::Rc;
 
 /// A type that is being inferred.
@@ -28,6 +32,8 @@ pub(super) enum Shape {
     Tuple,
     /// Its parts are the parameters and then the result.
     Function,
+    /// A `Dist` or a `Run`. Its parts are the kind and the type of the value.
+    Program,
 }
 
 enum Node {
@@ -102,6 +108,10 @@ pub(super) struct Solver {
     real: Vec<bool>,
     /// Finished types, with their sizes.
     solutions: Vec<Option<(Type, usize)>>,
+    /// `Dist` and `Run`, if they are programs here.
+    programs: Option<[DataId; 2]>,
+    /// The kind that a `Dist` is given.
+    pub dist_kind: Ty,
     pub failures: Vec<Failure>,
     pub budget: usize,
     steps: usize,
@@ -112,7 +122,7 @@ pub(super) struct Solver {
 }
 
 impl Solver {
-    pub fn new(budget: usize) -> Self {
+    pub fn new(budget: usize, programs: Option<[DataId; 2]>) -> Self {
         let (mut nodes, mut kin) = (Vec::with_capacity(64), Vec::with_capacity(64));
         nodes.extend([Node::Number, Node::Number, Node::Bool, Node::Faulty]);
         kin.extend(0..nodes.len());
@@ -124,6 +134,8 @@ impl Solver {
             flows: Vec::new(),
             real: Vec::new(),
             solutions: Vec::new(),
+            programs,
+            dist_kind: Ty::INT,
             failures: Vec::new(),
             budget,
             steps: 0,
@@ -148,7 +160,12 @@ impl Solver {
     }
 
     pub fn compound(&mut self, shape: Shape, parts: impl IntoIterator<Item = Ty>) -> Ty {
-        self.add(Node::Compound(shape, parts.into_iter().collect()))
+        let kind = match (shape, self.programs) {
+            (Shape::Data(id), Some([dist, _])) if id == dist => self.dist_kind,
+            (Shape::Data(id), Some([_, run])) if id == run => Ty::REAL,
+            _ => return self.add(Node::Compound(shape, parts.into_iter().collect())),
+        };
+        self.add(Node::Compound(Shape::Program, [kind].into_iter().chain(parts).collect()))
     }
 
     /// A known type, whose variables stand for themselves.
@@ -179,8 +196,9 @@ impl Solver {
             Type::Tuple(items) => (Shape::Tuple, items, None),
             Type::Function(params, result) => (Shape::Function, params, Some(&**result)),
         };
-        let parts = parts.iter().chain(last).map(|part| self.import(part, variable)).collect();
-        self.add(Node::Compound(shape, parts))
+        let parts: SmallVec<[_; 4]> =
+            parts.iter().chain(last).map(|part| self.import(part, variable)).collect();
+        self.compound(shape, parts)
     }
 
     fn find(&self, mut ty: Ty) -> Ty {
@@ -303,6 +321,7 @@ impl Solver {
                 for (index, (&from, &to)) in a.iter().zip(b.iter()).enumerate() {
                     let (from, to, mode) = match shape {
                         Shape::Data(_) => (from, to, Mode::Equal),
+                        Shape::Program if index > 0 => (from, to, Mode::Equal),
                         Shape::Function if mode != Mode::Equal && index + 1 < a.len() => {
                             (to, from, Mode::Argument)
                         }
@@ -385,6 +404,10 @@ impl Solver {
         let (shape, mut parts) = match &self.nodes[ty.0] {
             Node::Number => return Ok(self.number()),
             Node::Open(_) => return Ok(self.open()),
+            Node::Compound(Shape::Program, parts) => {
+                let (value, kind) = (parts[1], self.number());
+                return Ok(self.compound(Shape::Program, [kind, value]));
+            }
             Node::Compound(shape @ (Shape::Tuple | Shape::Function), parts) => {
                 (*shape, parts.to_vec())
             }
@@ -450,6 +473,7 @@ impl Solver {
         for _ in 0..MAX_TYPE_SIZE {
             let Some((ty, is_parameter)) = pending.pop() else { break };
             match &self.nodes[self.find(ty).0] {
+                Node::Compound(Shape::Program, parts) => pending.push((parts[1], is_parameter)),
                 Node::Compound(shape, parts) => {
                     let takes = if *shape == Shape::Function { parts.len() - 1 } else { 0 };
                     pending.extend(
@@ -473,6 +497,11 @@ impl Solver {
             }
         }
         reached
+    }
+
+    /// Whether a kind is that of a `Run`, after [`Self::solve`].
+    pub fn is_run(&self, kind: Ty) -> bool {
+        self.number_type(kind) == Type::Real
     }
 
     fn number_type(&self, ty: Ty) -> Type {
@@ -506,7 +535,7 @@ impl Solver {
             types.push(part);
             size += part_size;
         }
-        self.solutions[ty.0] = (size <= MAX_TYPE_SIZE).then(|| (shape.assemble(types), size));
+        self.solutions[ty.0] = (size <= MAX_TYPE_SIZE).then(|| (self.assemble(shape, types), size));
         self.solutions[ty.0].clone()
     }
 
@@ -523,22 +552,25 @@ impl Solver {
             Node::Number => self.number_type(ty),
             Node::Variable(name) => Type::Var(name.clone()),
             Node::Compound(_, parts) if parts.len() > *room => Type::Var("...".into()),
-            Node::Compound(shape, parts) => {
-                shape.assemble(parts.iter().map(|&part| self.sketch_within(part, room)).collect())
-            }
+            Node::Compound(shape, parts) => self.assemble(
+                *shape,
+                parts.iter().map(|&part| self.sketch_within(part, room)).collect(),
+            ),
             _ => Type::Var("_".into()),
         }
     }
-}
 
-impl Shape {
-    fn assemble(self, mut parts: Vec<Type>) -> Type {
-        match self {
-            Self::Data(id) => Type::Data(id, parts.into()),
-            Self::Tuple => Type::Tuple(parts.into()),
-            Self::Function => {
+    fn assemble(&self, shape: Shape, mut parts: Vec<Type>) -> Type {
+        match shape {
+            Shape::Data(id) => Type::Data(id, parts.into()),
+            Shape::Tuple => Type::Tuple(parts.into()),
+            Shape::Function => {
                 let result = parts.remove(parts.len() - 1);
                 Type::Function(parts.into(), result.into())
+            }
+            Shape::Program => {
+                let kind = usize::from(parts.remove(0) == Type::Real);
+                self.programs.map_or(Type::Int, |both| Type::Data(both[kind], parts.into()))
             }
         }
     }

@@ -2,6 +2,7 @@
 //! The prover and the evaluator both start from it, and share nothing else.
 
 use super::names::Scopes;
+use super::runs::Runs;
 use super::theorems::Theorems;
 use crate::syntax::{FileId, Source, Span};
 use excert_kernel::Rational;
@@ -42,6 +43,8 @@ pub(crate) struct Program {
     pub order: Vec<FileId>,
     pub datas: Vec<Data>,
     pub defs: Vec<Def>,
+    /// Present once the shipped `runs` has been read.
+    pub runs: Option<Runs>,
     pub(super) theorems: Theorems,
     pub(super) scopes: Scopes,
 }
@@ -149,6 +152,34 @@ pub(crate) struct Def {
     pub body: Expr,
     /// Help for the obligations. It may mention the parameters.
     pub proof: Option<Proof>,
+    pub looping: Looping,
+}
+
+/// A `loop def` becomes two definitions with one header. Its group's stages are one item, and the
+/// group's loops are the next.
+#[derive(Debug)]
+pub(crate) enum Looping {
+    No,
+    /// No name stands for it. Its parameters are a depth and then the loop's.
+    Stage {
+        of: DefId,
+    },
+    /// `written` is the body with its calls of the loops themselves, over the loop's own locals.
+    Loop {
+        stage: DefId,
+        written: Expr,
+    },
+}
+
+impl Def {
+    pub fn is_stage(&self) -> bool {
+        matches!(self.looping, Looping::Stage { .. })
+    }
+
+    /// The body as it was written.
+    pub fn written(&self) -> &Expr {
+        if let Looping::Loop { written, .. } = &self.looping { written } else { &self.body }
+    }
 }
 
 #[derive(Debug)]

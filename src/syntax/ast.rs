@@ -202,6 +202,8 @@ pub(crate) struct Group {
 
 #[derive(Debug)]
 pub(crate) struct Def {
+    /// Whether its keyword is `loop def`.
+    pub is_loop: bool,
     pub params: Vec<Group>,
     pub result: Type,
     pub clauses: Vec<Clause>,

@@ -125,7 +125,10 @@ fn declaration<'a>(
     let parsed = match start.kind() {
         Kind::Type => preceded(capitalised("a type's name"), alias).parse(start.next()),
         Kind::Data => preceded(capitalised("a type's name"), data).parse(start.next()),
-        Kind::Def => preceded(name("the definition's name"), def).parse(start.next()),
+        Kind::Def => {
+            preceded(name("the definition's name"), |input| def(input, start.spelling() != "def"))
+                .parse(start.next())
+        }
         Kind::Axiom => preceded(name("the axiom's name"), axiom).parse(start.next()),
         Kind::Theorem | Kind::Lemma => name("the theorem's name")(start.next())
             .and_then(|_| theorem(body, in_mutual, problems)),
@@ -159,6 +162,7 @@ fn broken(start: Tokens, rest: Tokens) -> Option<DeclKind> {
     let sort = match keyword {
         _ if !start.next().first().is_name => return None,
         "type" | "data" => Sort::Type,
+        _ if start.kind() == Kind::Def => Sort::Def,
         "def" => Sort::Def,
         "theorem" | "lemma" | "axiom" => Sort::Theorem,
         _ => return None,
@@ -222,13 +226,27 @@ fn data(input: Tokens) -> Parsed<DeclKind> {
     Ok((rest, DeclKind::Data(Data { params, defaults, constructors })))
 }
 
-fn def(input: Tokens) -> Parsed<DeclKind> {
+fn def(input: Tokens, is_loop: bool) -> Parsed<DeclKind> {
     let result = preceded(expect(Kind::Colon, "`:` and the result's type"), ty);
     let body = preceded(expect(Kind::Define, "`:=`"), expr);
     let (rest, (params, result, clauses, body)) =
         (params, result, clauses(Kind::Def), body).parse(input)?;
+    for clause in clauses.iter().filter(|_| is_loop) {
+        let (message, note) = match clause.kind {
+            ClauseKind::Decreases => (
+                "a `loop def` has no `decreases`",
+                "it need not end; a program that always does can be a plain `def`",
+            ),
+            ClauseKind::Ensures => (
+                "a `loop def` has no `ensures`",
+                "state it as a theorem, such as one that shows `always(...)` of a call",
+            ),
+            _ => continue,
+        };
+        return fail(Problem::new(Code::Syntax, clause.span, message).note(note));
+    }
     let (rest, proof) = cond(starts_proof(rest), proof).parse(rest)?;
-    Ok((rest, DeclKind::Def(Def { params, result, clauses, body, proof }.into())))
+    Ok((rest, DeclKind::Def(Def { is_loop, params, result, clauses, body, proof }.into())))
 }
 
 fn statement(input: Tokens, keyword: Kind, support: Support) -> Parsed<Theorem> {

@@ -130,6 +130,7 @@ pub(super) fn lex_parts<'t>(file: FileId, text: &'t str, parts: &[Span]) -> Lexe
         is_name: false,
     });
     find_exists(text, &mut tokens);
+    join_loop_defs(text, &mut tokens);
     admit_keywords_as_names(text, &mut tokens);
     Lexed { file, text, tokens, comments }
 }
@@ -176,6 +177,38 @@ fn find_exists(text: &str, tokens: &mut [Token]) {
             (tokens[at - 1].kind, tokens[at - 1].is_name) = (Exists, false);
         }
     }
+}
+
+/// `loop def` on one line is one keyword, if it starts the line or no name could stand there.
+fn join_loop_defs(text: &str, tokens: &mut Vec<Token>) {
+    use Kind::*;
+    let mut before: Option<Token> = None;
+    let slice = |start: u32, end: u32| &text[start as usize..end as usize];
+    tokens.dedup_by(|next, word| {
+        let is_free = |before: Token| {
+            matches!(
+                before.kind,
+                Name | Whole
+                    | Decimal
+                    | Quoted
+                    | Bool(_)
+                    | Close
+                    | CloseSquare
+                    | CloseCurly
+                    | End
+                    | Qed
+                    | Mutual
+            ) || slice(before.span.end, word.span.start).contains('\n')
+        };
+        let joins = next.kind == Def
+            && slice(word.span.start, next.span.start).trim_end_matches([' ', '\t']) == "loop"
+            && before.is_none_or(is_free);
+        match joins {
+            true => *word = Token { span: word.span.to(next.span), ..*next },
+            false => before = Some(*word),
+        }
+        joins
+    });
 }
 
 /// A keyword that starts no expression can be a name too. It is one only in a file that binds it, so

@@ -18,7 +18,7 @@ pub(crate) fn skim(file: FileId, text: &str) -> File {
         let is_theorem = matches!(word, "theorem" | "lemma");
         if !in_mutual
             && (is_theorem
-                || matches!(word, "def" | "data" | "type" | "axiom" | "mutual" | "import"))
+                || matches!(word, "def" | "loop" | "data" | "type" | "axiom" | "mutual" | "import"))
         {
             parts.last_mut().into_iter().for_each(|part| part.end = comment_start as u32);
             parts.push(place(comment_start, text.len()));

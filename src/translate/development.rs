@@ -64,7 +64,14 @@ pub(crate) fn labelled(kernel: Kernel, ledger: Ledger<'_>, root: FileId) -> Resu
     for (ids, group) in groups {
         for (id, &specification) in ids.iter().zip(&*kernel.arguments(kernel.conclusion(group)?)) {
             let source = &program.defs[id.0];
-            let label = label(&source.header, &source.locals, &source.params);
+            let mut label = label(&source.header, &source.locals, &source.params);
+            if source.is_stage() {
+                label.name += "'stage";
+                while program.module_at(source.header.keyword.file).declared.contains(&*label.name)
+                {
+                    label.name.push('\'');
+                }
+            }
             definitions.push(Definition { label, group, specification });
         }
     }

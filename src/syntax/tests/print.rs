@@ -74,7 +74,8 @@ impl Display for Decl {
                 write!(out, "data {name}{} := {}", enclosed("<", params, ">"), joined(each, " | "))
             }
             DeclKind::Def(def) => {
-                let Def { params, result, clauses, body, proof } = &**def;
+                let Def { is_loop, params, result, clauses, body, proof } = &**def;
+                out.write_str(if *is_loop { "loop " } else { "" })?;
                 writeln!(out, "def {name}{}: {result}{}", arguments(params), joined(clauses, ""))?;
                 write!(out, ":= {body}{}", optional("\n", proof.as_ref(), ""))
             }

@@ -291,7 +291,9 @@ impl Trees {
                 let ensures = self.several(0, |_| ClauseKind::Ensures);
                 let clauses = self.clauses(ensures.into_iter().chain(decreases));
                 let (result, body, proof) = (self.ty(), self.expr(), self.maybe(Self::proof));
-                DeclKind::Def(Def { params, result, clauses, body, proof }.into())
+                let is_loop =
+                    clauses.iter().all(|clause| matches!(clause.kind, ClauseKind::Requires));
+                DeclKind::Def(Def { is_loop, params, result, clauses, body, proof }.into())
             }
             1 => {
                 let marks = self.several(0, |t| ClauseKind::Mark(t.name())).into_iter();
