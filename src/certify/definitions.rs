@@ -5,7 +5,7 @@ use super::outcome::{Options, Outcome};
 use super::stored::{DAMAGED, Stored};
 use super::theory::{Theory, module};
 use crate::diagnostic::{Code, Problem};
-use crate::elaborate::tree::DefId;
+use crate::elaborate::tree::{DefId, Looping, Program};
 use crate::object::Piece;
 use crate::translate::{Group, MISSING, Status, is_choice, measure};
 use excert_kernel::{Function, Op, Result, Term, Theorem, Type};
@@ -66,7 +66,8 @@ pub(super) fn define_group(
             } else {
                 functions[place].metric.clone()
             },
-            chooses: logic.subterms(body, |_| true).into_iter().any(|part| is_choice(logic, part)),
+            chooses: is_about_depths(theory.program, id)
+                || logic.subterms(body, |_| true).into_iter().any(|part| is_choice(logic, part)),
             matched: tests.map(|test| logic.argument(test, 0)).collect(),
             may_repeat: branches
                 || recursive_parts.iter().any(|&part| logic.op(part) == Op::Defined(constant)),
@@ -76,11 +77,21 @@ pub(super) fn define_group(
         };
         theory.library.define(constant, definition);
     }
-    Ok(())
+    super::loops::state_equations(theory, group, outcome)
+}
+
+/// Whether the body speaks of depths, so that the laws say more to a user than unfolding it would.
+fn is_about_depths(program: &Program, id: DefId) -> bool {
+    let (def, home) =
+        (&program.defs[id.0], program.module_at(program.defs[id.0].header.keyword.file));
+    !matches!(def.looping, Looping::No)
+        || home.shipped
+            && (&*home.name == "runs" || home.name.starts_with("run_"))
+            && !["terminates", "runProbOf", "isRun"].contains(&&*def.header.name)
 }
 
 /// The subterms that hold a call of one of the constants.
-fn parts_calling(
+pub(super) fn parts_calling(
     theory: &Theory<'_>,
     body: Term,
     constants: &std::ops::Range<u32>,

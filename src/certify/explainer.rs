@@ -1,6 +1,7 @@
 //! What the walk over a proof asks of the stage that puts things into words.
 
 use super::outcome::{SearchRecord, StepRecord};
+use super::runs::Obstacle;
 use super::script::{Goal, Script};
 use crate::diagnostic::Problem;
 use crate::elaborate::tree::Hint;
@@ -14,6 +15,8 @@ pub(crate) struct Tried<'s> {
     pub goal: &'s Goal<'s>,
     pub written: &'s [Hint],
     pub hints: &'s Hints,
+    /// What stood in the way, if the goal is about runs.
+    pub obstacle: Option<Obstacle>,
 }
 
 pub(crate) trait Explainer: Sync {

@@ -5,6 +5,7 @@ mod agreement;
 mod definitions;
 mod explainer;
 mod jobs;
+mod loops;
 mod marks;
 mod mentions;
 mod metrics;
@@ -13,6 +14,7 @@ mod outcome;
 mod portfolio;
 mod reach;
 mod run;
+mod runs;
 mod script;
 mod step;
 mod stored;
@@ -28,6 +30,7 @@ pub(crate) use outcome::{
     Detail, Finding, InstanceRecord, Options, Outcome, SearchRecord, StepRecord,
 };
 pub(crate) use run::{inquire, prove, prove_and_keep, store};
+pub(crate) use runs::{Obstacle, Purpose};
 pub(crate) use script::{Goal, Hypothesis, Script, Wording};
 pub(crate) use tester::Samples;
 pub(crate) use theory::{Theory, module};

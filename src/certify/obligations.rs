@@ -21,7 +21,7 @@ pub(crate) struct Draft<'t> {
 }
 
 /// The hints that close a definition's proof, if it ends in hints.
-fn closing_hints(proof: Option<&Proof>) -> &[Hint] {
+pub(super) fn closing_hints(proof: Option<&Proof>) -> &[Hint] {
     match proof {
         Some(Proof::By(_, hints)) => hints,
         Some(Proof::Block(block)) => match &block.closing {

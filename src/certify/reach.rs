@@ -1,7 +1,7 @@
 //! Which imported declarations of the library a job can come to use. The others are left out.
 //!
 //! It can use what its files name, what a law brings in once that law's calls have come up, and
-//! what the stored proofs of all these mention.
+//! what the stored proofs of all these mention. Runs bring the rules that `auto` has for them.
 
 use super::jobs::Job;
 use super::mentions::Mentions;
@@ -41,8 +41,13 @@ impl<'p> Reach<'p> {
                 cursor.iter_mut().for_each(|cursor| cursor.skip(item));
             }
         }
+        let run = program.shipped_def("cutOff");
         loop {
             reach.follow(program, archive, &mut pending);
+            if run.is_some_and(|def| !reach.defs.contains_key(&def)) {
+                pending.theorems.extend(super::runs::rules(program));
+                reach.follow(program, archive, &mut pending);
+            }
             let has_come_up = |constant: &u32| {
                 reach.constants.get(constant).is_some_and(|def| !reach.defs.contains_key(def))
             };

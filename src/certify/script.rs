@@ -104,11 +104,11 @@ impl Knowledge {
         self.selections().take(2).last().unwrap_or_default()
     }
 
-    fn mark(&self) -> [usize; 4] {
+    pub(super) fn mark(&self) -> [usize; 4] {
         [self.assumptions.len(), self.results.len(), self.links.len(), self.lets.len()]
     }
 
-    fn forget(&mut self, [assumptions, results, links, lets]: [usize; 4]) {
+    pub(super) fn forget(&mut self, [assumptions, results, links, lets]: [usize; 4]) {
         self.assumptions.truncate(assumptions);
         self.results.truncate(results);
         self.links.truncate(links);
@@ -181,6 +181,13 @@ impl<'t> Script<'t> {
         if !self.findings.last().is_some_and(same) {
             self.findings
                 .push(Finding { problem, theorem: self.subject.as_ref().map(|subject| subject.0) });
+        }
+    }
+
+    /// Gives a variable the name of a definition's parameter.
+    pub(super) fn name_parameter(&mut self, op: Op, place: usize, variable: Term) {
+        if let Some(def) = self.theory.def_of(op) {
+            self.translator.names.give(variable, &def.locals[def.params[place].0].name);
         }
     }
 

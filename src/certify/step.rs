@@ -1,13 +1,14 @@
 //! One step of a proof: its hints become a search, and the search's end becomes a report.
 
 use super::explainer::Tried;
+use super::runs::{Study, laws_of_calls};
 use super::script::{Goal, Script, Wording};
 use crate::elaborate::tree::{Expr, Hint, HintKind};
 use crate::syntax::Span;
 use crate::translate::{MISSING, Status};
 use excert_kernel::{Op, Result, Term, Theorem, Type};
 
-use excert_prover::{Hints, Lemma, Logic, Success};
+use excert_prover::{Hints, Lemma, Logic, Schema, Success};
 use std::rc::Rc;
 
 impl Script<'_> {
@@ -38,7 +39,21 @@ impl Script<'_> {
     ) -> Result<Theorem> {
         let outer = std::mem::replace(&mut self.place, place);
         let may_induct = !matches!(goal.wording, Wording::Duty(..));
-        let outcome = self.attempt_fully(hints, goal.formula, may_induct);
+        let study = if may_induct { self.study_runs(hints, goal.formula)? } else { None };
+        let (is_studied, mut obstacle) = (study.is_some(), None);
+        let outcome = match study {
+            Some(Study::Proved(success)) => Ok(success),
+            Some(Study::Stuck(found)) => {
+                obstacle = found;
+                let unfold = [hints.unfold.clone(), self.theory.loops_in(goal.formula)].concat();
+                self.attempt_fully(
+                    &Hints { unfold, ..hints.clone() },
+                    goal.formula,
+                    obstacle.is_none(),
+                )
+            }
+            None => self.attempt_fully(hints, goal.formula, may_induct),
+        };
         self.record(place, goal, outcome.as_ref().ok());
         for (id, lemma) in &self.theory.unproved {
             let is_used = |success: &Success| {
@@ -46,13 +61,15 @@ impl Script<'_> {
             };
             self.leaned_on.extend(outcome.as_ref().is_ok_and(is_used).then_some(*id));
         }
-        if let (Ok(success), Wording::Claim(_) | Wording::Link(..)) = (&outcome, &goal.wording) {
+        if let (Ok(success), Wording::Claim(_) | Wording::Link(..)) = (&outcome, &goal.wording)
+            && !is_studied
+        {
             self.warn_of_unused(written, goal.formula, success)?;
         }
         let theorem = outcome.map(|success| success.theorem).or_else(|failure| {
             let problem = self.theory.explainer.failure(
                 self,
-                &Tried { place, goal, written, hints },
+                &Tried { place, goal, written, hints, obstacle },
                 &failure,
             )?;
             self.report(problem);
@@ -111,6 +128,15 @@ impl Script<'_> {
                 HintKind::Algebra | HintKind::Auto | HintKind::Todo => continue,
             };
             self.status = status.map_or(self.status, |status| self.status.max(status));
+            if let HintKind::Def(def, _) = hint.kind
+                && theory.loop_of(Op::Defined(theory.symbols().constant(def)?)).is_some()
+            {
+                for (law, _) in
+                    laws_of_calls(theory.program).filter_map(|id| theory.theorems.get(&id))
+                {
+                    hints.schemas.extend(Schema::law(logic, law, Vec::new(), false).map(Rc::new));
+                }
+            }
             if let HintKind::Def(def, _) = hint.kind
                 && arguments.iter().all(Option::is_none)
             {

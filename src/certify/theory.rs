@@ -2,7 +2,7 @@
 
 use super::explainer::{Explainer, Inquiry};
 use super::outcome::SearchRecord;
-use crate::elaborate::tree::{Expr, ExprKind, Program, TheoremId};
+use crate::elaborate::tree::{Def, Expr, ExprKind, Looping, Program, TheoremId};
 use crate::syntax::{FileId, Span};
 use crate::translate::{self, Context, Ledger, Status, Symbols};
 use excert_kernel::{Op, Result, Term, Theorem};
@@ -11,12 +11,22 @@ use rustc_hash::FxHashMap;
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
+/// What the prover's library does not hold of a `loop def`, whose equation there is the one that users cite.
+pub(crate) struct Loop {
+    pub stage: Op,
+    /// That it is the limit of its stages.
+    pub definition: Rc<Lemma>,
+    /// The loops of its `mutual` block, or itself alone.
+    pub group: Vec<Op>,
+}
+
 pub(crate) struct Theory<'p> {
     pub program: &'p Program,
     pub logic: Logic,
     pub ledger: Ledger<'p>,
     pub library: Library,
     pub theorems: FxHashMap<TheoremId, (Rc<Lemma>, Status)>,
+    pub loops: FxHashMap<Op, Loop>,
     /// The marked theorems that are open or failed, which a search may use without their being cited.
     pub unproved: Vec<(TheoremId, Rc<Lemma>)>,
     /// The predicates that refined types are made of, such as `proper`.
@@ -48,6 +58,7 @@ impl<'p> Theory<'p> {
             ledger,
             library,
             theorems,
+            loops: FxHashMap::default(),
             unproved: Vec::new(),
             refinements,
             explainer,
@@ -104,6 +115,36 @@ impl<'p> Theory<'p> {
                 self.refinements.push(op);
             }
         }
+    }
+
+    pub fn def_of(&self, op: Op) -> Option<&'p Def> {
+        let Op::Defined(constant) = op else { return None };
+        Some(&self.program.defs[self.symbols().def_id(constant)?.0])
+    }
+
+    pub fn loop_of(&self, op: Op) -> Option<&Loop> {
+        self.loops.get(&op)
+    }
+
+    pub fn loop_of_stage(&self, op: Op) -> Option<Op> {
+        let Looping::Stage { of } = self.def_of(op)?.looping else { return None };
+        self.symbols().constant(of).ok().map(Op::Defined)
+    }
+
+    pub fn in_one_loop_group(&self, one: Op, other: Op) -> bool {
+        self.loop_of(one).is_some_and(|it| it.group.contains(&other))
+    }
+
+    /// The loops that a term calls, with the others of their groups.
+    pub fn loops_in(&self, term: Term) -> Vec<Op> {
+        let (logic, mut found) = (&self.logic, Vec::new());
+        for part in if self.loops.is_empty() { Vec::new() } else { logic.subterms(term, |_| true) }
+        {
+            for &op in self.loop_of(logic.op(part)).iter().flat_map(|it| &it.group) {
+                found.extend((!found.contains(&op)).then_some(op));
+            }
+        }
+        found
     }
 
     pub fn gap(&self, goal: Term, status: Status) -> Result<Theorem> {

@@ -1,5 +1,6 @@
 //! Finding the declarations of a [`Program`], once it is read.
 
+use super::names::{Callee, Meaning, Space};
 use super::suggest::nearest;
 use super::tree::{DataId, DefId, Header, Item, Module, PRELUDE, Program, TheoremId};
 use crate::syntax::{FileId, canonical_name};
@@ -25,6 +26,24 @@ impl Declaration {
 impl Program {
     pub fn module_at(&self, file: FileId) -> &Module {
         &self.modules[file.0 as usize]
+    }
+
+    /// No two shipped modules declare one name.
+    fn shipped(&self, name: &str) -> Option<Meaning> {
+        let mut entries = self.scopes.entries(Space::Values, name).iter();
+
+        entries.find(|entry| self.module_at(entry.span.file).shipped).map(|entry| entry.meaning)
+    }
+
+    /// A definition of a shipped module, if the run has read that.
+    pub fn shipped_def(&self, name: &str) -> Option<DefId> {
+        let Meaning::Callee(Callee::Def(id)) = self.shipped(name)? else { return None };
+        Some(id)
+    }
+
+    pub fn shipped_theorem(&self, name: &str) -> Option<TheoremId> {
+        let Meaning::Theorem(id) = self.shipped(name)? else { return None };
+        Some(id)
     }
 
     /// A file's theorems, lemmas and axioms.

@@ -163,7 +163,7 @@ fn discovery(script: &Script<'_>, lemma: &Discovery) -> (String, Option<String>)
 }
 
 fn explain(script: &mut Script<'_>, step: &Tried<'_>, failure: &Failure) -> Result<Problem> {
-    let Tried { place, goal, written, hints } = *step;
+    let Tried { place, goal, written, hints, .. } = *step;
     let mut problem = match (&goal.wording, failure) {
         (_, Failure::Kernel(error @ Error::Limit(_))) => {
             return Ok(Problem::new(Code::Limit, place, error.to_string()));
@@ -212,6 +212,9 @@ fn explain(script: &mut Script<'_>, step: &Tried<'_>, failure: &Failure) -> Resu
         problem.notes.push(
             "this proof has many failures, so only the facts near this step were tried".into(),
         );
+    }
+    if let Some(obstacle) = &step.obstacle {
+        return Ok(super::runs::describe(script, problem, obstacle));
     }
     match failure {
         Failure::Open(_) if problem.code == Code::Termination => {}

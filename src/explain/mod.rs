@@ -5,6 +5,7 @@ mod advice;
 mod describe;
 mod difference;
 mod open_case;
+mod runs;
 mod show;
 mod strengthening;
 mod trace;

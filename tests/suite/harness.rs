@@ -190,7 +190,14 @@ pub fn assert_certified(report: &Value, text: &str) {
 
 /// Statements that no sample can test: each asks for a choice, or has a premise about all numbers.
 const BEYOND_SAMPLES: [&str; 8] = [
-    "least_upper_bound", "chosen_value_fits", "bounded_multiples", "log2_slope_between", "log2_below_tangent", "falls_by_small_steps", "rises_by_small_steps", "ln_by_slope",
+    "least_upper_bound",
+    "chosen_value_fits",
+    "bounded_multiples",
+    "log2_slope_between",
+    "log2_below_tangent",
+    "falls_by_small_steps",
+    "rises_by_small_steps",
+    "ln_by_slope",
 ];
 
 /// Every other theorem of `text` that has parameters was tested on at least 20 samples.
@@ -198,7 +205,9 @@ const BEYOND_SAMPLES: [&str; 8] = [
 pub fn assert_sampled(report: &Value, text: &str) {
     let samples = |name| theorem(report, name)["samples"].as_u64().unwrap();
     let mut starved = declared(text);
-    starved.retain(|(name, rest)| rest.starts_with('(') && samples(name) < 20 && !BEYOND_SAMPLES.contains(name));
+    starved.retain(|(name, rest)| {
+        rest.starts_with('(') && samples(name) < 20 && !BEYOND_SAMPLES.contains(name)
+    });
     let starved: Vec<_> = starved.iter().map(|(name, _)| (name, samples(name))).collect();
     assert!(starved.is_empty(), "too few samples: {starved:?}");
 }

@@ -6,7 +6,7 @@
 //! harder: tangents and factors first, then secants, the logarithms of both sides of a comparison,
 //! and bounds of the second order. All of it is for `auto` alone.
 
-use super::logarithms::factorings;
+use super::logarithms::{Way, by_logarithms, factorings};
 use crate::arithmetic::{Fact, algebra};
 use crate::branch::{Branch, Split};
 use crate::budget::price::{GUESS, HINT, LAW};
@@ -14,17 +14,6 @@ use crate::budget::{LARGEST_EXPONENT, MOST_ORDERED_REAL_CALLS, MOST_REAL_CALLS};
 use crate::fuel::Flow;
 use crate::library::Law;
 use excert_kernel::{Op, Polynomial, Rational, Sign, Term, Type};
-
-/// Whether the goal has been restated in logarithms, so that `exp` and `pow` need no more thought.
-#[derive(Clone, Default)]
-struct Way {
-    is_chosen: bool,
-    by_logarithms: bool,
-}
-
-pub(super) fn by_logarithms(branch: &Branch<'_>) -> bool {
-    branch.states.get::<Way>().is_some_and(|way| way.by_logarithms)
-}
 
 /// Each function is known by a law that mentions no other.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -133,7 +133,7 @@ fn factor_of(branch: &mut Branch<'_>, log: Logarithm) -> Flow<bool> {
         }
     }
     // A goal that was restated in logarithms needs their tangents as they stand.
-    let multiplies_out = !super::exponentials::by_logarithms(branch);
+    let multiplies_out = !by_logarithms(branch);
     let polynomials = || arguments.iter().map(|argument| &*argument.polynomial);
     for Argument { term, polynomial, cost } in &arguments {
         let mut cost = *cost;
@@ -475,4 +475,15 @@ pub(super) fn factorings<'p>(
     }
     found.truncate(MOST_FACTORINGS);
     Ok(found)
+}
+
+/// Whether the goal has been restated in logarithms, so that `exp` and `pow` need no more thought.
+#[derive(Clone, Default)]
+pub(super) struct Way {
+    pub is_chosen: bool,
+    pub by_logarithms: bool,
+}
+
+pub(super) fn by_logarithms(branch: &Branch<'_>) -> bool {
+    branch.states.get::<Way>().is_some_and(|way| way.by_logarithms)
 }

@@ -230,9 +230,15 @@ impl<'t> Printer<'t> {
             (Op::Forall, &[predicate]) => self.forall(predicate),
             (Op::Apply, _) => self.application(term),
             // A choice that depends on a bound variable can have no name of its own.
-            (Op::Counterexample, &[fails]) if !logic.is_closed(term) && logic.op(fails) == Op::Lambda => {
+            (Op::Counterexample, &[fails])
+                if !logic.is_closed(term) && logic.op(fails) == Op::Lambda =>
+            {
                 let body = logic.argument(fails, 0);
-                let fits = if logic.op(body) == Op::Not { Ok(logic.argument(body, 0)) } else { logic.not(body) };
+                let fits = if logic.op(body) == Op::Not {
+                    Ok(logic.argument(body, 0))
+                } else {
+                    logic.not(body)
+                };
                 match fits.and_then(|fits| logic.make(Op::Lambda, &[fits], logic.type_of(fails))) {
                     Ok(fits) => call("prelude.some", &[self.lambda(fits, None, true).0]),
                     Err(_) => self.invent(term),
