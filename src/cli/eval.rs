@@ -15,6 +15,9 @@ Examples:
   excert eval --digits 6 sort.xcert 'expectCost(sort([3, 1, 2]))'
   echo 'import sums' | excert eval - 'harmonic(10)'";
 
+const CUT_OFF: &str = "cannot tell all that this run does: it has more states or values than could be \
+    visited, so each `at least` is only a lower bound";
+
 /// Print the exact value of an expression; a distribution as a table and a histogram
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -42,9 +45,11 @@ impl Arguments {
             evaluate(&elaborated.program, scope, &read.locals, &read.expr, request)
                 .map_err(|p| vec![p])
         });
+        let is_exact = !matches!(&evaluated, Ok(Evaluated::Run(run)) if !run.is_exact);
         let printed = match evaluated {
             Ok(Evaluated::Value(value)) => printable(&value) + "\n",
             Ok(Evaluated::Distribution(rows)) => distribution::render(&rows),
+            Ok(Evaluated::Run(run)) => distribution::render_run(&run),
             Err(problems) => {
                 // A fault in the file may be why the expression has one.
                 let all = elaborated.errors().chain(&problems);
@@ -60,6 +65,10 @@ impl Arguments {
             output::complain(&text::complaint(Severity::Warning, &warning));
         }
         output::print(&printed)?;
+        if !is_exact {
+            output::complain(&text::complaint(Severity::Error, CUT_OFF));
+            return Ok(Ending::Refused);
+        }
         Ok(Ending::Accepted)
     }
 }

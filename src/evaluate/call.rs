@@ -2,7 +2,7 @@
 
 use super::code::{Code, Definition};
 use super::machine::{Machine, hashing_steps};
-use super::stop::{Cause, Eval, Stop};
+use super::stop::{Cause, Doubt, Eval, Stop};
 use super::value::{Fields, Value, fingerprint_of};
 use crate::elaborate::tree::DefId;
 use crate::syntax::Span;
@@ -19,7 +19,7 @@ pub(super) type Memo = FxHashMap<u64, (DefId, Fields, Value)>;
 #[inline(never)]
 fn may_hold_function(value: &Value) -> bool {
     let is_opaque = |value: &Value| {
-        matches!(value, Value::Closure(_) | Value::Node(_) | Value::Outcomes(_))
+        matches!(value, Value::Closure(_) | Value::Node(_) | Value::Outcomes(_) | Value::Run(_))
             && value.fingerprint().is_none()
     };
     match value {
@@ -33,7 +33,11 @@ impl Machine<'_> {
     pub fn call(&mut self, id: DefId, args: &[Code], base: usize, span: &Span) -> Eval<Value> {
         let start = self.push_all(args, base)?;
         let result = self.call_with_frame(id, start);
-        result.map_err(|stop| self.blame(stop, id, span))
+        match result {
+            // A question about a run that was cut off has no place of its own.
+            Ok(Value::Unsure(doubt @ Doubt::CutOff { .. }, _)) => Ok(Value::Unsure(doubt, *span)),
+            result => result.map_err(|stop| self.blame(stop, id, span)),
+        }
     }
 
     /// Calls a definition on the values from `start` to the top of the stack, and takes them off.
@@ -54,16 +58,27 @@ impl Machine<'_> {
             self.check_requires(id, &definition, start)?;
         }
         let result = match native {
-            Some(native) => self.run_native(native, start)?,
+            Some(native) => self.run_native(native, id, start)?,
             None => self.eval(&definition.body, start)?,
         };
         if let Some(key) = key.filter(|_| self.meter.used - began >= WORTH_REMEMBERING)
+            && self.runs.cut_at <= began
             && (self.typed_closure_at <= began || !may_hold_function(&result))
         {
             self.remember(key, id, start..end, &result);
         }
         self.stack.truncate(start);
         Ok(result)
+    }
+
+    /// What a call of a loop goes on as. Its `requires` were checked when the call was made a state.
+    pub fn loop_body(&mut self, id: DefId, args: &[Value]) -> Eval<Value> {
+        let (definition, start) = (self.library.definition(self.program, id), self.stack.len());
+        self.stack.extend_from_slice(args);
+        self.enter(start, definition.slots)?;
+        let body = self.eval(&definition.body, start)?;
+        self.stack.truncate(start);
+        Ok(body)
     }
 
     #[inline(never)]

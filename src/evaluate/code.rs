@@ -46,6 +46,8 @@ pub(super) struct Lambda {
     /// The types of its parameters, unless they depend on a definition's type variables.
     pub params: Option<Vec<Type>>,
     pub genericity: Genericity,
+    /// Whether its body never reads its first argument.
+    pub ignores_first: bool,
     pub span: Span,
 }
 
@@ -71,6 +73,8 @@ struct Frame {
     free: Vec<LocalId>,
     /// Whether each variable's slot is its own index.
     outermost: bool,
+    /// Whether the first slot was read.
+    reads_first: bool,
 }
 
 pub(super) struct Compiler<'p> {
@@ -92,12 +96,12 @@ impl<'p> Compiler<'p> {
     }
 
     pub fn definition(program: &'p Program, id: DefId) -> Definition {
-        let Def { locals, params, requires, body, .. } = &program.defs[id.0];
+        let def @ Def { locals, params, requires, .. } = &program.defs[id.0];
         let mut compiler = Self::outermost(program, locals);
         (compiler.generic, compiler.frame) = (true, Frame::default());
         compiler.bind_all(params);
         let requires = requires.iter().map(|fact| (compiler.compile(fact), fact.span)).collect();
-        let body = compiler.compile(body);
+        let body = compiler.compile(def.written());
         let recursive = compiler.latest_callee >= Some(id);
         Definition { requires, slots: compiler.frame.slots.len(), body, recursive }
     }
@@ -124,7 +128,9 @@ impl<'p> Compiler<'p> {
         if !self.frame.slots.contains_key(&local) {
             self.frame.free.push(local);
         }
-        self.bind(local)
+        let slot = self.bind(local);
+        self.frame.reads_first |= slot == 0;
+        slot
     }
 
     /// A variable's type, if values of it can be made up without knowing the caller.
@@ -238,6 +244,7 @@ impl<'p> Compiler<'p> {
             body,
             params,
             genericity,
+            ignores_first: !inner.reads_first,
             span: whole.span,
         }))
     }

@@ -5,6 +5,7 @@ use super::code::Code;
 use super::machine::Machine;
 use super::real::PRECISION;
 use super::stop::{Cause, Doubt, Eval};
+use super::value::Value;
 use excert_kernel::Rational;
 use num_bigint::BigInt;
 
@@ -19,11 +20,15 @@ impl Machine<'_> {
         for doublings in 0..=DOUBLINGS {
             (self.precision, self.memos) = (precision << doublings, Default::default());
             let value = self.run(code)?;
+            self.note_result(&value);
             let (low, high) = self.bounds(&value)?;
             let scaled = self.cut_off(&low, digits)?;
             if scaled == self.cut_off(&high, digits)? {
                 self.meter.spend((scaled.bits() / 64).pow(2) / 32)?;
                 return Ok(written(high.sign().is_lt(), &scaled, digits as usize));
+            }
+            if let Value::Range(_) = value {
+                return Err(Cause::CannotTell(Doubt::CUT_OFF).stop());
             }
         }
         Err(Cause::CannotTell(Doubt::Digits).stop())
@@ -36,7 +41,7 @@ impl Machine<'_> {
     }
 }
 
-fn written(is_negative: bool, scaled: &BigInt, digits: usize) -> String {
+pub(super) fn written(is_negative: bool, scaled: &BigInt, digits: usize) -> String {
     let padded = format!("{:0>1$}", scaled.magnitude().to_string(), digits + 1);
     let (whole, fraction) = padded.split_at(padded.len() - digits);
     let (sign, point) = (if is_negative { "-" } else { "" }, if digits > 0 { "." } else { "" });

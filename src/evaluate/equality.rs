@@ -1,6 +1,7 @@
 //! Whether two values are equal: yes, no, or a doubt.
 
 use super::machine::Machine;
+use super::range::any_is_range;
 use super::stop::{Doubt, Eval, Meter};
 use super::value::{Node, Shape, Value};
 use crate::elaborate::tree::Type;
@@ -79,6 +80,8 @@ impl Machine<'_> {
                     pending.push((self.write_out(outcomes)?, other.clone()));
                     Ok(true)
                 }
+                (Value::Run(x), Value::Run(y)) if Rc::ptr_eq(x, y) => Ok(true),
+                (Value::Run(_), _) | (_, Value::Run(_)) => Err(Doubt::Depths),
                 (Value::Node(x), Value::Node(y)) => {
                     if x.shape == y.shape && !Rc::ptr_eq(x, y) {
                         pending
@@ -88,6 +91,9 @@ impl Machine<'_> {
                 }
                 (Value::Unsure(doubt, _), _) | (_, Value::Unsure(doubt, _)) => Err(*doubt),
                 (Value::Closure(_) | Value::Table(_), _) => self.equal_functions(&a, &b)?,
+                _ if any_is_range(&a, &b) => {
+                    self.range_comparison(&a, &b, std::cmp::Ordering::is_eq)?
+                }
                 _ => self.compare(&a, &b)?.map(|order| order.is_eq()).ok_or(Doubt::Closeness),
             };
             match answer {

@@ -4,6 +4,7 @@
 use super::bounded::unless_too_large;
 use super::logs::Logs;
 use super::machine::Machine;
+use super::range::any_is_range;
 use super::real::{from_logs, too_close};
 use super::stop::{Cause, Eval, Limit};
 use super::value::{Shape, Value};
@@ -49,6 +50,9 @@ impl Machine<'_> {
     #[inline(never)]
     pub fn function(&mut self, function: Function, x: &Value, y: &Value) -> Eval<Value> {
         use Function::*;
+        if any_is_range(x, y) {
+            return self.range_function(function, x);
+        }
         if matches!(function, Sqrt | Ln | Pow | Log2) {
             let fault = match (function, self.sign(x)?) {
                 (_, Ordering::Greater) => None,

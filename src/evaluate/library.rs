@@ -5,9 +5,10 @@ use super::fast_monad::Combinator;
 use super::functions::Function;
 use super::machine::{Machine, NODE_STEPS, truth};
 use super::outcomes::Monad;
+use super::runs::{Kind, Question};
 use super::stop::{Cause, Eval};
 use super::value::{Fields, Value};
-use crate::elaborate::tree::{CONCAT, DefId, Header, Program};
+use crate::elaborate::tree::{CONCAT, DefId, Header, Looping, Program};
 use crate::monad::arithmetic::Arithmetic;
 use std::rc::Rc;
 
@@ -24,6 +25,9 @@ pub(super) enum Native {
     Ref,
     DeleteAt,
     Monad(Combinator),
+    /// A loop is one too, since a call of it is only a state.
+    Run(Kind),
+    Question(Question),
 }
 
 pub(super) struct Library {
@@ -43,6 +47,12 @@ impl Library {
         let monad = Monad::find(program);
         let native = |index: usize| match shipped_name(program, &program.defs[index].header) {
             _ if index == CONCAT.0 => Some(Native::Concat),
+            _ if matches!(program.defs[index].looping, Looping::Loop { .. }) => {
+                Some(Native::Run(Kind::Call(DefId(index))))
+            }
+            Some(["runs", name]) => {
+                Kind::named(name).map(Native::Run).or(Question::named(name).map(Native::Question))
+            }
             Some(["sums", "finSum"]) => Some(Native::FinSum),
             Some(["combinatorics", "finProd"]) => Some(Native::FinProd),
             Some(["combinatorics", "choose"]) => Some(Native::Choose),
@@ -76,14 +86,16 @@ impl Library {
 }
 
 impl Machine<'_> {
-    /// Runs a fast path on the arguments that start at `start`.
+    /// Runs the fast path of `id` on the arguments that start at `start`.
     #[inline(never)]
-    pub fn run_native(&mut self, native: Native, start: usize) -> Eval<Value> {
+    pub fn run_native(&mut self, native: Native, id: DefId, start: usize) -> Eval<Value> {
         let arg = |index: usize| self.stack.get(start + index).cloned().unwrap_or(Value::ZERO);
         let [a, b, c] = [arg(0), arg(1), arg(2)];
         self.depth += 2;
         let result = match native {
             Native::Monad(combinator) => self.combinator(combinator, &a, &b, &c),
+            Native::Run(kind) => self.make_run(kind, start, self.program.defs[id.0].params.len()),
+            Native::Question(question) => self.ask(question, id, &a, &b),
             Native::FinSum => self.sum(&a, &b, &c),
             Native::FinProd => self.product(&a, &b, &c),
             Native::Choose => self.choose(&a, &b),

@@ -4,7 +4,9 @@ use super::call::Memo;
 use super::code::{Code, Lambda, Matcher};
 use super::library::Library;
 use super::logs::KnownLogs;
+use super::range::any_is_range;
 use super::real::PRECISION;
+use super::runs::Runs;
 use super::small::SmallValues;
 use super::stop::{Cause, Doubt, Eval, Limit, Meter};
 use super::table::Read;
@@ -15,6 +17,7 @@ use crate::monad::merging::Merging;
 use crate::syntax::{FileId, Span};
 use crate::threads::{address_space, usable_stack};
 use excert_kernel::Rational;
+use std::cmp::Ordering;
 use std::rc::Rc;
 
 /// The steps for a value that takes memory of its own.
@@ -50,6 +53,7 @@ pub(super) struct Machine<'p> {
     pub known_logs: KnownLogs,
     /// The latest entries of sampled functions that were read.
     pub reads: Vec<Read>,
+    pub runs: Runs,
 }
 
 fn stack_address() -> usize {
@@ -76,6 +80,7 @@ impl<'p> Machine<'p> {
             precision: PRECISION,
             known_logs: KnownLogs::default(),
             reads: Vec::new(),
+            runs: Runs::default(),
         }
     }
 
@@ -90,6 +95,7 @@ impl<'p> Machine<'p> {
         self.typed_closure_at = 0;
         self.known_logs = KnownLogs::default();
         self.reads.clear();
+        self.runs = Runs::default();
     }
 
     /// Evaluates code in the first frame.
@@ -234,6 +240,9 @@ impl<'p> Machine<'p> {
                 let written = self.write_out(outcomes)?;
                 return self.matches(matcher, &written, base);
             }
+            (Matcher::Parts(..), Value::Run(_)) => {
+                return Err(Cause::CannotTell(Doubt::Depths).stop());
+            }
             (Matcher::Parts(..), _) => return Ok(false),
         }
         Ok(true)
@@ -326,15 +335,22 @@ impl<'p> Machine<'p> {
     #[inline(never)]
     pub fn operate(&mut self, op: BinaryOp, a: &Value, b: &Value, span: &Span) -> Eval<Value> {
         use BinaryOp::{Equal, Greater, GreaterEqual, Iff, Less, LessEqual, Max, Min, NotEqual};
+        let accepts = |order: Ordering| match op {
+            Less => order.is_lt(),
+            LessEqual => order.is_le(),
+            Greater => order.is_gt(),
+            GreaterEqual => order.is_ge(),
+            _ => order.is_eq() == (op == Equal),
+        };
         let answer = match op {
+            Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual if any_is_range(a, b) => {
+                self.range_comparison(a, b, accepts)?
+            }
             Equal | Iff | NotEqual => self.equal(a, b)?.map(|equal| equal != (op == NotEqual)),
-            Less | LessEqual | Greater | GreaterEqual => self.order(a, b)?.map(|order| match op {
-                Less => order.is_lt(),
-                LessEqual => order.is_le(),
-                Greater => order.is_gt(),
-                _ => order.is_ge(),
-            }),
-            Min | Max if !matches!(a, Value::Number(_) | Value::Irrational(_)) => {
+            Less | LessEqual | Greater | GreaterEqual => self.order(a, b)?.map(accepts),
+            Min | Max
+                if !matches!(a, Value::Number(_) | Value::Irrational(_) | Value::Range(_)) =>
+            {
                 let order = self.order(a, b)?.map_err(|doubt| Cause::CannotTell(doubt).stop())?;
                 return Ok(if order.is_le() == (op == Min) { a } else { b }.clone());
             }
@@ -368,6 +384,13 @@ impl<'p> Machine<'p> {
         match self.attempt(|machine| machine.eval(code, base)) {
             Ok(Value::Bool(truth)) if truth == decisive => Ok(Value::Bool(truth)),
             Err(stop) if !stop.is_undefined() => Err(stop),
+            Ok(Value::Unsure(second, _)) => Ok(match first {
+                Value::Unsure(doubt, span) if decisive => {
+                    Value::Unsure(doubt.negated().and(second.negated()).negated(), span)
+                }
+                Value::Unsure(doubt, span) => Value::Unsure(doubt.and(second), span),
+                _ => first,
+            }),
             _ => Ok(first),
         }
     }
@@ -463,5 +486,9 @@ pub(super) fn truth(value: &Value) -> Eval<bool> {
 }
 
 fn not(value: Value) -> Value {
-    if let Value::Bool(truth) = value { Value::Bool(!truth) } else { value }
+    match value {
+        Value::Bool(truth) => Value::Bool(!truth),
+        Value::Unsure(doubt, span) => Value::Unsure(doubt.negated(), span),
+        _ => value,
+    }
 }

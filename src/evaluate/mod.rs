@@ -21,8 +21,10 @@ mod print;
 mod probe;
 mod quantifier;
 mod random;
+mod range;
 mod rational;
 mod real;
+mod runs;
 mod sample;
 mod small;
 mod stop;
@@ -32,6 +34,7 @@ mod tests;
 mod value;
 
 pub(crate) use probe::{Column, Probe, Seen};
+pub(crate) use runs::RunSummary;
 pub(crate) use sample::sweep::{Along, Sweep, SweepPoint};
 
 use crate::diagnostic::{Code, Problem};
@@ -44,7 +47,7 @@ use excert_kernel::Rational;
 use machine::Machine;
 use outcomes::Outcome;
 use std::collections::BTreeMap;
-use stop::{Cause, Eval, Limit};
+use stop::{Cause, Doubt, Eval, Limit, Stop};
 use value::Value;
 
 #[derive(Clone, Copy, Debug)]
@@ -133,6 +136,7 @@ pub(crate) enum Evaluated {
     Value(String),
     /// The outcomes of a value of the shipped monad's `Dist`, with equal ones on one row.
     Distribution(Vec<Row>),
+    Run(RunSummary),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -174,28 +178,61 @@ pub(crate) fn evaluate(
     let code = Compiler::outermost(program, locals).compile(expr);
     let dist = machine.library.monad.map(|monad| monad.dist);
     let is_distribution = matches!(expr.ty, Type::Data(id, _) if Some(id) == dist);
-    let work = |machine: &mut Machine| {
+    let is_run = matches!(expr.ty, Type::Data(id, _) if program.is_run(id));
+    let once = |machine: &mut Machine| {
         if let Some(digits) = digits {
             return machine.decimal(&code, digits).map(Evaluated::Value);
         }
         let value = machine.run(&code)?;
+        if is_run {
+            return machine.summary(&value).map(Evaluated::Run);
+        }
         if is_distribution && let Some(rows) = rows(machine, &value)? {
             return Ok(Evaluated::Distribution(rows));
         }
+        machine.note_result(&value);
         machine.print(&value).map(Evaluated::Value)
     };
+    let work = |machine: &mut Machine| {
+        let is_open = |_: &Machine, result: &Eval<Evaluated>| match result {
+            Ok(evaluated) => matches!(evaluated, Evaluated::Run(run) if !run.is_exact),
+            Err(stop) => matches!(stop.cause, Cause::CannotTell(_)),
+        };
+        let is_too_dear = |result: &Eval<_>| result.as_ref().is_err_and(|stop| stop.is_limit());
+        machine.with_enough_effort(|machine| machine.attempt(once), is_open, is_too_dear)
+    };
     // Where only costs are asked for, the values need not be kept. That is tried first, and for free.
-    if !is_distribution {
+    if !is_distribution && !is_run {
         machine.merging = Merging::All;
-        match machine.attempt(work) {
+        match work(&mut machine) {
             Err(stop) if matches!(stop.cause, Cause::NeedsDetail(_) | Cause::Undefined(..)) => {}
-            result => return result.map_err(|stop| stop.to_problem(expr.span)),
+            result => return result.map_err(|stop| problem(&mut machine, &stop, expr.span)),
         }
         machine.meter.allow(steps);
     }
     machine.merging = if is_distribution { Merging::ByOutcome } else { Merging::ByValue };
     let result = machine.with_enough_detail(work);
-    result.map_err(|stop| stop.to_problem(expr.span))
+    result.map_err(|stop| problem(&mut machine, &stop, expr.span))
+}
+
+/// Where a run was cut off, it tells the bounds that were found.
+fn problem(machine: &mut Machine, stop: &Stop, whole: Span) -> Problem {
+    let mut problem = stop.to_problem(whole);
+    if let Cause::CannotTell(Doubt::CutOff { .. }) = stop.cause {
+        if let Some((name, bound)) = machine.runs.latest_bound.take() {
+            let kind = match range::Range::of(&bound) {
+                range::Range { low: Some(_), high: Some(_), .. } => {
+                    ": a lower bound and an upper one"
+                }
+                range::Range { low: Some(_), .. } => ", which is only a lower bound",
+                range::Range { high: Some(_), .. } => ", which is only an upper bound",
+                _ => ", as nothing bounds the part that was cut off",
+            };
+            problem = problem.note(format!("{name} is {}{kind}", machine.glimpse(&bound)));
+        }
+        problem = problem.note("`--steps` lets it visit more states");
+    }
+    problem
 }
 
 /// A distribution as a table, unless one of its costs or probabilities is irrational.

@@ -40,10 +40,12 @@ impl Machine<'_> {
                     continue;
                 }
                 (Value::Unsure(doubt, _), _) | (_, Value::Unsure(doubt, _)) => Err(*doubt),
-                (Value::Closure(_) | Value::Table(_), _) => match self.equal(&a, &b)? {
-                    Ok(true) => continue,
-                    _ => Err(Doubt::Order),
-                },
+                (Value::Closure(_) | Value::Table(_) | Value::Run(_), _) | (_, Value::Run(_)) => {
+                    match self.equal(&a, &b)? {
+                        Ok(true) => continue,
+                        _ => Err(Doubt::Order),
+                    }
+                }
                 _ => self.compare(&a, &b)?.ok_or(Doubt::Closeness),
             };
             if order != Ok(Ordering::Equal) {

@@ -25,7 +25,7 @@ pub(super) type Outcome = combinators::Outcome<Value, Value>;
 pub(super) struct Outcomes {
     pub list: Vec<Outcome>,
     /// The most merging that went into the list.
-    merged: Merging,
+    pub merged: Merging,
     /// The same distribution, built of `DSome` and `Outcome`.
     written: OnceCell<Value>,
 }

@@ -1,7 +1,7 @@
 //! The fields of a data value, and its size.
 
 use super::machine::Machine;
-use super::stop::{Cause, Eval};
+use super::stop::{Cause, Doubt, Eval};
 use super::value::{Shape, Value};
 
 impl Machine<'_> {
@@ -15,6 +15,7 @@ impl Machine<'_> {
             Value::Node(node) if !matches!(node.shape, Shape::Constructor(_, own) if own != constructor as usize) => {
                 Ok(node.fields[field as usize].clone())
             }
+            Value::Run(_) => Err(Cause::CannotTell(Doubt::Depths).stop()),
             _ => {
                 let message = format!("the value {} has no such field", self.glimpse(&value));
                 Err(Cause::undefined(message).stop())
@@ -27,6 +28,7 @@ impl Machine<'_> {
         let (mut size, mut pending) = (0, vec![value]);
         while let Some(value) = pending.pop() {
             self.meter.spend(1)?;
+            size += i64::from(matches!(value, Value::Run(_)));
             if let Value::Node(node) = &self.written_out(value)? {
                 size += 1;
                 pending.extend(node.fields.iter().cloned());

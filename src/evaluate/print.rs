@@ -5,7 +5,8 @@ use super::library::Native;
 use super::logs::Logs;
 use super::machine::Machine;
 use super::real::Irrational;
-use super::stop::{Cause, Eval, Limit};
+use super::runs::{Kind, Run};
+use super::stop::{Cause, Doubt, Eval, Limit};
 use super::table::{Contents, Table};
 use super::value::{Closure, Node, Shape, Value};
 use crate::elaborate::tree::{BinaryOp, LIST};
@@ -77,7 +78,7 @@ fn side(op: BinaryOp, value: &Value, is_left: bool) -> Piece {
 impl Machine<'_> {
     pub fn print(&mut self, value: &Value) -> Eval<String> {
         let mut printed = String::new();
-        self.print_into(&mut printed, value, MAX_PRINTED_LENGTH)?;
+        self.print_into(&mut printed, value, MAX_PRINTED_LENGTH, false)?;
         Ok(printed)
     }
 
@@ -85,7 +86,7 @@ impl Machine<'_> {
     pub fn glimpse(&mut self, value: &Value) -> String {
         let (mut printed, meter) = (String::new(), std::mem::take(&mut self.meter));
         self.meter.allow(GLIMPSE_STEPS);
-        if self.print_into(&mut printed, value, GLIMPSE_LENGTH).is_err() {
+        if self.print_into(&mut printed, value, GLIMPSE_LENGTH, true).is_err() {
             printed = printed.chars().take(GLIMPSE_LENGTH).chain("...".chars()).collect();
         } else if let Some(decimal) = self.approximate(value) {
             printed += &format!(" (about {decimal})");
@@ -109,7 +110,14 @@ impl Machine<'_> {
         Some(format!("{sign}{}.{:02$}", size / unit, size % unit, PLACES as usize))
     }
 
-    fn print_into(&mut self, printed: &mut String, value: &Value, room: usize) -> Eval<()> {
+    /// A number of which only bounds are known has no notation, unless it may be put `in_words`.
+    fn print_into(
+        &mut self,
+        printed: &mut String,
+        value: &Value,
+        room: usize,
+        in_words: bool,
+    ) -> Eval<()> {
         let mut pending = vec![Piece::Value(value.clone())];
         while let Some(piece) = pending.pop() {
             self.meter.spend(2)?;
@@ -120,6 +128,9 @@ impl Machine<'_> {
                         return Err(Limit::PrintedLength.stop());
                     }
                     continue;
+                }
+                Piece::Value(Value::Range(_)) | Piece::Operand(Value::Range(_)) if !in_words => {
+                    return Err(Cause::CannotTell(Doubt::CUT_OFF).stop());
                 }
                 Piece::Operand(value) if needs_brackets(&value) => {
                     bracketed(String::new(), &[value])
@@ -149,6 +160,8 @@ impl Machine<'_> {
                 Irrational::Logs(logs) => self.logs_pieces(logs)?,
                 Irrational::Bounded(bounded) => vec![Piece::Value(bounded.formula.clone())],
             },
+            Value::Range(range) => vec![text(self.range_in_words(range)?)],
+            Value::Run(run) => self.run_pieces(run),
             Value::Node(node) => self.node_pieces(node),
             Value::Closure(closure) => self.closure_pieces(closure),
             Value::Table(table) => table_pieces(table),
@@ -211,6 +224,28 @@ impl Machine<'_> {
             _ => String::new(),
         };
         if node.fields.is_empty() { vec![text(name)] } else { bracketed(name, &node.fields) }
+    }
+
+    fn run_pieces(&self, run: &Run) -> Vec<Piece> {
+        let name = match run.kind {
+            Kind::Call(id) => {
+                let header = &self.program.defs[id.0].header;
+                &self.program.shown_name(self.scope, header.keyword.file, &header.name)
+            }
+            Kind::Dist => "asRun",
+            Kind::Unit => "dunit",
+            Kind::Tick => "tick",
+            Kind::Coin => "coin",
+            Kind::Uniform => "uniform",
+            Kind::Bind => "bind",
+            Kind::Map => "fMap",
+            Kind::Combine => "combine",
+            Kind::AfterCall => "afterCall",
+            Kind::NeverEnds => "neverEnds",
+            Kind::Endless => "Run(n => tick(max(0, n), dunit(Cut)))",
+        };
+        let name = name.to_owned();
+        if run.parts.is_empty() { vec![text(name)] } else { bracketed(name, &run.parts) }
     }
 
     /// Its own text, after a `let` for each variable that it captured.

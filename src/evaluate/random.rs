@@ -1,6 +1,7 @@
 //! Random values of any type, in styles that common conditions accept.
 
 use super::machine::NODE_STEPS;
+use super::runs::Kind;
 use super::small::field_types;
 use super::stop::{Eval, Limit, Meter};
 use super::table::{Contents, Table};
@@ -142,6 +143,14 @@ impl<'a> Generator<'a> {
                     Generator::new(self.program, self.meter, self.rng, style).value(result)?;
                 let source = Some((self.rng.u64(..), style));
                 Table::value(params, result, Contents { source, ..Contents::constant(otherwise) })
+            }
+            Type::Data(id, args) if self.program.is_run(*id) => {
+                let style = Style { size: size.min(2), ..self.style };
+                let (program, meter) = (self.program, &mut *self.meter);
+                meter.spend(4 * NODE_STEPS * u64::from(size.min(8)))?;
+                let mut value =
+                    |rng: &mut Rng| Generator::new(program, meter, rng, style).value(&args[0]);
+                Kind::draw(self.rng, size, &mut value)?
             }
             Type::Data(id, args) => {
                 let constructors = &self.program.datas[id.0].constructors;

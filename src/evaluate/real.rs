@@ -6,6 +6,7 @@ use super::functions::Function;
 use super::interval::Interval;
 use super::logs::Logs;
 use super::machine::Machine;
+use super::range::{Range, any_is_range};
 use super::stop::{Cause, Doubt, Eval, Stop};
 use super::value::{Shape, Value};
 use crate::elaborate::tree::{BinaryOp, UnaryOp};
@@ -141,6 +142,9 @@ impl Machine<'_> {
 
     fn compare_irrationals(&mut self, a: &Value, b: &Value) -> Eval<Option<Ordering>> {
         let difference = self.arithmetic(BinaryOp::Subtract, a, b)?;
+        if let Value::Range(_) = difference {
+            return self.range_sign(&Range::of(&difference));
+        }
         if let Value::Number(difference) = &difference {
             return Ok(Some(difference.sign()));
         }
@@ -195,6 +199,9 @@ impl Machine<'_> {
         if let Value::Number(number) = value {
             return Ok((number.clone(), number.clone()));
         }
+        if let Value::Range(range) = value {
+            return self.range_bounds(range);
+        }
         let digits = i64::from(self.precision);
         let places = |bounds: &Interval| digits - bounds.magnitude().clamp(-SMALLEST_PLACE, 0);
         let bounds =
@@ -203,6 +210,9 @@ impl Machine<'_> {
     }
 
     fn irrational_arithmetic(&mut self, op: BinaryOp, a: &Value, b: &Value) -> Eval<Value> {
+        if any_is_range(a, b) {
+            return self.range_arithmetic(op, a, b);
+        }
         if let Some(exact) = self.exact_arithmetic(op, a, b)? {
             return Ok(exact);
         }

@@ -79,6 +79,7 @@ pub(super) fn size_of(value: &Value) -> u64 {
             let own = u64::from(node.shape != Shape::Tuple && !node.fields.is_empty());
             sum(&mut node.fields.iter().map(size_of).chain([own]))
         }
+        Value::Run(run) => run.size(),
         Value::Table(table) => {
             let Contents { entries, above, otherwise, .. } = &*table.contents.borrow();
             let entries = entries.iter().flat_map(|(key, value)| [1, size_of(key), size_of(value)]);
@@ -150,6 +151,9 @@ impl Machine<'_> {
                 Some(only) => found.extend(self.values_of_size(only, size).iter().map(singleton)),
                 None => found.extend((size == 0).then(|| Value::node(Shape::Tuple, Fields::new()))),
             },
+            Type::Data(id, args) if self.program.is_run(*id) => {
+                found = self.runs_of_size(ty, &args[0], size)
+            }
             Type::Data(id, args) => {
                 for index in 0..self.program.datas[id.0].constructors.len() {
                     let types = field_types(self.program, *id, args, index);

@@ -47,6 +47,12 @@ pub(super) enum Doubt {
     Order,
     Digits,
     Choice,
+    /// A run was cut off. The flags say which answers the part that was seen could have given.
+    CutOff {
+        might_fail: bool,
+        might_hold: bool,
+    },
+    Depths,
 }
 
 impl Cause {
@@ -81,6 +87,24 @@ impl Limit {
 }
 
 impl Doubt {
+    pub const CUT_OFF: Self = Self::CutOff { might_fail: false, might_hold: false };
+
+    pub fn negated(self) -> Self {
+        let Self::CutOff { might_fail, might_hold } = self else { return self };
+        Self::CutOff { might_fail: might_hold, might_hold: might_fail }
+    }
+
+    /// The doubt about a conjunction of two doubtful parts.
+    pub fn and(self, other: Self) -> Self {
+        match (self, other) {
+            (
+                Self::CutOff { might_fail: a, might_hold: b },
+                Self::CutOff { might_fail, might_hold },
+            ) => Self::CutOff { might_fail: a || might_fail, might_hold: b && might_hold },
+            _ => self,
+        }
+    }
+
     fn describe(self) -> &'static str {
         match self {
             Self::Closeness => {
@@ -96,6 +120,12 @@ impl Doubt {
                  are too many to try them all"
             }
             Self::Choice => "cannot tell which value `prelude.some` chooses",
+            Self::CutOff { .. } => {
+                "cannot tell: a run has more states or values than could be visited, and was cut off"
+            }
+            Self::Depths => {
+                "cannot tell what a run does at each depth: only the questions about it are evaluated"
+            }
             Self::Digits => {
                 "cannot tell the last digit: this number is too close to a decimal that ends there"
             }
@@ -114,6 +144,10 @@ impl Stop {
     pub fn at(mut self: Box<Self>, span: Span) -> Box<Self> {
         self.span.get_or_insert(span);
         self
+    }
+
+    pub fn is_limit(&self) -> bool {
+        matches!(self.cause, Cause::Limit(_))
     }
 
     pub fn is_undefined(&self) -> bool {

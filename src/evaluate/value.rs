@@ -3,7 +3,9 @@
 use super::code::Lambda;
 use super::functions::Function;
 use super::outcomes::Outcomes;
+use super::range::Range;
 use super::real::Irrational;
+use super::runs::Run;
 use super::stop::Doubt;
 use super::table::Table;
 use crate::elaborate::tree::{BinaryOp, CONS, DataId, LIST, NIL};
@@ -21,12 +23,16 @@ pub(super) enum Value {
     Number(Rational),
     /// A `Real` that is not known to be rational.
     Irrational(Rc<Irrational>),
+    /// A `Real` of which only bounds are known.
+    Range(Rc<Range>),
     Node(Rc<Node>),
     Closure(Rc<Closure>),
     /// A sampled function.
     Table(Rc<Table>),
     /// A distribution, as the shipped combinators pass it among themselves.
     Outcomes(Rc<Outcomes>),
+    /// A program that may go on for ever, with its calls not yet made.
+    Run(Rc<Run>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -136,6 +142,7 @@ impl Value {
             Self::Closure(closure) => {
                 keep_compound(Rc::get_mut(closure).map(|closure| &mut closure.captured), pending);
             }
+            Self::Run(run) => keep_compound(Rc::get_mut(run).map(|run| &mut run.parts), pending),
             Self::Irrational(real) => {
                 if let Some(Irrational::Bounded(bounded)) = Rc::get_mut(real) {
                     pending.push(std::mem::replace(&mut bounded.formula, Self::ZERO));
@@ -161,7 +168,7 @@ fn keep_compound(parts: Option<&mut Fields>, pending: &mut Fields) {
 }
 
 /// Frees values in a loop, because a long list would overflow the stack.
-fn release(pending: &mut Fields) {
+pub(super) fn release(pending: &mut Fields) {
     while let Some(mut value) = pending.pop() {
         value.give_up_parts(pending);
     }

@@ -1,7 +1,7 @@
-//! A distribution as a table of outcomes and a histogram of its cost.
+//! A distribution as a table of outcomes and a histogram of its cost, and a run as a table of values.
 
 use super::words::printable;
-use crate::evaluate::Row;
+use crate::evaluate::{Row, RunSummary};
 use excert_kernel::Rational;
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -31,6 +31,24 @@ pub(crate) fn render(rows: &[Row]) -> String {
     if mass != Rational::ONE {
         let _ = writeln!(text, "total probability: {mass}");
     }
+    text
+}
+
+pub(crate) fn render_run(run: &RunSummary) -> String {
+    let headings = ["probability", "value"].map(str::to_owned);
+    let rows: Vec<_> = [&headings].into_iter().chain(&run.values).collect();
+    let width = rows.iter().map(|row| row[0].len()).max().unwrap_or(0);
+    let line = |[chance, value]: &[String; 2]| {
+        format!("{}{chance}  {}\n", " ".repeat(width - chance.len()), printable(value))
+    };
+    let mut text = match (run.values.is_empty(), run.is_exact) {
+        (true, true) => "no values\n".to_owned(),
+        (true, false) => "no value was reached\n".to_owned(),
+        (false, true) => rows.into_iter().map(line).collect(),
+        (false, false) => rows.into_iter().map(line).collect::<String>() + "and perhaps others\n",
+    };
+    let _ =
+        writeln!(text, "\nprobability of not ending: {}\nexpected cost: {}", run.never, run.cost);
     text
 }
 

@@ -33,6 +33,10 @@ impl Identity {
                 }
                 node.fields.iter().for_each(|field| self.add(field));
             }
+            Value::Run(run) => {
+                self.add_number(&(run.kind.number() as i64).into());
+                run.parts.iter().for_each(|part| self.add(part));
+            }
             Value::Table(table) => {
                 let contents = table.contents.borrow();
                 self.add_number(&contents.source.map_or(0, |(seed, _)| seed as i64).into());

@@ -3,7 +3,7 @@
 use super::plan::{Claim, Condition, Test};
 use crate::elaborate::tree::BinaryOp;
 use crate::evaluate::machine::{Machine, truth};
-use crate::evaluate::stop::{Eval, Stop};
+use crate::evaluate::stop::{Doubt, Eval, Stop};
 use crate::evaluate::value::Value;
 use crate::syntax::Span;
 use std::rc::Rc;
@@ -15,6 +15,11 @@ pub(super) enum Verdict {
     Fails(Option<[Value; 2]>),
     /// It was evaluated to the end, and could be neither refuted nor confirmed.
     Unrefuted,
+    /// The same, because a run was cut off. It was a test only if it `might_fail` on what was seen.
+    CutOff {
+        might_fail: bool,
+        sides: Option<[Value; 2]>,
+    },
     /// It holds because a premise does not.
     Vacuous,
     Stopped(Box<Stop>),
@@ -24,10 +29,17 @@ pub(super) enum Verdict {
 pub(super) type Judged = (Verdict, bool);
 
 impl Verdict {
+    pub fn is_too_dear(&self) -> bool {
+        matches!(self, Self::Stopped(stop) if stop.is_limit())
+    }
+
     fn of(truth: &Value, sides: Option<[Value; 2]>) -> Self {
         match truth {
             Value::Bool(true) => Self::Holds(sides),
             Value::Bool(false) => Self::Fails(sides),
+            &Value::Unsure(Doubt::CutOff { might_fail, .. }, _) => {
+                Self::CutOff { might_fail, sides }
+            }
             _ => Self::Unrefuted,
         }
     }

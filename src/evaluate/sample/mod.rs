@@ -17,6 +17,7 @@ mod walk;
 mod wider;
 
 use super::machine::Machine;
+use super::stop::Cause;
 use super::value::{Value, mix};
 use super::{Settings, TheoremTest};
 use crate::elaborate::tree::{Local, LocalId, Theorem, TheoremId, Type};
@@ -35,6 +36,8 @@ use walk::Finding;
 const SAMPLE_STEPS: u64 = 150_000;
 /// The same for a theorem without parameters, which has only one sample.
 const ONLY_SAMPLE_STEPS: u64 = 20_000_000;
+/// Once a run that was cut off has tested a claim, it is followed further only within this part of them.
+const CUT_OFF_SHARE: u64 = 6;
 /// The mean steps of a sample, after which a theorem ends with fewer samples than were asked for.
 const USUAL_STEPS: u64 = 1_800;
 /// It goes on to this many samples all the same, unless that takes more than `STUBBORN_STEPS`.
@@ -242,18 +245,30 @@ impl<'t, 'p> Trial<'t, 'p> {
 
     /// The verdict on the statement, unless the sample at hand fails its `requires`.
     fn judge_statement(&mut self) -> Option<Judged> {
-        self.judge_within(self.sample_steps)
+        self.judge_within(self.sample_steps, self.sample_steps / CUT_OFF_SHARE)
     }
 
-    fn judge_within(&mut self, steps: u64) -> Option<Judged> {
+    /// A run that was cut off, but has tested the claim, is followed further only while it has `patience`.
+    fn judge_within(&mut self, steps: u64, patience: u64) -> Option<Judged> {
         let Plan { domain, claim, .. } = self.plan;
+        let once = |machine: &mut Machine| match machine.meets(&domain.requires) {
+            Ok(true) => Some(machine.judge(claim)),
+            Ok(false) => None,
+            Err(stop) => Some((Verdict::Stopped(stop), false)),
+        };
+        let is_too_dear =
+            |judged: &Option<Judged>| judged.as_ref().is_some_and(|j| j.0.is_too_dear());
         loop {
             self.machine.meter.allow(steps);
-            let judged = match self.machine.meets(&domain.requires) {
-                Ok(true) => self.machine.judge(claim),
-                Ok(false) => return None,
-                Err(stop) => (Verdict::Stopped(stop), false),
+            let soon = self.machine.meter.used + patience;
+            let is_open = |machine: &Machine, judged: &Option<Judged>| match judged {
+                Some((Verdict::CutOff { might_fail, .. }, _)) => {
+                    !might_fail || machine.meter.used < soon
+                }
+                Some((Verdict::Stopped(stop), _)) => matches!(stop.cause, Cause::CannotTell(_)),
+                judged => matches!(judged, Some((Verdict::Unrefuted, _))),
             };
+            let judged = self.machine.with_enough_effort(once, is_open, is_too_dear)?;
             if !matches!(&judged.0, Verdict::Stopped(stop) if self.machine.adapt_to(&stop.cause)) {
                 return Some(judged);
             }

@@ -5,6 +5,7 @@ use crate::elaborate::tree::{
     Program, Proof, Step, Theorem, Type,
 };
 use crate::evaluate::code::{Code, Compiler, Matcher};
+use crate::evaluate::library::shipped_name;
 use crate::evaluate::quantifier::is_comparison;
 use crate::syntax::Span;
 use excert_kernel::Rational;
@@ -107,6 +108,30 @@ impl Plan {
         let Planner { checks, has_inner_params, .. } = planner;
         Self { domain, claim, proof, checks, constants, has_inner_params }
     }
+
+    /// Its conclusion is the part of the statement that is [`plotted`].
+    pub fn for_plot(program: &Program, theorem: &Theorem) -> Self {
+        let (mut plan, part) = (Self::new(program, theorem), plotted(program, theorem));
+        if !matches!(part.kind, ExprKind::Let(..)) {
+            plan.claim.conclusion = test(&mut Compiler::outermost(program, &theorem.locals), part);
+        }
+        plan
+    }
+}
+
+/// What a statement concludes, without the `terminates` and the like that come first in one about a run.
+pub(super) fn plotted<'t>(program: &Program, theorem: &'t Theorem) -> &'t Expr {
+    let mut claim = &theorem.shows;
+    while let ExprKind::Binary(BinaryOp::Implies, _, conclusion) = &claim.kind {
+        claim = conclusion;
+    }
+    let mut parts = Vec::new();
+    conjuncts(claim, &mut parts);
+    parts.retain(|part| {
+        let ExprKind::Call(id, _) = part.kind else { return true };
+        !matches!(shipped_name(program, &program.defs[id.0].header), Some(["runs", _]))
+    });
+    if let [only] = parts[..] { only } else { claim }
 }
 
 fn conjuncts<'e>(expr: &'e Expr, found: &mut Vec<&'e Expr>) {

@@ -6,6 +6,7 @@ use super::judge::Verdict;
 use super::tally::{Instance, Tally};
 use crate::elaborate::tree::{LIST, Type};
 use crate::evaluate::random::ratio;
+use crate::evaluate::runs::Kind;
 use crate::evaluate::small::{size_of, types_within};
 use crate::evaluate::table::{Contents, Table};
 use crate::evaluate::value::{Fields, Value};
@@ -37,6 +38,7 @@ fn frozen(value: &Value) -> Value {
         Value::Node(node) if value.fingerprint().is_none() => {
             Value::node(node.shape, node.fields.iter().map(frozen).collect())
         }
+        Value::Run(run) => run.kind.value(run.parts.iter().map(frozen)),
         _ => value.clone(),
     }
 }
@@ -179,6 +181,10 @@ impl Trial<'_, '_> {
                 found.extend(simpler.map(Value::Number));
             }
             Value::Table(table) => self.simpler_tables(table, &mut found),
+            Value::Run(run) if run.kind != Kind::Unit => {
+                found
+                    .extend(run.parts.iter().filter(|part| matches!(part, Value::Run(_))).cloned());
+            }
             Value::Node(node) => {
                 let types = types_within(self.machine.program, ty, node.shape);
                 let fields = node.fields.iter().zip(&types);

@@ -2,12 +2,13 @@
 
 use super::identity::Identity;
 use super::judge::Verdict;
-use super::plan::{Plan, Test};
+use super::plan::{Plan, Test, plotted};
 use super::{SAMPLE_STEPS, Trial};
-use crate::elaborate::tree::{DataId, LIST, LocalId, Program, TheoremId, Type};
+use crate::elaborate::tree::{DataId, Expr, LIST, LocalId, Program, TheoremId, Type};
 use crate::evaluate::Settings;
 use crate::evaluate::machine::Machine;
 use crate::evaluate::random::{Keys, Style};
+use crate::evaluate::range::Range;
 use crate::evaluate::small::size_of;
 use crate::evaluate::value::{Shape, Value};
 use excert_kernel::Rational;
@@ -16,6 +17,8 @@ use std::collections::BTreeSet;
 /// The steps for one point, and those after which no further point is begun.
 const POINT_STEPS: u64 = 1_000_000;
 const SWEEP_STEPS: u64 = 3_000_000;
+/// Those after which a lower bound is no longer improved.
+const BOUND_STEPS: u64 = 50_000;
 const MOST_POINTS: usize = 13;
 /// A sweep with this many points ends the search, and one with fewer than `FEWEST_POINTS` is none.
 const ENOUGH_POINTS: usize = 7;
@@ -39,6 +42,8 @@ pub(crate) enum Along {
 
 #[derive(Debug)]
 pub(crate) struct Sweep {
+    /// The comparison whose sides these are.
+    pub claim: Expr,
     pub along: Along,
     /// The names of the parameters that grow.
     pub varied: Vec<String>,
@@ -61,6 +66,8 @@ pub(crate) struct Side {
     pub exact: String,
     /// The value, or a close lower bound if it is irrational.
     pub near: Rational,
+    /// Whether it is only a lower bound, from a run that was cut off.
+    pub is_bound: bool,
 }
 
 /// None, unless the theorem compares two numbers that change with an integer, a list or a tree.
@@ -70,12 +77,12 @@ pub(in crate::evaluate) fn sweep(
     id: TheoremId,
 ) -> Option<Sweep> {
     let (program, theorem) = (machine.program, machine.program.theorem(id));
-    let plan = Plan::new(program, theorem);
+    let plan = Plan::for_plot(program, theorem);
     let type_of = |param: &LocalId| &theorem.locals[param.0].ty;
-    // One arbitrary function or distribution says little about all.
+    // One arbitrary function, distribution or run says little about all.
     let dist = machine.library.monad.map(|monad| monad.dist);
     let is_arbitrary = |param: &LocalId| match type_of(param) {
-        Type::Data(id, _) => Some(*id) == dist,
+        Type::Data(id, _) => Some(*id) == dist || program.is_run(*id),
         ty => matches!(ty, Type::Function(..)),
     };
     if !matches!(plan.claim.conclusion, Test::Compare(..))
@@ -98,7 +105,7 @@ pub(in crate::evaluate) fn sweep(
             structures.iter().all(|param| matches!(type_of(param), Type::Data(LIST, _)));
         axes.insert(0, (if are_lists { Along::Length } else { Along::Size }, structures));
     }
-    Trial::new(machine, theorem, &plan, settings).best_sweep(&axes)
+    Trial::new(machine, theorem, &plan, settings).best_sweep(plotted(program, theorem), &axes)
 }
 
 /// The fields of a constructor that have its own type.
@@ -123,7 +130,7 @@ fn dullness(value: &Value) -> u64 {
 }
 
 impl Trial<'_, '_> {
-    fn best_sweep(&mut self, axes: &[(Along, Vec<LocalId>)]) -> Option<Sweep> {
+    fn best_sweep(&mut self, claim: &Expr, axes: &[(Along, Vec<LocalId>)]) -> Option<Sweep> {
         let domain = &self.plan.domain;
         self.machine.meter.allow(POINT_STEPS);
         let conditions = [&domain.requires[..], &domain.wishes].concat();
@@ -159,8 +166,13 @@ impl Trial<'_, '_> {
                 let to_beat = best.as_ref().map_or(FEWEST_POINTS - 1, |best| best.points.len());
                 if changes && points.len() > to_beat {
                     let varied = varied.iter().map(|p| self.locals[p.0].name.to_string()).collect();
-                    best =
-                        Some(Sweep { along: *along, varied, fixed: self.shown(&others), points });
+                    best = Some(Sweep {
+                        claim: claim.clone(),
+                        along: *along,
+                        varied,
+                        fixed: self.shown(&others),
+                        points,
+                    });
                 }
                 if best.as_ref().is_some_and(|best| best.points.len() >= ENOUGH_POINTS) {
                     return best;
@@ -190,14 +202,21 @@ impl Trial<'_, '_> {
             if !self.reach(along, varied, size) {
                 continue;
             }
-            let sides = match self.judge_within(POINT_STEPS) {
-                Some((Verdict::Holds(Some(sides)) | Verdict::Fails(Some(sides)), _)) => sides,
+            let sides = match self.judge_within(POINT_STEPS, BOUND_STEPS) {
+                Some((
+                    Verdict::Holds(Some(sides))
+                    | Verdict::Fails(Some(sides))
+                    | Verdict::CutOff { sides: Some(sides), .. },
+                    _,
+                )) => sides,
                 Some((Verdict::Stopped(stop), _)) if !stop.is_undefined() => break,
                 _ => continue,
             };
+            self.machine.meter.allow(SAMPLE_STEPS);
             let [Some(left), Some(right)] = sides.map(|value| {
-                let (near, _) = self.machine.bounds(&value).ok()?;
-                Some(Side { exact: self.machine.glimpse(&value), near })
+                let (near, _) = self.machine.bounds(&Range::of(&value).low?).ok()?;
+                let is_bound = matches!(value, Value::Range(_));
+                Some(Side { exact: self.machine.glimpse(&value), near, is_bound })
             }) else {
                 break;
             };

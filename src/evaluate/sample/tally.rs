@@ -76,7 +76,7 @@ impl Tally {
                 self.undefined.get_or_insert_with(|| (stop.clone(), instance(&None)));
                 return;
             }
-            Verdict::Stopped(_) => {
+            Verdict::Stopped(_) | Verdict::CutOff { might_fail: false, .. } => {
                 self.skipped += usize::from(room.is_none() || self.is_unreached());
                 return;
             }
@@ -90,7 +90,7 @@ impl Tally {
                     self.example = Some((dullness, instance(sides)));
                 }
             }
-            Verdict::Unrefuted | Verdict::Vacuous => {}
+            Verdict::Unrefuted | Verdict::CutOff { .. } | Verdict::Vacuous => {}
         }
         self.samples += usize::from(room.is_none_or(|room| self.samples < room));
     }

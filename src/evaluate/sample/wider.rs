@@ -7,7 +7,6 @@ use super::judge::Verdict;
 use super::{SAMPLE_STEPS, Trial, USUAL_LEVEL};
 use crate::elaborate::tree::Theorem;
 use crate::evaluate::random::pick;
-use crate::evaluate::stop::{Cause, Stop};
 
 /// The steps for one theorem, and for all those of a file if it has many.
 const THEOREM_STEPS: u64 = 24_000_000;
@@ -30,11 +29,6 @@ pub(super) fn budget(theorems: usize) -> u64 {
 /// 8, 12, 16, 24 and so on to 256, and then doubling.
 fn rungs() -> impl Iterator<Item = u32> {
     (3..8).flat_map(|power| [1 << power, 3 << (power - 1)]).chain((8..=16).map(|power| 1 << power))
-}
-
-fn is_too_dear(verdict: &Option<Verdict>) -> bool {
-    let at_limit = |stop: &Stop| matches!(stop.cause, Cause::Limit(_));
-    matches!(verdict, Some(Verdict::Stopped(stop)) if at_limit(stop))
 }
 
 impl Trial<'_, '_> {
@@ -82,7 +76,8 @@ impl Trial<'_, '_> {
             for _ in 0..RUNG_DRAWS {
                 if too_dear < 2 && self.goes_on(rung_end) {
                     (self.far, self.sample_steps) = (Some(Far::Rung(size)), steps / 2);
-                    too_dear += u32::from(is_too_dear(&self.try_one()));
+                    too_dear +=
+                        u32::from(self.try_one().is_some_and(|verdict| verdict.is_too_dear()));
                 }
             }
         }

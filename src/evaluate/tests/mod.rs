@@ -44,6 +44,10 @@ impl File {
                     |row: &super::Row| format!("{} {} {}", row.cost, row.probability, row.value);
                 rows.iter().map(row).collect::<Vec<_>>().join("; ")
             }
+            Ok(Evaluated::Run(run)) => {
+                let values = run.values.iter().map(|row| row.join(" ") + "; ");
+                format!("{}never {}; cost {}", values.collect::<String>(), run.never, run.cost)
+            }
             Err(problem) => format!("{} @ {}", problem.message, self.0.program.text(problem.span)),
         }
     }

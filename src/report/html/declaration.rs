@@ -90,7 +90,7 @@ impl Page<'_> {
             return html;
         }
         html += &self.faults.within(theorem.header.keyword.to(theorem.shows.span));
-        html.extend(self.sweeps.get(&id).and_then(|sweep| plot::figure(&mut math, theorem, sweep)));
+        html.extend(self.sweeps.get(&id).and_then(|sweep| plot::figure(&mut math, sweep)));
         match &theorem.justification {
             Justification::Proof(proof) => {
                 let records = run.outcome.theorems.get(&id).map_or(&[][..], |found| &found.steps);

@@ -3,7 +3,7 @@
 use super::escape;
 use super::math::Math;
 use super::proof::assignment;
-use crate::elaborate::tree::{BinaryOp, ExprKind, Theorem};
+use crate::elaborate::tree::ExprKind;
 use crate::evaluate::{Along, Sweep, SweepPoint};
 use num_traits::ToPrimitive;
 
@@ -128,7 +128,7 @@ fn chart(points: &[SweepPoint], axis: &str) -> Option<String> {
 }
 
 /// `math` has the theorem's parameters in scope.
-pub(super) fn figure(math: &mut Math, theorem: &Theorem, sweep: &Sweep) -> Option<String> {
+pub(super) fn figure(math: &mut Math, sweep: &Sweep) -> Option<String> {
     let names = escape(&sweep.varied.join(" and "));
     let (axis, mut caption) = match sweep.along {
         Along::Value => (names, String::new()),
@@ -148,12 +148,8 @@ pub(super) fn figure(math: &mut Math, theorem: &Theorem, sweep: &Sweep) -> Optio
     }
     let mut html = format!("<figure>\n{}<figcaption>\n", chart(&sweep.points, &axis)?);
 
-    let mut claim = &theorem.shows;
-    while let ExprKind::Binary(BinaryOp::Implies, _, conclusion) = &claim.kind {
-        claim = conclusion;
-    }
     for (side, name) in SIDES.into_iter().enumerate() {
-        let label = match &claim.kind {
+        let label = match &sweep.claim.kind {
             ExprKind::Binary(_, left, right) => math.expr([left, right][side]).html(),
             _ => format!("the {name} side"),
         };
@@ -162,9 +158,17 @@ pub(super) fn figure(math: &mut Math, theorem: &Theorem, sweep: &Sweep) -> Optio
             "<div class=\"key\"><svg viewBox=\"0 0 36 16\" role=\"img\" aria-label=\"{name} side\">{key}</svg><p class=\"line\">{label}</p></div>\n"
         );
     }
+    let has_bounds = sweep.points.iter().flat_map(|point| &point.sides).any(|side| side.is_bound);
+    let (how, bounds) = match has_bounds {
+        true => (
+            "",
+            " Where a run was cut off, the point is only a lower bound, and its value says “at least”.",
+        ),
+        false => (", computed exactly", ""),
+    };
     let input = if sweep.along == Along::Value { "" } else { "<th>input</th>" };
     html += &format!(
-        "<p class=\"sample\">Both sides, computed exactly{caption}.</p>\n\
+        "<p class=\"sample\">Both sides{how}{caption}.{bounds}</p>\n\
          <details><summary>The values</summary><table>\n\
          <tr><th>{axis}</th>{input}<th>left side</th><th>right side</th></tr>\n"
     );
