@@ -8,7 +8,7 @@ use crate::syntax::Span;
 use crate::translate::{MISSING, Status};
 use excert_kernel::{Op, Result, Term, Theorem, Type};
 
-use excert_prover::{Hints, Lemma, Logic, Schema, Success};
+use excert_prover::{Hints, Lemma, Logic, Schema, Success, budget::QUICK_STEPS};
 use std::rc::Rc;
 
 impl Script<'_> {
@@ -43,14 +43,13 @@ impl Script<'_> {
         let (is_studied, mut obstacle) = (study.is_some(), None);
         let outcome = match study {
             Some(Study::Proved(success)) => Ok(success),
-            Some(Study::Stuck(found)) => {
+            Some(Study::Stuck(found @ Some(_))) => {
                 obstacle = found;
+                self.attempt(hints, goal.formula, QUICK_STEPS)
+            }
+            Some(Study::Stuck(None)) => {
                 let unfold = [hints.unfold.clone(), self.theory.loops_in(goal.formula)].concat();
-                self.attempt_fully(
-                    &Hints { unfold, ..hints.clone() },
-                    goal.formula,
-                    obstacle.is_none(),
-                )
+                self.attempt_fully(&Hints { unfold, ..hints.clone() }, goal.formula, true)
             }
             None => self.attempt_fully(hints, goal.formula, may_induct),
         };

@@ -2,6 +2,7 @@
 
 mod auto;
 mod cases;
+mod chains;
 mod command_line;
 mod docs;
 mod failures;

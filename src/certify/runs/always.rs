@@ -30,6 +30,12 @@ impl Session<'_, '_> {
             }
             let (run, property) = (logic.argument(part, 0), logic.argument(part, 1));
             session.assuming(&[], |session| {
+                if let Some(equation) = session.evaluation(run)? {
+                    let plainer =
+                        logic.with_argument(part, 0, logic.argument(logic.claim(equation), 1))?;
+                    let proof = session.keeps(hypothesis, plainer, unfolded)?;
+                    return session.transport(equation, proof);
+                }
                 if let Some(known) = session.by_hypothesis(hypothesis, run)? {
                     session.know(known);
                 } else if hypothesis.is_about(session, run) && unfolded < DEEPEST_UNFOLDING {

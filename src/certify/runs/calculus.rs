@@ -27,6 +27,10 @@ impl Session<'_, '_> {
     /// `paysAtMost(run, price, penalty, reward, bound)`, for a bound that is worked out here.
     pub fn pays(&mut self, pass: Pass<'_>, run: Term, reward: Term) -> Result<Theorem> {
         let (logic, run) = (self.logic, self.logic.normal_form(run)?);
+        if let Some(equation) = self.evaluation(run)? {
+            let known = self.pays(pass, logic.argument(logic.claim(equation), 1), reward)?;
+            return self.transport(equation, known);
+        }
         let (parts, terms) = (logic.arguments(run), [pass.price, pass.penalty, reward]);
         let rule = |session: &mut Self, rule, first: &[Term], last: &[Term], given: &[Theorem]| {
             session.apply(Purpose::Condition, rule, &[first, &terms, last].concat(), given)

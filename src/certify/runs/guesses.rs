@@ -67,13 +67,25 @@ impl Session<'_, '_> {
         self.compute(Op::Negate, &[rise?])
     }
 
+    /// A number with the same side of each `if` in it. A `max` moves no further than its operands do.
+    fn one_side(&self, number: Term, side: usize) -> Result<Term> {
+        let logic = self.logic;
+        let choices = algebra::unknowns(&*logic.polynomial(number)?)
+            .into_iter()
+            .filter(|&it| logic.op(it) == Op::If);
+        choices.into_iter().try_fold(number, |number, choice| {
+            logic.replace(number, choice, logic.argument(choice, side))
+        })
+    }
+
     /// A likely bound on how far a number moves in one round: the part of each change that is the same
     /// in all states, and at the ends of each range.
     pub fn stride(&self, family: &Family, number: Term) -> Result<Term> {
         let (logic, mut longest, mut others) = (self.logic, Rational::ZERO, Vec::new());
         for path in &family.paths {
             let Some(state) = self.successor(family, path.event) else { continue };
-            let mut changes = vec![self.rise(family, number, &state)?];
+            let sides = [1, 2].map(|side| self.rise(family, self.one_side(number, side)?, &state));
+            let mut changes = sides.into_iter().collect::<Result<Vec<_>>>()?;
             for choice in &path.choices {
                 if let Choice::Index(index, lo, hi) = *choice {
                     let ends = changes.iter().flat_map(|&change| [(change, lo), (change, hi)]);

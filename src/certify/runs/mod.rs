@@ -17,6 +17,7 @@ mod always;
 mod calculus;
 mod claims;
 mod equation;
+mod evaluation;
 mod family;
 mod finite;
 mod guesses;

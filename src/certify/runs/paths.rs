@@ -70,7 +70,8 @@ impl Walk<'_, '_, '_> {
     }
 
     fn walk(&mut self, program: Term, choices: &[Choice], rest: &[Rest]) -> Result<()> {
-        let (session, logic) = (self.session, self.session.logic);
+        let (session, logic, program) =
+            (self.session, self.session.logic, self.session.evaluated(program)?);
         let after = |choice: Choice| [choices, &[choice]].concat();
         let then = |first: Rest| [rest, &[first]].concat();
         match (session.words.word(program), logic.op(program), &*logic.arguments(program)) {

@@ -150,7 +150,11 @@ impl Session<'_, '_> {
         )?];
         if let Some(question) = claim.question {
             let place = usize::from(self.words.word(question) == Some(Word::ProbOf));
-            worth.push(logic.with_argument(question, place, family.call)?);
+            worth.push(logic.with_argument(
+                self.generalised(family, question)?,
+                place,
+                family.call,
+            )?);
         }
 
         let gap = self.over(&walk, self.compute(Op::Subtract, &[bound, self.total(&worth)?])?)?;
@@ -239,7 +243,7 @@ impl Session<'_, '_> {
         use super::paths::Event;
         let round = self.mean(&family.paths, |event| match event {
             Event::Cost(cost) => self.compute(Op::Multiply, &[claim.price, cost]).map(Some),
-            Event::End(value) => self.at(claim.reward, value).map(Some),
+            Event::End(value) => self.at(self.generalised(family, claim.reward)?, value).map(Some),
             Event::Call(..) => {
                 self.successor(family, event).map(|it| self.moved(family, bound, &it)).transpose()
             }

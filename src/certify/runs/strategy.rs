@@ -297,6 +297,7 @@ impl Session<'_, '_> {
                 logic.equal(self.words.number(Word::Cost, &[call])?, self.solve(&chain)?[0])
             });
             if let Some(cost) = tried(solved.unwrap_or(Err(STUCK)))? {
+                self.study_within(Word::FiniteCost, call)?;
                 self.within(cost)?;
                 self.study_within(Word::Terminates, call)?;
             }
@@ -324,7 +325,8 @@ impl Session<'_, '_> {
         }
         if self.loop_of(claim.run).is_none() {
             if claim.is_lower {
-                self.solve_parts(claim.run)?;
+                let is_call = self.words.word(claim.run).is_none() && logic.op(claim.run) != Op::If;
+                self.solve_parts(if is_call { self.body(claim.run)?.0 } else { claim.run })?;
             }
             return self.bound_compound(&claim, claim.is_upper);
         }
@@ -339,7 +341,9 @@ impl Session<'_, '_> {
         let claimed = self.generalised(&family, claim.bound)?;
         let is_kept =
             claim.is_upper && tried(self.bound_family(&family, &claim, claimed))?.is_some();
-        let upper = if is_kept { Some(claimed) } else { self.bound_by_guess(&family, &claim)? };
+        let is_enough = is_kept && logic.op(logic.normal_form(goal)?) != Op::Less;
+        let upper = if is_enough { None } else { self.bound_by_guess(&family, &claim)? }
+            .or(is_kept.then_some(claimed));
         if claim.reward != written && claim.is_lower {
             let reward = self.generalised(&family, written)?;
             let same =
@@ -360,19 +364,22 @@ impl Session<'_, '_> {
         if claim.question.is_none() && self.evident(finite)?.is_none() {
             return Err(self.stuck(Purpose::Finiteness, claim.run, finite));
         }
-        // A guess that is exact at the start says what the claim does not say of the other states.
-        let lower = match upper {
-            _ if !claim.is_lower => return Ok(()),
-            Some(guess) if claim.is_upper && !is_kept => guess,
-            None if claim.is_upper => return Ok(()),
-            _ => claimed,
-        };
+        // A guess that is exact at the start may say what the claim does not say of the other states.
+        let claimed = (is_kept || !claim.is_upper).then_some(claimed);
         let toll = tried(self.toll(&family))?.filter(|_| !self.is_zero(claim.price));
         let rank = upper.zip(toll).map(|(upper, toll)| {
             self.compute(Op::Divide, &[upper, self.compute(Op::Multiply, &[toll, claim.price])?])
         });
-        let proof = self.lower_bound(&family, &claim, (lower, rank.transpose()?.as_slice()))?;
-        self.know(proof);
+        let (rank, guess) = (rank.transpose()?, upper.filter(|_| upper != claimed));
+        for lower in claimed.into_iter().chain(guess).filter(|_| claim.is_lower) {
+            if let Some(proof) = tried(self.lower_bound(&family, &claim, (lower, rank.as_slice())))?
+            {
+                self.know(proof);
+                if self.is_evident(goal)? {
+                    break;
+                }
+            }
+        }
         Ok(())
     }
 
