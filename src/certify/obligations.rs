@@ -5,7 +5,7 @@ use super::outcome::Options;
 use super::script::{Goal, Script, Wording};
 use super::theory::Theory;
 use crate::diagnostic::{Code, Fix, Problem};
-use crate::elaborate::tree::{Closing, Def, DefId, Hint, HintKind, Proof};
+use crate::elaborate::tree::{Closing, Def, DefId, Hint, HintKind, Looping, Proof, Type};
 use crate::syntax::Span;
 use crate::translate::{Duty, DutyKind, MISSING, Ranges, Status, Translator, status_of};
 use excert_kernel::{Function, Obligation, Op, Result, Term, Theorem};
@@ -77,7 +77,12 @@ impl<'t> Draft<'t> {
         mut translator: Translator<'t>,
         options: Options,
     ) -> Self {
-        let (duties, hints) = (translator.take_duties(), Congruences::new(theory, source).hints);
+        let (mut duties, hints) =
+            (translator.take_duties(), Congruences::new(theory, source).hints);
+        if let Looping::Loop { .. } = source.looping {
+            // Its stage has owed all that was written, under the same `requires`.
+            duties.clear();
+        }
         Self { source, script: Script::new(theory, translator, options), hints, duties }
     }
 
@@ -199,15 +204,26 @@ impl<'t> Draft<'t> {
                 (
                     Code::Precondition,
                     requires,
-                    format!(
-                        "this call may not meet the `requires` of `{}`",
-                        theory.program.defs[def.0].header.name
-                    ),
+                    match theory.program.runs.as_ref().is_some_and(|runs| runs.as_run == *def) {
+                        true => {
+                            "this distribution stands for a run, but it may not be `proper`".into()
+                        }
+                        false => format!(
+                            "this call may not meet the `requires` of `{}`",
+                            theory.program.written_as(self.script.module, *def).name
+                        ),
+                    },
                 )
             }
         };
         if logic.normal_form(formula)? != Term::TRUE {
-            self.discharge(&duty.context, formula, Wording::Duty(code, duty.span, message))?;
+            // That a stage has depth left helps no obligation, and the user never wrote it.
+            let is_written = |fact: &Term| {
+                let has_depth = |function: &Function| logic.not(logic.argument(function.body, 0));
+                !self.source.is_stage() || functions.iter().all(|one| has_depth(one) != Ok(*fact))
+            };
+            let context: Vec<_> = duty.context.iter().copied().filter(is_written).collect();
+            self.discharge(&context, formula, Wording::Duty(code, duty.span, message))?;
         }
         Ok(())
     }
@@ -324,8 +340,27 @@ impl<'t> Draft<'t> {
             && let Some(metric) = self.falling_metric(function, group)?
         {
             self.suggest_metric(&metric);
+        } else {
+            self.suggest_loop();
         }
         Ok(None)
+    }
+
+    /// Points a program that may not end to `loop def`.
+    fn suggest_loop(&mut self) {
+        let (program, source) = (self.script.theory.program, self.source);
+        let Type::Data(result, _) = source.locals[source.result.0].ty else { return };
+        let result = &program.datas[result.0].header;
+        let is_program = program.module_at(result.keyword.file).shipped
+            && matches!(&*result.name, "Dist" | "Run");
+        let mut problems = self.script.findings.iter_mut().map(|finding| &mut finding.problem);
+        if let Some(problem) = problems.find(|problem| problem.code == Code::Termination)
+            && is_program
+            && !source.is_stage()
+        {
+            let help = "help: a program that can go on for ever, even with probability 0, is a `loop def` that returns a `Run`; they come with `import loops`";
+            problem.guidance.help.push(help.to_owned());
+        }
     }
 
     fn falling_metric(&mut self, function: &Function, group: &[DefId]) -> Result<Option<String>> {

@@ -140,6 +140,10 @@ impl Script<'_> {
                 && arguments.iter().all(Option::is_none)
             {
                 hints.unfold.push(Op::Defined(theory.symbols().constant(def)?));
+                // With no argument to tell the kind of program, a name that serves both stands for both.
+                let twin = theory.program.runs_in(self.module).and_then(|runs| runs.on_runs(def));
+                let twin = twin.and_then(|twin| theory.symbols().constant(twin).ok());
+                hints.unfold.extend(twin.map(Op::Defined));
                 continue;
             }
             let values = arguments.iter().map(|argument: &Option<Expr>| {

@@ -131,7 +131,7 @@ fn entry(run: &Run, declaration: Declaration) -> Option<Entry<'_>> {
         Declaration::Def(id) => Some(Entry {
             header,
             statement: replay::def_statement(program, &program.defs[id.0]),
-            steps: run.outcome.defs.get(&id).map_or(&[], |steps| steps),
+            steps: run.outcome.defs.get(&program.defs[id.0].obliged(id)).map_or(&[], |steps| steps),
             status: None,
             axioms: Vec::new(),
             test: None,

@@ -29,7 +29,8 @@ impl Checker<'_> {
     ) {
         let Some(runs) = self.runs else {
             if !self.failed && !self.place.lost_import {
-                self.error(Code::Name, keyword, "a `loop def` needs `import loops`");
+                let message = "a `loop def` returns a `Run`, and this file has no such type";
+                self.report(self.needs_import(Problem::new(Code::Name, keyword, message), "loops"));
             }
             return self.failed = true;
         };

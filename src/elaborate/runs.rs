@@ -6,7 +6,7 @@
 
 use super::checker::Checker;
 use super::names::{Callee, Meaning, Space};
-use super::tree::{DataId, DefId, Program};
+use super::tree::{DataId, DefId, Header, Program};
 use crate::syntax::FileId;
 
 /// A definition on distributions with its module, the one on runs, and the arguments of that one as
@@ -25,6 +25,11 @@ const TWINS: [(&str, &str, &str, &[usize]); 12] = [
     ("monad", "always", "runAlways", &[]),
     ("events", "evProb", "runEvProb", &[]),
 ];
+
+/// `tick` for `runTick`, and so on.
+pub(crate) fn shared_name(name: &str) -> Option<&'static str> {
+    TWINS.iter().find(|twin| twin.2 == name).map(|twin| twin.1)
+}
 
 /// The shipped declarations in which runs are written.
 pub(crate) struct Runs {
@@ -88,6 +93,12 @@ impl Program {
     /// `None` unless `scope` imports the shipped `runs`.
     pub(crate) fn runs_in(&self, scope: FileId) -> Option<&Runs> {
         self.runs.as_ref().filter(|runs| runs.file != scope && self.sees(scope, runs.file))
+    }
+
+    /// The declaration by whose name `scope` calls a definition.
+    pub(crate) fn written_as(&self, scope: FileId, def: DefId) -> &Header {
+        let shared = self.runs_in(scope).and_then(|runs| runs.on_dists(def));
+        &self.defs[shared.unwrap_or(def).0].header
     }
 }
 

@@ -33,3 +33,11 @@ pub(crate) static ARCHIVE: &[u8] = include_bytes!("../../lemmas/proofs.bin");
 pub(super) fn are_stored() -> bool {
     ARCHIVE.starts_with(&CHECKSUM)
 }
+
+/// What to import for a module's names. The parts of `loops` are of use only together.
+pub(crate) fn usual_import(module: &str) -> &str {
+    match module {
+        "runs" | "run_limits" | "run_laws" | "run_bounds" | "chains" => "loops",
+        _ => module,
+    }
+}

@@ -140,7 +140,7 @@ impl Checker<'_> {
                 *space == role.space() && *name.text == *word
             };
             let home = SHIPPED_NAMES.iter().find(declares)?.2;
-            (!self.modules_in_scope().any(|name| name == home)).then_some(home)
+            (!self.modules_in_scope().any(|name| name == home)).then(|| shipped::usual_import(home))
         };
         if let Some(module) = home(word).filter(|_| path.module.is_none()) {
             return self.needs_import(problem, module);
@@ -245,7 +245,7 @@ impl Checker<'_> {
         }
     }
 
-    fn needs_import(&self, problem: Problem, module: &str) -> Problem {
+    pub(super) fn needs_import(&self, problem: Problem, module: &str) -> Problem {
         let fix = self.place.tree.map(|_| self.program.adding_import(self.place.file, module));
         Problem { fix, ..problem.note(format!("it comes with `import {module}`")) }
     }

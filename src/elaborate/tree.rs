@@ -176,6 +176,11 @@ impl Def {
         matches!(self.looping, Looping::Stage { .. })
     }
 
+    /// The definition that proves the obligations of this one, whose id is `own`.
+    pub fn obliged(&self, own: DefId) -> DefId {
+        if let Looping::Loop { stage, .. } = self.looping { stage } else { own }
+    }
+
     /// The body as it was written.
     pub fn written(&self) -> &Expr {
         if let Looping::Loop { written, .. } = &self.looping { written } else { &self.body }

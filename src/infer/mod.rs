@@ -20,7 +20,7 @@ mod signs;
 mod term;
 
 use crate::check::{Input, Run, read_program};
-use crate::elaborate::tree::{Def, DefId, Expr, ExprKind, Type};
+use crate::elaborate::tree::{Def, DefId, Expr, ExprKind, Looping, Type};
 use crate::elaborate::{Declaration, Elaborated};
 use crate::evaluate::{Evaluated, evaluate};
 use crate::report::Diagnostic;
@@ -160,6 +160,14 @@ pub(crate) fn solve(input: Input, name: &str) -> Result<String, Failure> {
     let id = find(&elaborated, name)?;
     let def = &program.defs[id.0];
     let name = &def.header.name;
+    if let Looping::Loop { .. } = def.looping {
+        let message =
+            format!("`{name}` is a `loop def`, and only a recurrence on numbers can be solved");
+        let note = format!(
+            "state what you expect of `expectCost({name}(...))` as a theorem, and try `by auto`"
+        );
+        return Err(Failure { notes: vec![note], ..Failure::plain(message) });
+    }
     if !is_sequence(def) {
         let message = format!("`{name}` must take one `Nat` and give a number, to be solved");
         return Err(Failure::plain(message));

@@ -1,5 +1,7 @@
 //! The declarations in a file's scope, as they were written.
 
+use crate::elaborate::runs::shared_name;
+use crate::elaborate::shipped::usual_import;
 use crate::elaborate::tree::{Name, PRELUDE, Program, TheoremId};
 use crate::syntax::ast::{self, ClauseKind, Decl, DeclKind, Group};
 use crate::syntax::{self, FileId, Span};
@@ -104,6 +106,16 @@ impl<'p> Catalogue<'p> {
         visible.max_by_key(|value| !module(value).shipped)
     }
 
+    /// `tick` for the shipped `runTick`, and so on, as a pattern does not tell the kind of a program.
+    pub fn shared(&self, name: &Name, value: Value) -> (Name, Value) {
+        let is_twin = self.program.runs.as_ref().is_some_and(|runs| runs.file == value.home);
+        let shared = shared_name(name).filter(|_| is_twin).and_then(|name| {
+            let is_shipped = |value: &&Value| self.program.module_at(value.home).shipped;
+            Some((name.into(), *self.values.get(name)?.iter().find(is_shipped)?))
+        });
+        shared.unwrap_or_else(|| (name.clone(), value))
+    }
+
     /// Whether some theorem has a parameter of this name.
     pub fn has_parameter(&self, name: &str) -> bool {
         let theorems = self.theorems().filter_map(|entry| entry.theorem);
@@ -129,7 +141,7 @@ impl<'p> Catalogue<'p> {
         let origin = if home == self.scope {
             format!("{}:{}", module.source.name, module.source.line(start))
         } else if module.shipped {
-            format!("import {}", module.name)
+            format!("import {}", usual_import(&module.name))
         } else {
             let folder = Path::new(&self.program.source(self.scope).name).parent();
             let path = Path::new(&module.source.name);

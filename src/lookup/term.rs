@@ -289,9 +289,10 @@ impl<'c> Reader<'c> {
                 let name = path.name.clone();
                 self.misuses.push(Misuse::Arguments { name, takes: value.arity, given });
             }
+            let (text, value) = self.catalogue.shared(text, value);
             self.names.insert(text.clone());
             let home = (self.home.is_some() || !is_bare).then_some(value.home);
-            return (Head::Global(text.clone(), home).alone(), value.arity);
+            return (Head::Global(text, home).alone(), value.arity);
         }
         if let Some(value) = &path.module
             && !self.catalogue.program.has_module(within, &value.text)

@@ -1,6 +1,7 @@
 //! How well some words describe a theorem.
 
 use super::catalogue::{Catalogue, Entry};
+use crate::elaborate::runs::shared_name;
 use std::collections::BTreeSet;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
@@ -92,7 +93,9 @@ impl Index {
         let name = &*entry.decl.name.text;
         // Every statement has these.
         let tells = |word: &&str| ![name, "shows", "requires"].contains(word);
-        let statement: BTreeSet<_> = words_of(&entry.statement).filter(tells).collect();
+        let words = words_of(&entry.statement).filter(tells);
+        let statement: BTreeSet<_> =
+            words.flat_map(|word| [word, shared_name(word).unwrap_or(word)]).collect();
         Self {
             name: Word::new(&words_of(name).collect::<String>()),
             module: Word::new(&catalogue.program.module_at(entry.decl.keyword.file).name),

@@ -262,7 +262,7 @@ fn word(text: &str) -> Lexeme<'_> {
 /// One table gives the list, and a `match` that is quicker than a search of it.
 macro_rules! keywords {
     ($($word:literal => $kind:expr,)*) => {
-        pub(crate) const KEYWORDS: &[&str] = &[$($word,)* "exists"];
+        pub(crate) const KEYWORDS: &[&str] = &[$($word,)* "exists", "loop def"];
 
         fn keyword(word: &str) -> Kind {
             match word {

@@ -26,6 +26,8 @@ async function scopes(line: string): Promise<Map<string, string | undefined>> {
 
 const CASES: [line: string, piece: string, scope: string][] = [
   ["theorem größe'(n: Nat)", "größe'", "entity.name.function"],
+  ["loop def toss(p: Real)", "loop", "storage.type"],
+  ["loop def toss(p: Real)", "toss", "entity.name.function"],
   ["theorem t(n: Nat)", "Nat", "entity.name.type"],
   ["data Tree<a> := Leaf", "Tree", "entity.name.type"],
   ['import "a--b.xcert"', '"a--b.xcert"', "string.quoted.double"],
@@ -35,6 +37,7 @@ const CASES: [line: string, piece: string, scope: string][] = [
   ["x2 + in_range", "in_range", "variable.other"],
   ["forall k in 1..n", "1", "constant.numeric"],
   ["exists k in 1..n", "exists", "keyword.control"],
+  ["loop + 1", "loop", "variable.other"],
   ["exists + 1", "exists", "variable.other"],
   ["0.5 ≤ x", "0.5", "constant.numeric"],
   ["0.5 ≤ x", "≤", "keyword.operator"],

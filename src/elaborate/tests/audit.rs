@@ -11,6 +11,7 @@ pub fn program(program: &Program) {
         def.proof.iter().for_each(|proof| audit.proof(proof));
         audit.bind(def.result);
         audit.conditions(&def.ensures);
+        Audit::new(program, &def.locals, &def.params).at(def.written(), &def.body.ty);
     }
     for theorem in program.theorem_ids().map(|id| program.theorem(id)) {
         let mut audit = Audit::new(program, &theorem.locals, &theorem.params);

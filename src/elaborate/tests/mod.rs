@@ -3,6 +3,7 @@ mod declarations;
 mod imports;
 mod limits;
 mod numbers;
+mod runs;
 
 use super::{Elaborated, Input, elaborate};
 

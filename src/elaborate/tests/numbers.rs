@@ -13,7 +13,7 @@ const CONTEXT: &str = "data Box<a> := Box(item: a)
     def it(n: Int, x: Real, c: Bool, f: Int -> Int, g: Real -> Real, p: (Int, Int), b: Box<Real>)";
 
 /// The tree in prefix form. A `Real` literal ends in a dot, and `real(...)` is a widening.
-fn show(program: &Program, locals: &[Local], expr: &Expr) -> String {
+pub(super) fn show(program: &Program, locals: &[Local], expr: &Expr) -> String {
     let head = match &expr.kind {
         ExprKind::Number(n) if expr.ty == Type::Real => return format!("{n}."),
         ExprKind::Number(n) => return n.to_string(),

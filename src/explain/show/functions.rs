@@ -93,6 +93,9 @@ impl<'t> Printer<'t> {
             true => format!("({})", self.argument(function, None)),
             false => self.at(function, ATOM),
         };
+        if self.is_stage(function) && !arguments.is_empty() {
+            return call(&text, &[self.all(&arguments[1..], OPEN), further].concat()).0;
+        }
         let groups = self.groups(function, arguments.len() + further.len());
         let (mut rest, mut further) = (&arguments[..], further.into_iter());
         for (arity, types) in groups {

@@ -3,11 +3,14 @@
 
 mod arithmetic;
 mod functions;
+mod runs;
 #[cfg(test)]
 mod tests;
 
 use crate::certify::{Script, Theory};
-use crate::elaborate::tree::{CONCAT, CONS, LIST, Name, PRELUDE};
+use crate::elaborate::Declaration;
+use crate::elaborate::runs::{Runs, shared_name};
+use crate::elaborate::tree::{CONCAT, CONS, DefId, LIST, Name, PRELUDE};
 use crate::object::is_exists;
 use crate::syntax::level::{
     self, AND, ATOM, COMPARE, IFF, IMPLIES, NEGATE, NOT, OPEN, OR, POWER, PRODUCT, SUM,
@@ -45,6 +48,12 @@ pub(crate) struct Printer<'t> {
     logic: &'t Logic,
     module: FileId,
     place: Span,
+    declaration: Span,
+    /// The definitions that are being made, with the variables that stand for them.
+    group: &'t [(DefId, Term)],
+    runs: Option<&'t Runs>,
+    /// The calls of `asRun` that go without saying at the part being shown.
+    widened: Vec<Term>,
     names: &'t Names,
     /// Names made up for values that the search supposed to exist.
     invented: Vec<(Term, String)>,
@@ -57,8 +66,24 @@ pub(crate) struct Printer<'t> {
 impl<'t> Printer<'t> {
     pub fn new(script: &'t Script<'_>, names: &'t Names) -> Self {
         let Script { theory, logic, module, place, .. } = *script;
-        let (invented, binders, taken) = Default::default();
-        Self { theory, logic, module, place, names, invented, binders, taken, parts: 0 }
+        let (invented, binders, taken, widened) = Default::default();
+        let (declaration, group) = (script.translator.header.span, &script.translator.group);
+        let runs = theory.program.runs_in(module);
+        Self {
+            theory,
+            logic,
+            module,
+            place,
+            declaration,
+            group,
+            runs,
+            widened,
+            names,
+            invented,
+            binders,
+            taken,
+            parts: 0,
+        }
     }
 
     /// With the names of a proof's own variables.
@@ -120,17 +145,21 @@ impl<'t> Printer<'t> {
             self.argument(value, types.get(at).copied())
         };
         let values: Vec<_> = values.iter().enumerate().map(argument).collect();
-        call(name, &values).0
+        let program = self.theory.program;
+        match shared_name(name).and_then(|_| program.named(self.module, name)) {
+            Some(Declaration::Def(id)) => {
+                let header = program.written_as(self.module, id);
+                call(&program.shown_name(self.module, header.keyword.file, &header.name), &values).0
+            }
+            _ => call(name, &values).0,
+        }
     }
 
     /// The name of the definition that is called.
     pub fn head(&mut self, call: Term) -> String {
         let Op::Defined(constant) = self.logic.op(call) else { return self.show(call) };
-        let header = self
-            .theory
-            .symbols()
-            .def_id(constant)
-            .map(|def| &self.theory.program.defs[def.0].header);
+        let def = self.theory.symbols().def_id(constant);
+        let header = def.map(|def| self.theory.program.written_as(self.module, def));
         header
             .map(|h| self.theory.program.shown_name(self.module, h.keyword.file, &h.name))
             .unwrap_or_default()
@@ -210,7 +239,6 @@ impl<'t> Printer<'t> {
     }
 
     fn text(&mut self, term: Term) -> Text {
-        let logic = self.logic;
         self.parts += 1;
         if let Some(name) = self.name(term) {
             return (name, ATOM);
@@ -218,7 +246,19 @@ impl<'t> Printer<'t> {
         if self.parts > MOST_PARTS {
             return ("...".into(), ATOM);
         }
-        let arguments = logic.arguments(term);
+        if let Some(inner) = self.unwrapped(term) {
+            return self.text(inner);
+        }
+        let outer = self.widened_by(term).map(|inner| std::mem::replace(&mut self.widened, inner));
+        let text = self.compound(term);
+        if let Some(outer) = outer {
+            self.widened = outer;
+        }
+        text
+    }
+
+    fn compound(&mut self, term: Term) -> Text {
+        let (logic, arguments) = (self.logic, self.logic.arguments(term));
         match (logic.op(term), &*arguments) {
             (Op::Bound(index), _) => {
                 (self.binders.iter().rev().nth(index as usize).cloned().unwrap_or_default(), ATOM)
@@ -368,10 +408,12 @@ impl<'t> Printer<'t> {
             (Some(CONCAT), &[a, b]) => self.infix((a, SUM), "++", (b, level::LIST), level::LIST),
             (None, _) => call("", &self.all(arguments, OPEN)),
             (Some(def), _) => {
-                let def = &self.theory.program.defs[def.0];
-                let types = def.params.iter().map(|param| &def.locals[param.0].ty);
-                let arguments = self.arguments(arguments, types);
-                call(&self.global(def.header.keyword.file, &def.header.name), &arguments)
+                let program = self.theory.program;
+                let (header, def) = (program.written_as(self.module, def), &program.defs[def.0]);
+                let depth = usize::from(def.is_stage());
+                let types = def.params[depth..].iter().map(|param| &def.locals[param.0].ty);
+                let arguments = self.arguments(&arguments[depth..], types);
+                call(&self.global(header.keyword.file, &header.name), &arguments)
             }
         }
     }

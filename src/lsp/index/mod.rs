@@ -87,6 +87,9 @@ impl Index {
                 own.imported_from(module.id),
             ));
         }
+        if program.runs_in(root).is_some() {
+            symbols::note_twins(&mut symbols, |home| program.module_at(modules[home].id).shipped);
+        }
         symbols::mark_hidden(&mut symbols, |a, b| {
             b != 0 && (a == 0 || program.hides(modules[a].id, modules[b].id))
         });

@@ -1,5 +1,6 @@
 //! The names that modules declare, with their statements as written.
 
+use crate::elaborate::runs::shared_name;
 use crate::elaborate::tree::{Name, PRELUDE, Program};
 use crate::lsp::text::Extent;
 use crate::syntax::FileId;
@@ -111,6 +112,18 @@ pub(super) fn imported(
         }));
     }
     symbols
+}
+
+/// Says of each shipped name that serves runs too what it stands for there.
+pub(super) fn note_twins(symbols: &mut [Symbol], is_shipped: impl Fn(usize) -> bool) {
+    let shipped = || symbols.iter().filter(|symbol| is_shipped(symbol.home));
+    let twins: FxHashMap<_, _> =
+        shipped().filter_map(|twin| Some((shared_name(&twin.name)?, twin.name.clone()))).collect();
+    for symbol in symbols.iter_mut().filter(|symbol| is_shipped(symbol.home)) {
+        if let Some(twin) = twins.get(&*symbol.name) {
+            symbol.comment += &format!("\nAt a `Run` it stands for `{twin}`.");
+        }
+    }
 }
 
 /// `hides` tells whether the names of one home hide those of another.

@@ -14,7 +14,9 @@ pub(super) fn listing(links: &mut Links, span: Span, exprs: Vec<&Expr>) -> Strin
     while let Some(expr) = pending.pop() {
         pending.extend(expr.children());
         let (target, name) = match expr.kind {
-            ExprKind::Call(id, _) => (Declaration::Def(id), &program.defs[id.0].header.name),
+            ExprKind::Call(id, _) => {
+                (Declaration::Def(id), &program.written_as(span.file, id).name)
+            }
             ExprKind::Construct(id, index, _) => {
                 (Declaration::Data(id), &program.datas[id.0].constructors[index].name)
             }

@@ -35,7 +35,7 @@ impl Page<'_> {
         body += &self.faults.within(extent(header));
         let kind = match program.text(header.keyword) {
             "data" => "Type",
-            "def" => "Definition",
+            _ if matches!(target, Declaration::Def(_)) => "Definition",
             "lemma" => "Lemma",
             "axiom" => "Axiom",
             _ => "Theorem",
@@ -60,9 +60,10 @@ impl Page<'_> {
     fn definition(&mut self, id: DefId, detail: Detail) -> String {
         let def = &self.run.program.defs[id.0];
         let exprs =
-            def.requires.iter().chain(&def.ensures).chain(&def.decreases).chain([&def.body]);
+            def.requires.iter().chain(&def.ensures).chain(&def.decreases).chain([def.written()]);
         let mut html = listing(&mut self.links, extent(&def.header), exprs.collect());
-        let records = self.run.outcome.defs.get(&id).filter(|records| !records.is_empty());
+        let records =
+            self.run.outcome.defs.get(&def.obliged(id)).filter(|records| !records.is_empty());
         if let (Some(records), Detail::Whole) = (records, detail) {
             let summary = counted(records.len(), "obligation");
             html += &format!("<details><summary>{summary}</summary><ul>\n");

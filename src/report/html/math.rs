@@ -8,6 +8,7 @@ use crate::elaborate::tree::{
     BinaryOp, CONCAT, CONS, DataId, DefId, Expr, ExprKind, LIST, Local, LocalId, PRELUDE, Pattern,
     Type, UnaryOp,
 };
+use crate::syntax::FileId;
 use excert_kernel::Rational;
 use std::collections::BTreeMap;
 
@@ -192,6 +193,13 @@ impl<'a, 'p> Math<'a, 'p> {
             }
             ExprKind::Bool(truth) => Formula::words(&truth.to_string()),
             ExprKind::Local(id) => self.local(*id),
+            // An `asRun` that was not written has the place of its argument.
+            ExprKind::Call(id, args)
+                if self.links.program.runs.as_ref().is_some_and(|runs| runs.as_run == *id)
+                    && args[0].span == expr.span =>
+            {
+                self.expr(&args[0])
+            }
             ExprKind::Call(id, args) => self.call(*id, args),
             ExprKind::Construct(data, index, fields) => {
                 let fields = self.each(fields);
@@ -300,11 +308,12 @@ impl<'a, 'p> Math<'a, 'p> {
     }
 
     fn def_name(&mut self, id: DefId) -> Formula {
-        self.global(Declaration::Def(id), &self.links.program.defs[id.0].header.name)
+        let header = self.links.program.written_as(self.links.root, id);
+        self.global(Declaration::Def(id), header.keyword.file, &header.name)
     }
 
-    fn global(&mut self, target: Declaration, name: &str) -> Formula {
-        let (program, home) = (self.links.program, target.header(self.links.program).keyword.file);
+    fn global(&mut self, target: Declaration, home: FileId, name: &str) -> Formula {
+        let program = self.links.program;
         let mut shown = program.shown_name(self.links.root, home, name);
         if self.scope.contains(&shown) {
             shown = format!("{}.{name}", program.module_at(home).name);
@@ -321,8 +330,9 @@ impl<'a, 'p> Math<'a, 'p> {
             (LIST, CONS) => self.special(Notation::Cons, fields),
             (LIST, _) => Formula::commas(fields).fenced('[', ']'),
             _ => {
-                let name = &self.links.program.datas[data.0].constructors[index].name;
-                let name = self.global(Declaration::Data(data), name);
+                let own = &self.links.program.datas[data.0];
+                let (home, name) = (own.header.keyword.file, &own.constructors[index].name);
+                let name = self.global(Declaration::Data(data), home, name);
                 if fields.is_empty() { name } else { name.applied_to(fields) }
             }
         }

@@ -47,9 +47,9 @@ impl Notation {
             ("reals", "ln") => Self::Logarithm,
             ("reals", "pow") => Self::Power,
             ("lists", "length") => Self::Length,
-            ("monad", "expectCost") => Self::ExpectedCost,
-            ("monad", "expectVal") => Self::Expectation,
-            ("events", "evProb") => Self::Probability,
+            ("monad", "expectCost") | ("runs", "runCost") => Self::ExpectedCost,
+            ("monad", "expectVal") | ("runs", "runMean") => Self::Expectation,
+            ("events", "evProb") | ("runs", "runEvProb") => Self::Probability,
             _ => return None,
         })
     }

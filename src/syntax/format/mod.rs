@@ -12,7 +12,7 @@ mod written;
 
 use super::{FileId, Span, lexer, parse_file};
 use crate::diagnostic::{Code, Problem};
-use written::Written;
+use written::{Written, tidied};
 
 /// The columns of a line.
 pub(crate) const WIDTH: usize = 100;
@@ -66,7 +66,7 @@ pub(super) fn says_the_same(one: &str, other: &str) -> bool {
         let mut all: Vec<_> = tokens.chain(lexed.comments.iter().map(|&c| (c, false))).collect();
         all.sort();
         let spelling = |span: Span| text[span.start as usize..span.end as usize].trim_end();
-        all.into_iter().map(move |(span, is_name)| (spelling(span), is_name))
+        all.into_iter().map(move |(span, is_name)| (tidied(spelling(span)), is_name))
     }
     pieces(one).eq(pieces(other))
 }

@@ -31,6 +31,14 @@ impl Token<'_> {
     }
 }
 
+/// A token or a comment as it is laid out. Only one keyword has space inside it.
+pub(super) fn tidied(spelling: &str) -> &str {
+    let is_loop = spelling
+        .strip_prefix("loop")
+        .is_some_and(|rest| rest != "def" && rest.trim_start() == "def");
+    if is_loop { "loop def" } else { spelling }
+}
+
 impl<'a> Written<'a> {
     pub fn new(text: &'a str) -> Self {
         let lexed = lexer::lex(FILE, text);
@@ -60,8 +68,8 @@ impl<'a> Written<'a> {
             column = indent.unwrap_or(column + space.width());
             tokens.push(Token {
                 kind: token.kind,
-                text: spelling,
-                width: spelling.width(),
+                text: tidied(spelling),
+                width: tidied(spelling).width(),
                 start,
                 remark,
                 comments,
