@@ -37,7 +37,8 @@ pub(super) fn are_stored() -> bool {
 /// What to import for a module's names. The parts of `loops` are of use only together.
 pub(crate) fn usual_import(module: &str) -> &str {
     match module {
-        "runs" | "run_limits" | "run_laws" | "run_bounds" | "chains" => "loops",
+        "runs" | "chains" => "loops",
+        _ if module.starts_with("run_") => "loops",
         _ => module,
     }
 }

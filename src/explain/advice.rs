@@ -5,7 +5,8 @@ use super::describe::{Plain, TOO_WEAK};
 use super::show::Printer;
 use super::strengthening::stronger_claims;
 use crate::certify::{Goal, Hypothesis, Inquiry, Script, Wording, inquire, module};
-use crate::diagnostic::Fix;
+use crate::diagnostic::{Code, Fix};
+use crate::elaborate::shipped::usual_import;
 use crate::elaborate::tree::{DefId, Hint, HintKind, PRELUDE, Program, TheoremId};
 use crate::syntax::{FileId, Span};
 use excert_kernel::{Claim, Op, Result, Term};
@@ -62,7 +63,9 @@ pub(crate) fn advise(
 
 impl Inquiry for Adviser<'_> {
     fn visit(&self, script: &mut Script<'_>, place: Span, written: &[Hint], goal: &Goal) {
-        if self.places.contains(&place) {
+        // That a recursive call falls is asked at the place of its `requires`, and is not what failed.
+        let is_descent = matches!(goal.wording, Wording::Duty(Code::Termination, ..));
+        if self.places.contains(&place) && !is_descent {
             advise_on(script, self, place, written, goal);
         }
     }
@@ -174,12 +177,12 @@ fn advice_unimported(script: &mut Script<'_>, case: &Case) -> Result<Option<Advi
         for (home, addition) in tries {
             let further = script.theory.scope(home);
             script.wider_scope = Some([scope.imports, further.imports, &[further.module]].concat());
-            let module = program.module_at(home);
+            let module = usual_import(&program.module_at(home).name);
             let advice = try_adding(script, case, addition.as_slice(), steps);
             script.wider_scope = None;
             if let Some(mut advice) = advice? {
-                advice.notes[0] += &format!(", with `import {}`", module.name);
-                advice.further_fix = Some(program.adding_import(script.module, &module.name));
+                advice.notes[0] += &format!(", with `import {module}`");
+                advice.further_fix = Some(program.adding_import(script.module, module));
                 return Ok(Some(advice));
             }
         }
@@ -334,7 +337,7 @@ fn try_adding(
     let name = |hint: &&Hint| {
         let header = match hint.kind {
             _ if hint.span != case.place => return script.quote(hint.span),
-            HintKind::Def(id, _) => &program.defs[id.0].header,
+            HintKind::Def(id, _) => program.written_as(script.module, id),
             HintKind::Theorem(id, _) => &program.statement(id).header,
             _ => return "auto".to_owned(),
         };

@@ -179,35 +179,31 @@ fn find_exists(text: &str, tokens: &mut [Token]) {
     }
 }
 
-/// `loop def` on one line is one keyword, if it starts the line or no name could stand there.
+/// `loop def` is one keyword where no name could stand, and where its two words start a line.
 fn join_loop_defs(text: &str, tokens: &mut Vec<Token>) {
     use Kind::*;
-    let mut before: Option<Token> = None;
     let slice = |start: u32, end: u32| &text[start as usize..end as usize];
+    // The end of the token before `word`, and whether a declaration can follow that.
+    let (mut before, mut is_free, mut in_alias) = (0, true, false);
     tokens.dedup_by(|next, word| {
-        let is_free = |before: Token| {
-            matches!(
-                before.kind,
-                Name | Whole
-                    | Decimal
-                    | Quoted
-                    | Bool(_)
-                    | Close
-                    | CloseSquare
-                    | CloseCurly
-                    | End
-                    | Qed
-                    | Mutual
-            ) || slice(before.span.end, word.span.start).contains('\n')
-        };
         let joins = next.kind == Def
-            && slice(word.span.start, next.span.start).trim_end_matches([' ', '\t']) == "loop"
-            && before.is_none_or(is_free);
-        match joins {
-            true => *word = Token { span: word.span.to(next.span), ..*next },
-            false => before = Some(*word),
+            && slice(word.span.start, next.span.start).trim_end() == "loop"
+            && (is_free
+                || slice(before, word.span.start).contains('\n')
+                    && !slice(word.span.end, next.span.start).contains('\n'));
+        if joins {
+            *word = Token { span: word.span.to(next.span), ..*next };
+            return true;
         }
-        joins
+        in_alias = word.kind == Type || in_alias && !word.kind.starts_declaration();
+        before = word.span.end;
+        is_free = match word.kind {
+            Name | Whole | Decimal | Quoted | Bool(_) | Close | CloseSquare | CloseCurly | End
+            | Qed | Mutual => true,
+            Relation(_) => in_alias,
+            _ => false,
+        };
+        false
     });
 }
 

@@ -19,6 +19,7 @@ mod memory;
 mod proofs;
 mod released;
 mod reports;
+mod runs;
 mod saved;
 mod search;
 mod shell;

@@ -171,7 +171,10 @@ fn a_loop_returns_a_plain_run_and_has_no_metric() {
 #[test]
 fn loop_is_still_a_name() {
     accepted("def loop: Int := 1 def a: Int := loop def b: Int :=\nloop\ndef c: Int := 2 * loop");
-    accepted("import runs def loop: Int := 1 loop  def f: Run<Int> := dunit(loop)");
+    accepted("import runs def loop: Int := 1 loop\ndef f: Run<Int> := dunit(loop)");
+    accepted(
+        "import runs type R := Run<Int> loop def f: R := f def a(loop: Int): Bool := 1 > loop def b: R := f",
+    );
 }
 
 #[test]

@@ -210,3 +210,17 @@ fn the_outline_lists_the_declarations_in_the_form_that_the_editor_reads() {
         assert_eq!(place["range"], editor.range_of(FILE, "def last: Small := 1"));
     }
 }
+
+#[test]
+fn a_loop_is_one_declaration_and_has_no_depth() {
+    let toss = "loop def toss(p: Real): Run<Int>\n  requires 0 < p <= 1\n:= tick(1, coin(p, dunit(0), fMap(toss(p), k => k + 1)))";
+    let mut editor = Editor::with(&["--no-sanity"], json!({}));
+    editor.open(FILE, &format!("import loops\n\n{toss}\n"));
+    assert_eq!(editor.hover(FILE, "fMap($toss"), toss);
+    assert_eq!(editor.hover(FILE, "=> $k"), "k: Int");
+    assert!(editor.hover(FILE, "$coin").contains("At a `Run` it stands for `runCoin`"));
+    assert_offers(&mut editor, "k + $1", "toss p k terminates", "depth toss'stage");
+    assert!(labels(&mut editor, "k + $1").contains(&"loop def".to_owned()));
+    let outline = editor.ask_about("documentSymbol", FILE, json!({}));
+    assert_eq!(Vec::from_iter(items(&outline).iter().map(|it| &it["name"])), ["toss"]);
+}
