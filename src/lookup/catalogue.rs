@@ -123,15 +123,16 @@ impl<'p> Catalogue<'p> {
         theorems.any(|one| one.params.iter().any(|param| &*one.locals[param.0].name == name))
     }
 
-    /// Orders equal hits: the file's own, the user's others, the library's, the case studies'.
+    /// Orders equal hits: the file's own, the user's others, the library's with those about runs
+    /// last, the case studies'.
     pub fn remoteness(&self, entry: &Entry) -> u8 {
         let home = entry.decl.keyword.file;
         let module = self.program.module_at(home);
         match module.shipped {
             _ if home == self.scope => 0,
             false => 1,
-            true if module.source.name.starts_with("lemmas/") => 2,
-            true => 3,
+            true if !module.source.name.starts_with("lemmas/") => 4,
+            true => 2 + u8::from(self.program.runs_in(home).is_some()),
         }
     }
 

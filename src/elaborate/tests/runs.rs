@@ -28,7 +28,12 @@ fn a_program_is_a_distribution_unless_a_run_reaches_it() {
         ("Real", "expectCost(d) + expectCost(r)", "Add(expectCost(d), runCost(r))"),
         ("Real", "monad.probOf(1, r)", "runProbOf(1, r)"),
         ("Real", "(x => probMass(x))(r)", "Apply(x: Run<Int> => runMass(x), r)"),
-        ("List<Real>", "map(l, expectCost)", "map(l, d: Run<Int> => runCost(d))"),
+        (
+            "Bool",
+            "all(l, x => always(x, _ => c))",
+            "all(l, x: Run<Int> => runAlways(x, _: Int => c))",
+        ),
+        ("Run<Int> -> Real", "expectCost", "d: Run<Int> => runCost(d)"),
         ("Bool", "d = r", "Equal(asRun(d), r)"),
         ("Bool", "terminates(d)", "terminates(asRun(d))"),
         ("List<Run<Int>>", "[d, r]", "List<Run<Int>>(asRun(d), r)"),

@@ -83,9 +83,10 @@ fn read_back(
     // A term may pass one of the kernel's limits, and then it has only been read and typed.
     let Ok(term) = term else { return Ok(()) };
     let again = again.map_err(|error| error.to_string())?;
-    // Nothing in the text need tell the type of a `[]` that is an argument, or of a literal.
+    // Nothing in the text need tell the type of a `[]` or `neverEnds` that is an argument, or of a literal.
     let is_bare = |&part: &Term| {
-        matches!(logic.op(part), Op::Construct(_)) && logic.arguments(part).is_empty()
+        matches!(logic.op(part), Op::Construct(_) | Op::Defined(_))
+            && logic.arguments(part).is_empty()
     };
     let takes_bare = |call: Term| {
         matches!(logic.op(call), Op::Defined(_)) && logic.arguments(call).iter().any(is_bare)
