@@ -76,7 +76,7 @@ impl Cursor {
             Item::Data(_) => {}
             Item::Defs(group) => {
                 self.constant += group.len() as u32;
-                self.next.slot += 1 + 2 * group.len() as Slot;
+                self.next.slot += 1 + 3 * group.len() as Slot;
             }
             Item::Theorems(group) => self.next.slot += group.len() as Slot,
         }
@@ -114,7 +114,8 @@ fn slots_of(theory: &Theory<'_>, item: &Item) -> Vec<Option<Theorem>> {
                 let constant = theory.symbols().constant(id).ok();
                 let known = constant.and_then(|c| theory.library.definition(Op::Defined(c)));
                 let ensures = known.and_then(|known| known.ensures.as_ref()?.proved());
-                [known.and_then(|known| known.equation.proved()), ensures]
+                let limit = constant.and_then(|c| theory.loop_of(Op::Defined(c))?.definition.proved());
+[known.and_then(|known| known.equation.proved()), ensures, limit]
             });
             std::iter::once(None).chain(members).collect()
         }
