@@ -217,13 +217,7 @@ impl<'t> Draft<'t> {
             }
         };
         if logic.normal_form(formula)? != Term::TRUE {
-            // That a stage has depth left helps no obligation, and the user never wrote it.
-            let is_written = |fact: &Term| {
-                let has_depth = |function: &Function| logic.not(logic.argument(function.body, 0));
-                !self.source.is_stage() || functions.iter().all(|one| has_depth(one) != Ok(*fact))
-            };
-            let context: Vec<_> = duty.context.iter().copied().filter(is_written).collect();
-            self.discharge(&context, formula, Wording::Duty(code, duty.span, message))?;
+            self.discharge(&duty.context, formula, Wording::Duty(code, duty.span, message))?;
         }
         Ok(())
     }

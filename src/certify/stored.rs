@@ -114,8 +114,9 @@ fn slots_of(theory: &Theory<'_>, item: &Item) -> Vec<Option<Theorem>> {
                 let constant = theory.symbols().constant(id).ok();
                 let known = constant.and_then(|c| theory.library.definition(Op::Defined(c)));
                 let ensures = known.and_then(|known| known.ensures.as_ref()?.proved());
-                let limit = constant.and_then(|c| theory.loop_of(Op::Defined(c))?.definition.proved());
-[known.and_then(|known| known.equation.proved()), ensures, limit]
+                let limit =
+                    constant.and_then(|c| theory.loop_of(Op::Defined(c))?.definition.proved());
+                [known.and_then(|known| known.equation.proved()), ensures, limit]
             });
             std::iter::once(None).chain(members).collect()
         }

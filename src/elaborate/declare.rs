@@ -350,7 +350,7 @@ impl Checker<'_> {
         let (params, requires) = self.params(&written.params);
         let (ty, refinement) = self.refined_type(&written.result);
         if written.is_loop {
-            self.admit_loop(decl.keyword, written, &ty, refinement.is_some());
+            self.admit_loop(decl.keyword, written, &ty);
         }
         let result = self.local("result".into(), ty.clone(), written.result.span);
         let ensures = self.conditions(refinement.as_ref(), result);

@@ -7,11 +7,14 @@
 //! := if depth <= 0 then neverEnds else afterCall(B with stage(depth - 1, ys) for each f(ys))
 //! def f(xs) requires R := limitOfStages(depth => stage(depth, xs))
 //! ```
+//!
+//! Both have the `ensures`, if there is one.
 
 use super::checker::Checker;
 use super::runs::Runs;
 use super::tree::{
-    BinaryOp, Def, DefId, Expr, ExprKind, Local, LocalId, Looping, Name, Pattern, Program, Type,
+    BinaryOp, Def, DefId, Expr, ExprKind, Hint, HintKind, Local, LocalId, Looping, Name, Pattern,
+    Program, Proof, Type,
 };
 use crate::diagnostic::{Code, Problem};
 use crate::syntax::{Span, ast};
@@ -20,13 +23,7 @@ use std::ops::Range;
 
 impl Checker<'_> {
     /// Checks that a `loop def` can be one, given its result type.
-    pub(super) fn admit_loop(
-        &mut self,
-        keyword: Span,
-        written: &ast::Def,
-        result: &Type,
-        is_refined: bool,
-    ) {
+    pub(super) fn admit_loop(&mut self, keyword: Span, written: &ast::Def, result: &Type) {
         let Some(runs) = self.runs else {
             if !self.failed && !self.place.lost_import {
                 let message = "a `loop def` returns a `Run`, and this file has no such type";
@@ -38,10 +35,6 @@ impl Checker<'_> {
             let found = self.program.show_type(self.place.file, result);
             let message = format!("a `loop def` returns a `Run`, but this is `{found}`");
             let note = "a program that may not end has the type `Run<a>`, where `a` is its value's";
-            self.report(Problem::new(Code::Type, written.result.span, message).note(note));
-        } else if is_refined {
-            let message = "the result type of a `loop def` cannot be refined";
-            let note = "state the condition as a theorem";
             self.report(Problem::new(Code::Type, written.result.span, message).note(note));
         }
     }
@@ -77,7 +70,8 @@ fn stage_and_limit(
     id: DefId,
     def: Def,
 ) -> Result<[Def; 2], Vec<Problem>> {
-    let Def { header, mut locals, params, result, requires, body: written, proof, .. } = def;
+    let Def { header, mut locals, params, result, requires, ensures, body: written, proof, .. } =
+        def;
     let (stage, span, run) = (DefId(id.0 - group.len()), written.span, written.ty.clone());
     let mut name = String::from("depth");
     while locals.iter().any(|local| *local.name == name) {
@@ -92,6 +86,11 @@ fn stage_and_limit(
     let mut stager =
         Stager { program, runs, group, depth, bound: FxHashSet::default(), faults: Vec::new() };
     stager.goes_on(&mut body);
+    for clause in ensures.iter().filter(|clause| !is_always(program, clause, result)) {
+        let message = "the `ensures` of a `loop def` must have the form `always(result, p)`";
+        let note = "state anything else about its result as a theorem";
+        stager.faults.push(Problem::new(Code::Type, clause.span, message).note(note));
+    }
     if !stager.faults.is_empty() {
         return Err(stager.faults);
     }
@@ -113,25 +112,41 @@ fn stage_and_limit(
         params: stage_params,
         result,
         requires: requires.clone(),
-        ensures: Vec::new(),
+        ensures: ensures.clone(),
         decreases: vec![local(&depth)],
         body: expr(ExprKind::If(is_spent.into(), stop.into(), go_on.into()), &run),
         proof,
         looping: Looping::Stage { of: id },
     };
+    let lemma = program.shipped_theorem("always_in_the_limit").filter(|&id| {
+        !ensures.is_empty() && program.sees(span.file, program.statement(id).header.span.file)
+    });
+    let hint = |id| Hint { span: nowhere, kind: HintKind::Theorem(id, vec![None; 2]) };
     let limit = Def {
         header,
         locals,
         params,
         result,
         requires,
-        ensures: Vec::new(),
+        ensures,
         decreases: Vec::new(),
         body: call(runs.limit_of_stages, vec![stages]),
-        proof: None,
+        proof: lemma.map(|id| Proof::By(nowhere, vec![hint(id)])),
         looping: Looping::Loop { stage, written },
     };
     Ok([staged, limit])
+}
+
+/// Whether a clause is `always(result, p)`, which holds of a loop if it does of each stage.
+fn is_always(program: &Program, clause: &Expr, result: LocalId) -> bool {
+    fn mentions(expr: &Expr, local: LocalId) -> bool {
+        matches!(expr.kind, ExprKind::Local(id) if id == local)
+            || expr.children().into_iter().any(|part| mentions(part, local))
+    }
+    let ExprKind::Call(def, args) = &clause.kind else { return false };
+    Some(*def) == program.shipped_def("runAlways")
+        && matches!(args[0].kind, ExprKind::Local(id) if id == result)
+        && !mentions(&args[1], result)
 }
 
 /// `depth <= 0` or `depth - 1`.
@@ -157,6 +172,10 @@ impl Stager<'_> {
     fn goes_on(&mut self, expr: &mut Expr) -> bool {
         let mut calls = false;
         match &mut expr.kind {
+            // A choice between functions is not a branch of the run.
+            ExprKind::If(..) | ExprKind::Match(..) if matches!(expr.ty, Type::Function(..)) => {
+                self.refuse_calls(expr)
+            }
             ExprKind::Call(id, args) if self.group.contains(&id.0) => {
                 args.iter().for_each(|arg| self.refuse_calls(arg));
                 id.0 -= self.group.len();

@@ -65,7 +65,13 @@ impl Inquiry for Adviser<'_> {
     fn visit(&self, script: &mut Script<'_>, place: Span, written: &[Hint], goal: &Goal) {
         // That a recursive call falls is asked at the place of its `requires`, and is not what failed.
         let is_descent = matches!(goal.wording, Wording::Duty(Code::Termination, ..));
-        if self.places.contains(&place) && !is_descent {
+        // Nor is what a loop makes of the `ensures` that its stage has met.
+        let is_limit = script
+            .translator
+            .group
+            .iter()
+            .any(|&(id, _)| script.theory.program.defs[id.0].obliged(id) != id);
+        if self.places.contains(&place) && !is_descent && !is_limit {
             advise_on(script, self, place, written, goal);
         }
     }

@@ -121,6 +121,9 @@ fn record(script: &Script<'_>, place: Span, goal: &Goal, success: Option<&Succes
             .collect(),
     };
     for case in success.iter().flat_map(|success| success.cases(logic)) {
+        if printer.is_about_depth(case) {
+            continue;
+        }
         let case = printer.show(case);
         record.cases.extend((!record.cases.contains(&case)).then_some(case));
     }
@@ -144,7 +147,9 @@ fn record(script: &Script<'_>, place: Span, goal: &Goal, success: Option<&Succes
                 conclusion
             };
             let conditions = premises.into_iter().flat_map(|premise| logic.conjuncts(premise));
-            let side_conditions = conditions.map(|condition| printer.show(condition)).collect();
+            let conditions: Vec<_> =
+                conditions.filter(|&one| !printer.is_about_depth(one)).collect();
+            let side_conditions = conditions.into_iter().map(|one| printer.show(one)).collect();
             record.instances.push(InstanceRecord {
                 citation,
                 statement: printer.show(conclusion),
@@ -200,10 +205,13 @@ fn explain(script: &mut Script<'_>, step: &Tried<'_>, failure: &Failure) -> Resu
         let known = assumptions
             .map(|&fact| script.logic.claim(fact))
             .flat_map(|fact| script.logic.conjuncts(fact));
-        let known: Vec<_> = known
-            .filter(|&fact| script.logic.op(fact) != Op::Forall && !is_passed_arm(fact))
-            .map(|fact| printer.show(fact))
-            .collect();
+        let is_shown = |&fact: &Term| {
+            script.logic.op(fact) != Op::Forall
+                && !is_passed_arm(fact)
+                && !printer.is_about_depth(fact)
+        };
+        let known: Vec<_> = known.filter(is_shown).collect();
+        let known: Vec<_> = known.into_iter().map(|fact| printer.show(fact)).collect();
         problem
             .notes
             .extend((!known.is_empty()).then(|| format!("known here: {}", known.join(", "))));

@@ -38,11 +38,13 @@ pub(super) fn account(script: &Script<'_>, open: &OpenCase, goal: Term) -> Resul
     }
     let (names, mut account) = (names_with_lets(script), Account::default());
     let mut printer = Printer::new(script, &names);
-    if !conditions.is_empty() {
-        let shown: Vec<_> = conditions.iter().map(|&condition| printer.show(condition)).collect();
+    let written: Vec<_> = conditions.iter().filter(|&&one| !printer.is_about_depth(one)).collect();
+    if !written.is_empty() {
+        let shown: Vec<_> = written.into_iter().map(|&condition| printer.show(condition)).collect();
         account.notes.push(format!("open case: {}", shown.join(", ")));
     }
-    let is_news = logic.normal_form(left)? != logic.normal_form(goal)?
+    let is_news = !printer.is_about_depth(left)
+        && logic.normal_form(left)? != logic.normal_form(goal)?
         && !follows(script, &conditions, left)?
         && on_samples(logic.implies(goal, left)?) != Evidence::Refuted;
     if is_news {

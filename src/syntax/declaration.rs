@@ -231,19 +231,14 @@ fn def(input: Tokens, is_loop: bool) -> Parsed<DeclKind> {
     let body = preceded(expect(Kind::Define, "`:=`"), expr);
     let (rest, (params, result, clauses, body)) =
         (params, result, clauses(Kind::Def), body).parse(input)?;
-    for clause in clauses.iter().filter(|_| is_loop) {
-        let (message, note) = match clause.kind {
-            ClauseKind::Decreases => (
-                "a `loop def` has no `decreases`",
-                "it need not end; a program that always does can be a plain `def`",
-            ),
-            ClauseKind::Ensures => (
-                "a `loop def` has no `ensures`",
-                "state it as a theorem, such as one that shows `always(...)` of a call",
-            ),
-            _ => continue,
-        };
-        return fail(Problem::new(Code::Syntax, clause.span, message).note(note));
+    if is_loop
+        && let Some(clause) =
+            clauses.iter().find(|clause| matches!(clause.kind, ClauseKind::Decreases))
+    {
+        let problem = Problem::new(Code::Syntax, clause.span, "a `loop def` has no `decreases`");
+        return fail(
+            problem.note("it need not end; a program that always does can be a plain `def`"),
+        );
     }
     let (rest, proof) = cond(starts_proof(rest), proof).parse(rest)?;
     Ok((rest, DeclKind::Def(Def { is_loop, params, result, clauses, body, proof }.into())))

@@ -58,12 +58,16 @@ fn failed_obligations_speak_of_what_was_written() {
     let text = "import loops
         loop def thin(p: Real, d: Dist<Int>): Run<Int> requires 1 / p > 0
         := tick(p, coin(1/2, d, thin(p - 1, d)))
-        loop def pay(n: Int): Run<Int> := bind(pay(n), k => tick(k, pay(n)))";
+        loop def pay(n: Int): Run<Int> := bind(pay(n), k => tick(k, pay(n)))
+        loop def fall(n: Nat): Run<Int> ensures always(result, k => k >= n)
+        := if n = 0 then dunit(0) else coin(1/2, fall(n - 1), dunit(n))";
     let report = piped(text, &["check", "-"]).exits(1).stdout;
-    for message in ["divisor may be 0", "may not be `proper`", "of `thin`", "of `tick`"] {
+    for message in
+        ["divisor may be 0", "may not be `proper`", "of `thin`", "of `tick`", "on its result"]
+    {
         assert_eq!(report.matches(message).count(), 1, "{message}\n{report}");
     }
-    assert!(report.contains("canEnd(pay(n), k)") && !report.contains("by algebra"), "{report}");
+    assert!(report.contains("canEnd(pay(n), k)") && !report.contains("help"), "{report}");
     assert_as_written(&report);
 }
 

@@ -151,6 +151,7 @@ fn a_loop_may_not_look_at_itself() {
         (":= bind(dunit(f(n)), r => r)", "f(n)"),
         (":= bind(fMap(f(0), f), r => r)", "f"),
         (":= (r => r)(f(n))", "f(n)"),
+        (":= uniform(1, 2, if n > 0 then f else dunit)", "f"),
         (":= let a := f(n) in let b := tick(1, a) in tick(probMass(b), a)", "b"),
         (":= let g := f in tick(probMass(g(n)), g(n))", "g"),
         ("requires terminates(f(n)) := dunit(0)", "f"),
@@ -163,10 +164,14 @@ fn a_loop_may_not_look_at_itself() {
 }
 
 #[test]
-fn a_loop_returns_a_plain_run_and_has_no_metric() {
+fn a_loop_returns_a_run_and_ensures_only_what_always_holds() {
     assert_eq!(loop_faults(": Dist<Int> := f(n)"), ["Type Dist<Int>"]);
     assert_eq!(loop_faults(": Run<Int> decreases n := f(n)"), ["Syntax decreases n"]);
-    assert_eq!(loop_faults(": Run<Int> ensures true := f(n)"), ["Syntax ensures true"]);
+    assert_eq!(loop_faults(": Run<Int> ensures always(result, k => k > n) := f(n)"), [""; 0]);
+    for clause in ["terminates(result)", "always(result, _ => terminates(result))"] {
+        let found = loop_faults(&format!(": Run<Int> ensures {clause} := f(n)"));
+        assert_eq!(found, [format!("Type {clause}")]);
+    }
     let refined = "import runs type Sure := {r: Run<Int> | terminates(r)} loop def f: Sure := f";
     assert_eq!(faults(refined), ["Type Sure"]);
     let mixed = "import runs mutual loop def f: Run<Int> := g def g: Run<Int> := f end";

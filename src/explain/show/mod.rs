@@ -52,6 +52,8 @@ pub(crate) struct Printer<'t> {
     /// The definitions that are being made, with the variables that stand for them.
     group: &'t [(DefId, Term)],
     runs: Option<&'t Runs>,
+    /// If they are stages, the name of the depth, which no other local has.
+    depth: Option<&'t Name>,
     /// The calls of `asRun` that go without saying at the part being shown.
     widened: Vec<Term>,
     names: &'t Names,
@@ -69,6 +71,8 @@ impl<'t> Printer<'t> {
         let (invented, binders, taken, widened) = Default::default();
         let (declaration, group) = (script.translator.header.span, &script.translator.group);
         let runs = theory.program.runs_in(module);
+        let is_stage = group.iter().any(|(id, _)| theory.program.defs[id.0].is_stage());
+        let depth = script.translator.locals.last().filter(|_| is_stage).map(|local| &local.name);
         Self {
             theory,
             logic,
@@ -77,6 +81,7 @@ impl<'t> Printer<'t> {
             declaration,
             group,
             runs,
+            depth,
             widened,
             names,
             invented,

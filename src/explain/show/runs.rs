@@ -11,9 +11,14 @@ impl Printer<'_> {
         self.theory.symbols().def_id(constant)
     }
 
-    /// What is shown in place of a call that was not written. No question can tell `afterCall(r)`
+    /// What is shown in place of a term that was not written. No question can tell `afterCall(r)`
     /// from `r`, so it is kept only in a declaration that speaks of it.
     pub(super) fn unwrapped(&self, term: Term) -> Option<Term> {
+        if self.logic.op(term) == Op::If && self.is_about_depth(self.logic.argument(term, 0)) {
+            let goes_on =
+                |&branch: &Term| self.called(branch) != self.runs.map(|runs| runs.never_ends);
+            return self.logic.arguments(term)[1..].iter().copied().find(goes_on);
+        }
         let is_after_call = self.called(term) == Some(self.runs?.after_call)
             && !self.theory.program.text(self.declaration).contains("afterCall");
         (is_after_call || self.widened.contains(&term)).then(|| self.logic.argument(term, 0))
@@ -68,6 +73,14 @@ impl Printer<'_> {
             }
         }
         (widened, others)
+    }
+
+    /// Whether a formula speaks of the depth of the stage being declared, other than by calling a stage.
+    pub fn is_about_depth(&self, formula: Term) -> bool {
+        let Some(depth) = self.depth else { return false };
+        let is_call = |part: Term| self.is_stage(self.logic.spine(part).0);
+        let parts = self.logic.subterms(formula, |part| !is_call(part));
+        parts.iter().any(|part| self.names.given.get(part) == Some(depth))
     }
 
     /// Whether a function is the stage of a loop that is being declared.

@@ -24,7 +24,11 @@ impl RoundTrip {
         for term in terms {
             let mut printer = Printer::new(script, &names);
             let text = printer.show(term);
-            if !text.contains("...") {
+            // The proof after a loop's body cannot mention the loop.
+            let mut parts = script.logic.subterms(term, |_| true).into_iter();
+            let is_staged =
+                printer.is_about_depth(term) || parts.any(|part| printer.is_stage(part));
+            if !text.contains("...") && !is_staged {
                 let at = &script.translator.header.name;
                 let fault = read_back(script, &mut printer, term, &text).err();
                 self.0.lock().unwrap().push((text, fault.map(|fault| format!("{at}: {fault}"))));
