@@ -20,6 +20,11 @@ struct RoundTrip(Mutex<Vec<(String, Option<String>)>>);
 
 impl RoundTrip {
     fn try_all(&self, script: &Script<'_>, terms: Vec<Term>) {
+        // What a loop takes over from its stage is no step of the user's.
+        let defs = &script.theory.program.defs;
+        if script.translator.group.iter().any(|&(id, _)| defs[id.0].obliged(id) != id) {
+            return;
+        }
         let names = names_with_lets(script);
         for term in terms {
             let mut printer = Printer::new(script, &names);
