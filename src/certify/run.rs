@@ -4,15 +4,17 @@ use super::explainer::{Explainer, Inquiry};
 use super::jobs::Job;
 use super::outcome::{Options, Outcome};
 use super::reach::Reach;
+use super::runs::{Session, session};
+use super::script::{Goal, Script};
 use super::stored::{self, Cursor};
 use super::theorems::{self, refusal};
 use super::{definitions, theory::Theory};
-use crate::elaborate::tree::{Item, Program, TheoremId};
+use crate::elaborate::tree::{DefId, Hint, Item, Program, TheoremId};
 use crate::object::{Archive, Development};
-use crate::syntax::FileId;
+use crate::syntax::{FileId, Span};
 use crate::threads::share_out;
-use crate::translate::{Status, labelled};
-use excert_kernel::{Error, Result};
+use crate::translate::{Group, Status, labelled};
+use excert_kernel::{Error, Op, Result, Term};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -73,6 +75,34 @@ pub(crate) fn inquire(
     theory.inquiry = Some(inquiry);
     let archive = stored::open(&theory);
     prove_from(&mut theory, archive, &Job { own, order }, None, Options::default());
+}
+
+/// Lets `look` examine a definition at its parameters, in a theory where nothing has been proved anew.
+pub(crate) fn inspect<T>(
+    program: &Program,
+    (def, home): (DefId, FileId),
+    explainer: &dyn Explainer,
+    look: impl FnOnce(&mut Session<'_, '_>, Term) -> T,
+) -> Option<T> {
+    struct Unasked;
+    impl Inquiry for Unasked {
+        fn asks_within(&self, _: Span) -> bool {
+            false
+        }
+        fn visit(&self, _: &mut Script<'_>, _: Span, _: &[Hint], _: &Goal) {}
+    }
+    let (mut theory, job) = (Theory::new(program, explainer), Job::whole(program));
+    theory.inquiry = Some(&Unasked);
+    let archive = stored::open(&theory);
+    let reach = archive.as_ref().map(|archive| Reach::of(program, &job, archive));
+    prove_from(&mut theory, archive, &job, reach.as_ref(), Options::default());
+    let (group, mut translators) = Group::new(theory.context(), &[def], |_| None).ok()?;
+    let (function, op) = (&group.functions()[0], Op::Defined(theory.symbols().constant(def).ok()?));
+    let call =
+        theory.logic.make(op, &function.parameters, theory.logic.type_of(function.body)).ok()?;
+    let mut script = Script::new(&theory, translators.pop()?, Options::default());
+    script.module = home;
+    Some(look(&mut session(&mut script)?, call))
 }
 
 pub(super) fn prove_job<'p>(

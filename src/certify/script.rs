@@ -185,7 +185,7 @@ impl<'t> Script<'t> {
     }
 
     /// Gives a variable the name of a definition's parameter.
-    pub(super) fn name_parameter(&mut self, op: Op, place: usize, variable: Term) {
+    pub fn name_parameter(&mut self, op: Op, place: usize, variable: Term) {
         if let Some(def) = self.theory.def_of(op) {
             self.translator.names.give(variable, &def.locals[def.params[place].0].name);
         }

@@ -260,7 +260,7 @@ mod tests {
             let contents = &mut Rc::get_mut(&mut archive).unwrap().contents;
             let first = contents.modules.iter().find(|m| m.name == "sums").unwrap().first_slot;
             // Three definitions come before `sum_empty`, which gets the proof of a law of `++`.
-            contents.pieces[first as usize + 9] = contents.pieces[3].clone();
+            contents.pieces[first as usize + 12] = contents.pieces[4].clone();
             let outcome = prove_from(
                 &mut theory,
                 Some(archive),

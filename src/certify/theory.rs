@@ -2,7 +2,7 @@
 
 use super::explainer::{Explainer, Inquiry};
 use super::outcome::SearchRecord;
-use crate::elaborate::tree::{Def, Expr, ExprKind, Looping, Program, TheoremId};
+use crate::elaborate::tree::{Def, Expr, ExprKind, Item, Looping, Program, TheoremId};
 use crate::syntax::{FileId, Span};
 use crate::translate::{self, Context, Ledger, Status, Symbols};
 use excert_kernel::{Op, Result, Term, Theorem};
@@ -129,6 +129,17 @@ impl<'p> Theory<'p> {
     pub fn loop_of_stage(&self, op: Op) -> Option<Op> {
         let Looping::Stage { of } = self.def_of(op)?.looping else { return None };
         self.symbols().constant(of).ok().map(Op::Defined)
+    }
+
+    /// Whether two definitions are of one `mutual` block.
+    pub fn defined_together(&self, one: Op, other: Op) -> bool {
+        let id = |op: Op| {
+            if let Op::Defined(constant) = op { self.symbols().def_id(constant) } else { None }
+        };
+        let (Some(one), Some(other)) = (id(one), id(other)) else { return false };
+        let mut items =
+            self.program.module_at(self.program.defs[one.0].header.keyword.file).items.iter();
+        items.any(|item| matches!(item, Item::Defs(group) if group.contains(&one) && group.contains(&other)))
     }
 
     pub fn in_one_loop_group(&self, one: Op, other: Op) -> bool {

@@ -1,8 +1,10 @@
 //! The command line. Each command is a file with its `Arguments` and their `run`.
 
 mod allowance;
+mod answer;
 mod check;
 mod completions;
+mod cost;
 mod destination;
 mod eval;
 mod export;
@@ -55,6 +57,7 @@ enum Command {
     Replay(replay::Arguments),
     Trace(trace::Arguments),
     Search(search::Arguments),
+    Cost(cost::Arguments),
     Solve(solve::Arguments),
     Fmt(fmt::Arguments),
     Export(export::Arguments),
@@ -116,6 +119,7 @@ fn run(command: Command) -> Result<Ending, Trouble> {
         Command::Completions(arguments) => arguments.run(),
         Command::Search(arguments) => arguments.run(),
         Command::Trace(arguments) => arguments.run(),
+        Command::Cost(arguments) => arguments.run(),
         Command::Solve(arguments) => arguments.run(),
         Command::Fmt(arguments) => arguments.run(),
         Command::Export(arguments) => arguments.run(),

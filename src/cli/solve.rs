@@ -1,12 +1,9 @@
 //! `excert solve`
 
-use super::{Ending, Trouble, output, progress, read_file};
-use crate::infer::{Failure, solve};
-use crate::report::words::printable;
-use crate::report::{Severity, text};
-use crate::syntax::encode_like;
-use same_file::Handle;
-use std::path::{Path, PathBuf};
+use super::answer::answer;
+use super::{Ending, Trouble};
+use crate::infer::solve;
+use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,35 +22,6 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<Ending, Trouble> {
-        let input = read_file(&self.file)?;
-        let host =
-            input.0.path.as_deref().is_some_and(is_standard_output).then(|| input.0.bytes.clone());
-        match progress::shown(|| solve(input, &self.name)) {
-            Ok(certificate) => {
-                let appendix = host.and_then(|host| appendix(&host, &certificate));
-                output::print_bytes(&appendix.unwrap_or(certificate.into_bytes()))?;
-                Ok(Ending::Accepted)
-            }
-            Err(Failure { diagnostics, message, notes }) => {
-                let mut said = text::diagnostics(&diagnostics);
-                said += &text::complaint(Severity::Error, &message);
-                said.extend(notes.iter().map(|note| format!("  = {}\n", printable(note))));
-                output::complain(&said);
-                Ok(Ending::Refused)
-            }
-        }
+        answer(&self.file, |input| solve(input, &self.name))
     }
-}
-
-/// Whether output goes to this file, as after `>> FILE`.
-fn is_standard_output(path: &Path) -> bool {
-    // Opening a pipe again could wait for ever.
-    path.is_file()
-        && matches!((Handle::from_path(path), Handle::stdout()), (Ok(file), Ok(out)) if file == out)
-}
-
-/// A text in the encoding and with the line endings of the file that it will join.
-fn appendix(host: &[u8], text: &str) -> Option<Vec<u8>> {
-    let mark = encode_like(host, "")?.len();
-    Some(encode_like(host, text)?.split_off(mark))
 }

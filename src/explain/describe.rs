@@ -128,7 +128,7 @@ fn record(script: &Script<'_>, place: Span, goal: &Goal, success: Option<&Succes
         record.cases.extend((!record.cases.contains(&case)).then_some(case));
     }
     for Instance { lemma, values, theorem } in
-        success.iter().flat_map(|success| success.instances(logic))
+        success.iter().flat_map(|success| shown_instances(script, success))
     {
         let citation = printer.citation(lemma.name.as_deref().unwrap_or_default(), values);
         if record.instances.iter().all(|other| other.citation != citation) {
@@ -158,6 +158,14 @@ fn record(script: &Script<'_>, place: Span, goal: &Goal, success: Option<&Succes
         }
     }
     record
+}
+
+/// The instances that a proof uses. Those that only take a loop's equation through a question are left
+/// out, as their two sides are printed alike.
+pub(super) fn shown_instances<'s>(script: &Script<'_>, success: &'s Success) -> Vec<&'s Instance> {
+    let says_more =
+        |it: &&Instance| !it.lemma.name.as_ref().is_some_and(|name| name.ends_with("_afterCall"));
+    success.instances(script.logic).filter(says_more).collect()
 }
 
 /// A lemma that the prover found, with its variables named afresh, and its metric.

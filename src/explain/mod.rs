@@ -12,3 +12,8 @@ mod trace;
 
 pub(crate) use advice::advise;
 pub(crate) use describe::Plain;
+
+/// A term in the language's notation, with the names of a proof's own variables.
+pub(crate) fn show(script: &crate::certify::Script<'_>, term: excert_kernel::Term) -> String {
+    show::Printer::of(script).show(term)
+}

@@ -3,7 +3,7 @@
 use super::script::{self, Reason, Theorem, lay_out};
 use crate::check::{Options, Run};
 use crate::diagnostic::Code;
-use crate::elaborate::{Input, elaborate};
+use crate::elaborate::{Elaborated, Input, elaborate};
 use crate::translate::Status;
 use std::path::Path;
 
@@ -22,12 +22,16 @@ struct Verdict {
 }
 
 impl Host<'_> {
-    /// Proves the file with a text appended, and takes no samples.
-    pub fn run(&self, appended: &str) -> Run {
+    pub fn read(&self, appended: &str) -> Elaborated {
         let bytes = [self.text, appended].concat().into_bytes();
         let input =
             Input { name: self.name.to_owned(), path: self.path.map(Path::to_owned), bytes };
-        Run::proved(elaborate(vec![input]), &Options::default())
+        elaborate(vec![input])
+    }
+
+    /// Proves the file with a text appended, and takes no samples.
+    pub fn run(&self, appended: &str) -> Run {
+        Run::proved(self.read(appended), &Options::default())
     }
 
     fn check(&self, certificate: &str, theorems: usize) -> Verdict {

@@ -7,6 +7,7 @@
 mod algebra;
 mod branch;
 mod certify;
+mod cost;
 mod equation;
 mod fold;
 mod induction;
@@ -27,6 +28,7 @@ use crate::report::Diagnostic;
 use crate::syntax::Span;
 use algebra::{Q, Tidy, integer};
 use certify::Host;
+pub(crate) use cost::cost;
 use names::Vocabulary;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -157,7 +159,7 @@ pub(crate) fn solve(input: Input, name: &str) -> Result<String, Failure> {
     let (program, scope) = (&elaborated.program, elaborated.roots[0]);
     let source = program.source(scope);
     let host = Host { name: &source.name, path: path.as_deref(), text: &source.text };
-    let id = find(&elaborated, name)?;
+    let id = find(&elaborated, name, |program, id| is_sequence(&program.defs[id.0]))?;
     let def = &program.defs[id.0];
     let name = &def.header.name;
     if let Looping::Loop { .. } = def.looping {
@@ -208,7 +210,11 @@ pub(crate) fn solve(input: Input, name: &str) -> Result<String, Failure> {
 }
 
 /// The definition that the file means by a name.
-fn find(elaborated: &Elaborated, name: &str) -> Result<DefId, Failure> {
+fn find(
+    elaborated: &Elaborated,
+    name: &str,
+    is_wanted: fn(&crate::elaborate::tree::Program, DefId) -> bool,
+) -> Result<DefId, Failure> {
     let (program, scope) = (&elaborated.program, elaborated.roots[0]);
     if let Some(Declaration::Def(id)) = program.named(scope, name) {
         return Ok(id);
@@ -218,7 +224,11 @@ fn find(elaborated: &Elaborated, name: &str) -> Result<DefId, Failure> {
     let diagnostics: Vec<_> = errors.map(|problem| Diagnostic::new(program, problem)).collect();
     let sound = if diagnostics.is_empty() { "" } else { " that can be read" };
     let message = format!("`{}` has no definition `{name}`{sound}", program.source(scope).name);
-    let own = program.defs.iter().filter(|d| d.header.keyword.file == scope && is_sequence(d));
+    let own = (0..)
+        .map(DefId)
+        .zip(&program.defs)
+        .filter(|(id, d)| d.header.keyword.file == scope && is_wanted(program, *id))
+        .map(|(_, def)| def);
     let own: Vec<_> = own.take(VALUES_SHOWN).map(|def| format!("`{}`", def.header.name)).collect();
     let notes = (!own.is_empty()).then(|| format!("it defines {}", own.join(", ")));
     Err(Failure { diagnostics, message, notes: notes.into_iter().collect() })

@@ -10,7 +10,7 @@ const DEEPEST_UNFOLDING: usize = 8;
 
 impl Session<'_, '_> {
     /// Proves a formula that is made of `always`, with the hypothesis at the loop's own calls.
-    pub fn keeps(
+    pub(super) fn keeps(
         &mut self,
         hypothesis: &Hypothesis,
         formula: Term,

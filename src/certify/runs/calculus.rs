@@ -6,9 +6,9 @@
 //! there must be at most a multiple of the one that is known, plus a term that the call leaves alone.
 
 use super::park::Hypothesis;
-use super::session::{Purpose, Session, tried};
+use super::session::{Purpose, STUCK, Session, tried};
 use super::vocabulary::{Rule, Word};
-use excert_kernel::{Op, Rational, Result, Term, Theorem, Type};
+use excert_kernel::{Op, Result, Term, Theorem, Type};
 use excert_prover::algebra;
 
 /// How many definitions are unfolded one inside another.
@@ -25,7 +25,7 @@ pub(super) struct Pass<'h> {
 
 impl Session<'_, '_> {
     /// `paysAtMost(run, price, penalty, reward, bound)`, for a bound that is worked out here.
-    pub fn pays(&mut self, pass: Pass<'_>, run: Term, reward: Term) -> Result<Theorem> {
+    pub(super) fn pays(&mut self, pass: Pass<'_>, run: Term, reward: Term) -> Result<Theorem> {
         let (logic, run) = (self.logic, self.logic.normal_form(run)?);
         if let Some(equation) = self.evaluation(run)? {
             let known = self.pays(pass, logic.argument(logic.claim(equation), 1), reward)?;
@@ -39,7 +39,12 @@ impl Session<'_, '_> {
             (Some(Word::AsRun), _, &[d]) if self.words.word(d) == Some(Word::Unit) => {
                 rule(self, Rule::PaysUnit, &logic.arguments(d), &[], &[])
             }
-            (Some(Word::AsRun), ..) => rule(self, Rule::PaysDist, &parts, &[], &[]),
+            (Some(Word::AsRun), _, &[d]) => {
+                match self.guessing(|session| session.pays_for_dist(pass, run, reward))? {
+                    Some(known) => Ok(known),
+                    None => rule(self, Rule::PaysDist, &[d], &[], &[]),
+                }
+            }
             (Some(word @ (Word::Tick | Word::AfterCall)), _, &[.., rest]) => {
                 let known = self.pays(pass, rest, reward)?;
                 let which = if word == Word::Tick { Rule::PaysTick } else { Rule::PaysCall };
@@ -141,7 +146,12 @@ impl Session<'_, '_> {
     }
 
     /// The same with a bound that is no less.
-    pub fn weaken(&mut self, purpose: Purpose, known: Theorem, bound: Term) -> Result<Theorem> {
+    pub(super) fn weaken(
+        &mut self,
+        purpose: Purpose,
+        known: Theorem,
+        bound: Term,
+    ) -> Result<Theorem> {
         let parts = self.logic.arguments(self.logic.claim(known));
         self.apply(purpose, Rule::PaysMore, &[&parts, &[bound][..]].concat(), &[known])
     }
@@ -174,7 +184,12 @@ impl Session<'_, '_> {
     }
 
     /// [`Self::pays`] for the body of a call.
-    pub fn pays_unfolded(&mut self, pass: Pass<'_>, call: Term, reward: Term) -> Result<Theorem> {
+    pub(super) fn pays_unfolded(
+        &mut self,
+        pass: Pass<'_>,
+        call: Term,
+        reward: Term,
+    ) -> Result<Theorem> {
         let (logic, mut equation) = (self.logic, self.unfold(call)?);
         let mut body = logic.argument(logic.claim(equation), 1);
         // A stage that has no depth left is within any bound that is not negative.
@@ -213,9 +228,25 @@ impl Session<'_, '_> {
         self.transport(equation, known)
     }
 
+    /// Bounds a program that is sure to end by the theorems about it, if there are any.
+    fn pays_for_dist(&mut self, pass: Pass<'_>, run: Term, reward: Term) -> Result<Theorem> {
+        let call = self.logic.argument(run, 0);
+        let frame = self.logic.free_variables(reward);
+        if self.words.word(call).is_some() || self.bounds_within(call, &frame)?.is_empty() {
+            return Err(STUCK);
+        }
+        self.assuming(&[], |session| session.pays_by_theorems(pass, run, reward))
+    }
+
     /// Bounds a call by what is said of it: one theorem about cost and reward together, or one each.
     fn pays_by_theorems(&mut self, pass: Pass<'_>, call: Term, reward: Term) -> Result<Theorem> {
-        let (logic, claims, ends) = (self.logic, self.bounds_on(call)?, self.ends_of(call)?);
+        let logic = self.logic;
+        let (subject, intro) = match self.words.word(call) {
+            Some(Word::AsRun) => (logic.argument(call, 0), Rule::PaysDist),
+            _ => (call, Rule::PaysKnown),
+        };
+        let (claims, ends) =
+            (self.bounds_within(subject, &logic.free_variables(reward))?, self.ends_of(call)?);
         let (zero, free) = (self.real(0)?, self.is_zero(pass.price));
         let mut costs = claims.iter().filter(|claim| !self.is_zero(claim.price));
         let cost = costs.clone().find(|claim| claim.question.is_none()).or_else(|| costs.next());
@@ -224,8 +255,16 @@ impl Session<'_, '_> {
         let mut choices = Vec::new();
         let point = logic.fresh(self.words.value_type(call))?;
         let wanted = self.at(reward, point)?;
-        for claim in claims.iter().filter(|it| it.question.is_some() && logic.occurs(point, wanted))
-        {
+        let mut means = Vec::from_iter(
+            claims.iter().filter(|it| it.question.is_some() && logic.occurs(point, wanted)),
+        );
+        means.sort_by_key(|claim| {
+            !matches!(
+                self.at(claim.reward, point).and_then(|it| self.multiple(wanted, it, point)),
+                Ok(Some(_))
+            )
+        });
+        for claim in means.into_iter().take(4) {
             let scale = self.scale(wanted, self.at(claim.reward, point)?, point)?;
             let price = self.compute(Op::Divide, &[pass.price, scale])?;
             choices.push(match cost {
@@ -240,6 +279,30 @@ impl Session<'_, '_> {
                 _ => continue,
             });
         }
+        let alone = Vec::from_iter(
+            claims.iter().filter(|it| it.question.is_some() && self.is_zero(it.price)),
+        );
+        if let (true, Some(cost)) = (alone.len() > 1, cost.or(free.then_some(zero))) {
+            let (mut rewards, mut bounds) =
+                (Vec::new(), vec![self.compute(Op::Multiply, &[pass.price, cost])?]);
+            for claim in alone {
+                let known = self.at(claim.reward, point)?;
+                let Some(scale) = self.multiple(wanted, known, point)? else { continue };
+                rewards.push(self.compute(Op::Multiply, &[scale, known])?);
+                bounds.push(self.compute(Op::Multiply, &[scale, claim.bound])?);
+            }
+            if !rewards.is_empty() {
+                choices.insert(
+                    0,
+                    (
+                        pass.price,
+                        None,
+                        logic.lambda(&[point], self.total(&rewards)?)?,
+                        self.total(&bounds)?,
+                    ),
+                );
+            }
+        }
         match cost {
             _ if free => choices.push((zero, None, self.no_reward(call)?, zero)),
             Some(cost) => choices.push((self.real(1)?, None, self.no_reward(call)?, cost)),
@@ -250,12 +313,12 @@ impl Session<'_, '_> {
             let method = |session: &mut Self| {
                 question.map_or(Ok(()), |question| session.know_as_mean(question))?;
                 let known_reward = session.clipped(call, known_reward)?;
-                let subject = std::mem::replace(&mut session.subject, call);
-                let values = [call, price, pass.penalty, known_reward];
+                let outer = std::mem::replace(&mut session.subject, call);
+                let values = [subject, price, pass.penalty, known_reward];
                 let known = session
-                    .apply(Purpose::Call, Rule::PaysKnown, &values, &[])
+                    .apply(Purpose::Call, intro, &values, &[])
                     .and_then(|known| session.weaken(Purpose::Call, known, bound));
-                session.subject = subject;
+                session.subject = outer;
                 session.fit(pass, known?, reward, zero, &ends)
             };
             let found = if place == last { tried(method(self))? } else { self.guessing(method)? };
@@ -268,7 +331,7 @@ impl Session<'_, '_> {
 
     /// A reward that is nowhere negative. If it had to be cut off at 0, it is made known that this
     /// changes nothing for the run.
-    pub fn clipped(&mut self, run: Term, reward: Term) -> Result<Term> {
+    pub(super) fn clipped(&mut self, run: Term, reward: Term) -> Result<Term> {
         let logic = self.logic;
         let (point, zero) = (logic.fresh(self.words.value_type(run))?, self.real(0)?);
         let sign = logic.build(Op::AtMost, &[zero, self.at(reward, point)?])?;
@@ -281,15 +344,15 @@ impl Session<'_, '_> {
     }
 
     /// That cutting a reward off at 0 changes nothing for the run.
-    pub fn unclipped(&mut self, run: Term, reward: Term) -> Result<Theorem> {
+    pub(super) fn unclipped(&mut self, run: Term, reward: Term) -> Result<Theorem> {
         let (logic, point) = (self.logic, self.logic.fresh(self.words.value_type(run))?);
         let sign = logic.build(Op::AtMost, &[self.real(0)?, self.at(reward, point)?])?;
         self.study_within_always(run, logic.lambda(&[point], sign)?)?;
         self.apply(Purpose::Reward, Rule::PositivePart, &[run, reward], &[])
     }
 
-    /// How many times `wanted` has the leading part of `known`, and otherwise 1.
-    fn scale(&self, wanted: Term, known: Term, point: Term) -> Result<Term> {
+    /// How many times `wanted` has the leading part of `known`.
+    fn multiple(&self, wanted: Term, known: Term, point: Term) -> Result<Option<Term>> {
         let logic = self.logic;
         let split =
             |term: Term| algebra::separate(&*logic.polynomial(term)?, |x| logic.occurs(point, x));
@@ -302,8 +365,14 @@ impl Session<'_, '_> {
             });
         let ratio =
             ratio.filter(|ratio| algebra::leading(ratio).is_some_and(|it| it.1.sign().is_gt()));
-        logic
-            .polynomial_term(&ratio.unwrap_or_else(|| algebra::constant(Rational::ONE)), Type::REAL)
+        ratio.map(|ratio| logic.polynomial_term(&ratio, Type::REAL)).transpose()
+    }
+
+    /// The same for large values, at which each `max(0, e)` is `e`, and otherwise 1.
+    fn scale(&self, wanted: Term, known: Term, point: Term) -> Result<Term> {
+        let [large, unit] = [wanted, known].map(|term| self.one_side(term, 1));
+        let found = self.multiple(large?, unit?, point)?.or(self.multiple(wanted, known, point)?);
+        found.map_or_else(|| self.real(1), Ok)
     }
 
     /// Turns what is known of a call into a bound for another reward. `step` is charged on top, and
@@ -324,7 +393,14 @@ impl Session<'_, '_> {
         }
         let point = logic.fresh(self.words.value_type(call))?;
         let (new_reward, old_reward) = (self.at(reward, point)?, self.at(old[3], point)?);
-        let mut scale = self.scale(new_reward, old_reward, point)?;
+        let mut scale = if logic.occurs(point, new_reward) {
+            self.scale(new_reward, old_reward, point)?
+        } else {
+            self.real(0)?
+        };
+        if !self.is_zero(old[2]) && self.is_zero(scale) {
+            scale = self.real(1)?;
+        }
         if let (Some(price), Some(unit)) = (logic.value(pass.price), logic.value(old[1]))
             && logic.value(scale).is_some_and(|scale| price > &scale * &unit && !unit.is_zero())
         {

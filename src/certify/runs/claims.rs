@@ -6,6 +6,9 @@ use super::vocabulary::Word;
 use excert_kernel::{Op, Polynomial, Rational, Result, Term, Theorem, Type};
 use excert_prover::{Lemma, algebra};
 
+/// How many ways to give values to a theorem's further parameters are tried.
+const MOST_FRAMES: usize = 24;
+
 #[derive(Clone, Copy)]
 pub(super) struct Claim {
     pub run: Term,
@@ -21,26 +24,26 @@ pub(super) struct Claim {
 
 impl Session<'_, '_> {
     /// The claim that a run costs at most, or exactly, so much.
-    pub fn cost_claim(&self, run: Term, bound: Term) -> Result<Claim> {
+    pub(super) fn cost_claim(&self, run: Term, bound: Term) -> Result<Claim> {
         let (price, reward) = (self.real(1)?, self.no_reward(run)?);
         Ok(Claim { run, price, question: None, reward, bound, is_upper: true, is_lower: false })
     }
 
-    pub fn no_reward(&self, run: Term) -> Result<Term> {
+    pub(super) fn no_reward(&self, run: Term) -> Result<Term> {
         self.constant(self.words.value_type(run), self.real(0)?)
     }
 
     /// The function of which a question about values is the mean.
-    pub fn reward_of(&self, mut question: Term) -> Result<Term> {
-        while self.words.word(question) != Some(Word::Mean) {
+    pub(super) fn reward_of(&self, mut question: Term) -> Result<Term> {
+        while !matches!(self.words.word(question), Some(Word::Mean | Word::DistMean)) {
             question = self.body(question)?.0;
         }
         Ok(self.logic.argument(question, 1))
     }
 
     /// Makes it known that a probability is a mean.
-    pub fn know_as_mean(&mut self, mut question: Term) -> Result<()> {
-        while self.words.word(question) != Some(Word::Mean) {
+    pub(super) fn know_as_mean(&mut self, mut question: Term) -> Result<()> {
+        while !matches!(self.words.word(question), Some(Word::Mean | Word::DistMean)) {
             let equation = self.unfold(question)?;
             self.know(equation);
             question = self.logic.argument(self.logic.claim(equation), 1);
@@ -48,7 +51,12 @@ impl Session<'_, '_> {
         Ok(())
     }
 
-    pub fn claim_of(&self, formula: Term) -> Result<Claim> {
+    pub(super) fn claim_of(&self, formula: Term) -> Result<Claim> {
+        self.claim_about(formula, true)
+    }
+
+    /// A claim about a run, or else about a distribution.
+    fn claim_about(&self, formula: Term, is_run: bool) -> Result<Claim> {
         let logic = self.logic;
         if !logic.is_comparison(formula) {
             return Err(STUCK);
@@ -56,12 +64,16 @@ impl Session<'_, '_> {
         let sides = logic.arguments(formula);
         let gap = algebra::subtract(&*logic.polynomial(sides[0])?, &*logic.polynomial(sides[1])?)?;
         let (mut cost, mut value, mut rest, mut run) = (None, None, Polynomial::default(), None);
-        for (weight, questions) in algebra::separate(&gap, |x| self.words.asked(x).is_some())? {
+        for (weight, questions) in algebra::separate(&gap, |x| {
+            self.words.asked(x).is_some_and(|it| self.words.is_run(it) == is_run)
+        })? {
             match questions[..] {
                 [] => rest = weight,
                 [question] => {
-                    let (asked, is_cost) =
-                        (self.words.asked(question), self.words.word(question) == Some(Word::Cost));
+                    let (asked, is_cost) = (
+                        self.words.asked(question),
+                        matches!(self.words.word(question), Some(Word::Cost | Word::DistCost)),
+                    );
                     let slot = if is_cost { &mut cost } else { &mut value };
                     if slot.replace((weight, question)).is_some() || run.is_some() && run != asked {
                         return Err(STUCK);
@@ -92,8 +104,8 @@ impl Session<'_, '_> {
     }
 
     /// What the step's facts, its hints and the marked theorems would say of a call, if their
-    /// conditions held. Nothing is proved yet.
-    pub fn said_of(&self, call: Term) -> Result<Vec<Term>> {
+    /// conditions held. Nothing is proved yet. A theorem's other parameters are tried at `frame`.
+    fn said_of(&self, call: Term, frame: &[Term]) -> Result<Vec<Term>> {
         let (logic, script, mut lemmas) = (self.logic, &*self.script, Vec::new());
         let knowledge = &script.knowledge;
         for &fact in knowledge.results.iter().rev().chain(&knowledge.assumptions) {
@@ -127,16 +139,28 @@ impl Session<'_, '_> {
                     for (&variable, &value) in wanted.iter().zip(found.iter()) {
                         bindings.bind(logic, variable, value)?;
                     }
-                    let instance = |term: Term| logic.normal_form(bindings.apply(logic, term)?);
-                    let is_whole = |term: Term| {
-                        !lemma.variables.iter().any(|&variable| logic.occurs(variable, term))
-                    };
-                    if instance(pattern) == Ok(call)
-                        && let Ok(formula) = instance(part)
-                        && is_whole(formula)
-                        && !said.contains(&formula)
+                    if bindings.apply(logic, pattern).and_then(|it| logic.normal_form(it))
+                        != Ok(call)
                     {
-                        said.push(formula);
+                        continue;
+                    }
+                    let mut choices = vec![bindings];
+                    for (place, &variable) in lemma.variables.iter().enumerate() {
+                        if choices.first().is_some_and(|it| it.values[place].is_none())
+                            && logic.occurs(variable, part)
+                        {
+                            let each = choices.iter().flat_map(|old| {
+                                frame.iter().filter_map(move |&value| {
+                                    let mut new = old.clone();
+                                    new.bind(logic, variable, value).ok()?.then_some(new)
+                                })
+                            });
+                            choices = each.take(MOST_FRAMES).collect();
+                        }
+                    }
+                    for bindings in choices {
+                        let formula = logic.normal_form(bindings.apply(logic, part)?)?;
+                        said.extend((!said.contains(&formula)).then_some(formula));
                     }
                 }
             }
@@ -145,20 +169,30 @@ impl Session<'_, '_> {
     }
 
     /// The upper bounds among what is said of a call.
-    pub fn bounds_on(&self, call: Term) -> Result<Vec<Claim>> {
-        let claims = self.said_of(call)?.into_iter().filter_map(|said| self.claim_of(said).ok());
+    pub(super) fn bounds_on(&self, call: Term) -> Result<Vec<Claim>> {
+        self.bounds_within(call, &[])
+    }
+
+    /// The same where the rest of the program has these variables.
+    pub(super) fn bounds_within(&self, call: Term, frame: &[Term]) -> Result<Vec<Claim>> {
+        let claims = self
+            .said_of(call, frame)?
+            .into_iter()
+            .filter_map(|said| self.claim_about(said, self.words.is_run(call)).ok());
         let asks_nothing = |claim: &Claim| {
             let parts = self.logic.subterms(claim.bound, |_| true);
-            parts.into_iter().all(|part| self.words.asked(part).is_none())
+            parts
+                .into_iter()
+                .all(|part| self.words.asked(part).is_none_or(|it| !self.words.is_run(it)))
         };
         Ok(claims.filter(|it| it.run == call && it.is_upper && asks_nothing(it)).collect())
     }
 
     /// The terms with which `always` compares the values of a call.
-    pub fn ends_of(&self, call: Term) -> Result<Vec<Term>> {
+    pub(super) fn ends_of(&self, call: Term) -> Result<Vec<Term>> {
         let (logic, mut ends) = (self.logic, Vec::new());
         let point = logic.fresh(self.words.value_type(call))?;
-        for said in self.said_of(call)? {
+        for said in self.said_of(call, &[])? {
             if self.words.word(said) == Some(Word::Always) && logic.argument(said, 0) == call {
                 for part in logic.conjuncts(self.at(logic.argument(said, 1), point)?) {
                     if let (Op::Equal | Op::AtMost | Op::Less, &[a, b]) =
@@ -176,7 +210,7 @@ impl Session<'_, '_> {
     }
 
     /// The last argument of `paysAtMost`.
-    pub fn bound_in(&self, pays: Theorem) -> Result<Term> {
+    pub(super) fn bound_in(&self, pays: Theorem) -> Result<Term> {
         self.logic.normal_form(self.logic.argument(self.logic.claim(pays), 4))
     }
 }

@@ -69,7 +69,7 @@ impl Session<'_, '_> {
     }
 
     /// The run with those values put in.
-    pub fn evaluated(&self, run: Term) -> Result<Term> {
+    pub(super) fn evaluated(&self, run: Term) -> Result<Term> {
         let (logic, calls) = (self.logic, self.known_calls(run)?);
         logic.normal_form(
             calls
@@ -79,7 +79,7 @@ impl Session<'_, '_> {
     }
 
     /// `run = evaluated(run)`, unless there is nothing to put in.
-    pub fn evaluation(&mut self, run: Term) -> Result<Option<Theorem>> {
+    pub(super) fn evaluation(&mut self, run: Term) -> Result<Option<Theorem>> {
         let (logic, mut result, mut equations) = (self.logic, run, Vec::new());
         for (call, value) in self.known_calls(run)? {
             let known = self.prove(Purpose::Condition, logic.equal(call, value)?)?;

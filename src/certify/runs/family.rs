@@ -29,7 +29,7 @@ pub(super) struct Family {
 
 impl Session<'_, '_> {
     /// The family of a call, with its loop's `requires` for a domain.
-    pub fn family(&mut self, call: Term) -> Result<Family> {
+    pub(super) fn family(&mut self, call: Term) -> Result<Family> {
         let (logic, op) = (self.logic, self.logic.op(call));
         let with = |arguments: &[Term]| logic.make(op, arguments, logic.type_of(call));
         let arguments = logic.arguments(call);
@@ -74,7 +74,7 @@ impl Session<'_, '_> {
     }
 
     /// A term of the claim, at any state.
-    pub fn generalised(&self, family: &Family, term: Term) -> Result<Term> {
+    pub(super) fn generalised(&self, family: &Family, term: Term) -> Result<Term> {
         let logic = self.logic;
         let mut images = family.images.iter();
         let image = images
@@ -83,24 +83,24 @@ impl Session<'_, '_> {
     }
 
     /// The values of the family's variables at a call, if that is one of the family.
-    pub fn state_at(&self, family: &Family, call: Term) -> Option<Vec<Term>> {
+    pub(super) fn state_at(&self, family: &Family, call: Term) -> Option<Vec<Term>> {
         state_at(self.logic, (family.call, &family.variables), call)
     }
 
     /// A term over the family's variables, at other values.
-    pub fn moved(&self, family: &Family, term: Term, state: &[Term]) -> Result<Term> {
+    pub(super) fn moved(&self, family: &Family, term: Term, state: &[Term]) -> Result<Term> {
         let images: Vec<_> = family.variables.iter().copied().zip(state.iter().copied()).collect();
         self.logic.normal_form(self.logic.substitute(term, &[], &images)?)
     }
 
     /// Whether a term is the same in every state.
-    pub fn is_steady(&self, family: &Family, term: Term) -> bool {
+    pub(super) fn is_steady(&self, family: &Family, term: Term) -> bool {
         !family.variables.iter().any(|&variable| self.logic.occurs(variable, term))
     }
 
     /// Narrows the domain by the facts that are invariant, among `wishes` and those that the step
     /// and the loop's own tests suggest. The values of its own calls may be taken to have a property.
-    pub fn narrow(
+    pub(super) fn narrow(
         &mut self,
         family: &mut Family,
         wishes: &[Term],

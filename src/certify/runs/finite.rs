@@ -32,7 +32,7 @@ pub(super) struct Chain {
 
 impl Session<'_, '_> {
     /// The states that the claim's call leads to, with their equations for what the claim asks.
-    pub fn chain(&self, claim: &Claim) -> Result<Chain> {
+    pub(super) fn chain(&self, claim: &Claim) -> Result<Chain> {
         let (logic, theory) = (self.logic, self.script.theory);
         let parameters = logic.free_variables(claim.run);
         let (mut states, mut places) = (vec![claim.run], FxHashMap::from_iter([(claim.run, 0)]));
@@ -71,7 +71,7 @@ impl Session<'_, '_> {
     }
 
     /// The least solution. The last states go first, which keeps the equations of a walk short.
-    pub fn solve(&self, chain: &Chain) -> Result<Vec<Term>> {
+    pub(super) fn solve(&self, chain: &Chain) -> Result<Vec<Term>> {
         let (mut equations, zero) = (chain.equations.clone(), self.real(0)?);
         let plus = |sum: Term, weight: Term, part: Term| {
             self.total(&[sum, self.compute(Op::Multiply, &[weight, part])?])
@@ -113,7 +113,7 @@ impl Session<'_, '_> {
     }
 
     /// Bounds each state by the least solution, and makes that known of the first.
-    pub fn bound_chain(&mut self, claim: &Claim, chain: &Chain) -> Result<()> {
+    pub(super) fn bound_chain(&mut self, claim: &Claim, chain: &Chain) -> Result<()> {
         let entries = chain.states.iter().zip(self.solve(chain)?).map(|(&call, bound)| Entry {
             call,
             variables: Vec::new(),
@@ -128,7 +128,7 @@ impl Session<'_, '_> {
     }
 
     /// Shows that a property always holds, by showing it of each state.
-    pub fn always_in_chain(&mut self, call: Term, property: Term) -> Result<()> {
+    pub(super) fn always_in_chain(&mut self, call: Term, property: Term) -> Result<()> {
         let claim = self.cost_claim(call, self.real(0)?)?;
         let entries = self.chain(&claim)?.states.into_iter().map(|call| Entry {
             call,
@@ -144,7 +144,12 @@ impl Session<'_, '_> {
     }
 
     /// Proves a goal from the chain's equations, given that the first state's value is finite.
-    pub fn by_equations(&mut self, claim: &Claim, chain: &Chain, goal: Term) -> Result<Theorem> {
+    pub(super) fn by_equations(
+        &mut self,
+        claim: &Claim,
+        chain: &Chain,
+        goal: Term,
+    ) -> Result<Theorem> {
         let (logic, zero) = (self.logic, self.real(0)?);
         let question = match claim.question {
             None => self.words.number(Word::Cost, &[claim.run])?,
@@ -164,9 +169,7 @@ impl Session<'_, '_> {
             self.prove(Purpose::Finiteness, is_finite(self, claim.run)?)?,
         )]);
         let mut facts = Vec::new();
-        for (place, (&state, Equation { own, weights })) in
-            chain.states.iter().zip(&chain.equations).enumerate()
-        {
+        for (place, Equation { own, weights }) in chain.equations.iter().enumerate() {
             self.assuming(&[], |session| {
                 session.know_rounds(values[place])?;
                 session.know(*finite.get(&place).ok_or(STUCK)?);

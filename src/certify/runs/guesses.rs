@@ -18,16 +18,16 @@ pub(super) enum Measure {
 
 impl Session<'_, '_> {
     /// The state that an event leads to, if it is a call of the loop.
-    pub fn successor(&self, family: &Family, event: Event) -> Option<Vec<Term>> {
+    pub(super) fn successor(&self, family: &Family, event: Event) -> Option<Vec<Term>> {
         if let Event::Call(call, _) = event { self.state_at(family, call) } else { None }
     }
 
     /// How often the loop is called in a round, on average.
-    pub fn calls(&self, family: &Family, paths: &[Path]) -> Result<Term> {
+    pub(super) fn calls(&self, family: &Family, paths: &[Path]) -> Result<Term> {
         self.mean(paths, |event| self.successor(family, event).map(|_| self.real(1)).transpose())
     }
 
-    pub fn cost(&self, paths: &[Path]) -> Result<Term> {
+    pub(super) fn cost(&self, paths: &[Path]) -> Result<Term> {
         self.mean(paths, |event| Ok(if let Event::Cost(cost) = event { Some(cost) } else { None }))
     }
 
@@ -52,7 +52,7 @@ impl Session<'_, '_> {
     }
 
     /// A distance, with so much added that no step from where it is positive takes it below 0.
-    pub fn padded(&self, family: &Family, norm: Term) -> Result<Term> {
+    pub(super) fn padded(&self, family: &Family, norm: Term) -> Result<Term> {
         let is_whole = self.logic.is_integral(&*self.logic.polynomial(norm)?);
         let stride = self.stride(family, norm)?;
         let spare = self.real(if is_whole && !self.is_zero(stride) { -1 } else { 0 })?;
@@ -60,7 +60,7 @@ impl Session<'_, '_> {
     }
 
     /// How much it falls in a round, on average.
-    pub fn drift(&self, family: &Family, paths: &[Path], number: Term) -> Result<Term> {
+    pub(super) fn drift(&self, family: &Family, paths: &[Path], number: Term) -> Result<Term> {
         let rise = self.mean(paths, |event| {
             self.successor(family, event).map(|state| self.rise(family, number, &state)).transpose()
         });
@@ -68,7 +68,7 @@ impl Session<'_, '_> {
     }
 
     /// A number with the same side of each `if` in it. A `max` moves no further than its operands do.
-    fn one_side(&self, number: Term, side: usize) -> Result<Term> {
+    pub(super) fn one_side(&self, number: Term, side: usize) -> Result<Term> {
         let logic = self.logic;
         let choices = algebra::unknowns(&*logic.polynomial(number)?)
             .into_iter()
@@ -80,7 +80,7 @@ impl Session<'_, '_> {
 
     /// A likely bound on how far a number moves in one round: the part of each change that is the same
     /// in all states, and at the ends of each range.
-    pub fn stride(&self, family: &Family, number: Term) -> Result<Term> {
+    pub(super) fn stride(&self, family: &Family, number: Term) -> Result<Term> {
         let (logic, mut longest, mut others) = (self.logic, Rational::ZERO, Vec::new());
         for path in &family.paths {
             let Some(state) = self.successor(family, path.event) else { continue };
@@ -114,12 +114,12 @@ impl Session<'_, '_> {
     }
 
     /// Whether a term is the same in all states, and could be positive.
-    pub fn may_be_rate(&self, family: &Family, term: Term) -> bool {
+    pub(super) fn may_be_rate(&self, family: &Family, term: Term) -> bool {
         self.is_steady(family, term)
             && self.logic.value(term).is_none_or(|value| value.sign().is_gt())
     }
 
-    pub fn potentials(&self, family: &Family, measure: Measure) -> Result<Vec<Term>> {
+    pub(super) fn potentials(&self, family: &Family, measure: Measure) -> Result<Vec<Term>> {
         let zero = self.real(0)?;
         let norms = &family.norms;
         let mut shapes = vec![None];
@@ -162,7 +162,7 @@ impl Session<'_, '_> {
     }
 
     /// What each call can be charged out of the cost that is paid in its round.
-    pub fn toll(&self, family: &Family) -> Result<Term> {
+    pub(super) fn toll(&self, family: &Family) -> Result<Term> {
         let (logic, mut tolls) = (self.logic, Vec::new());
         for paths in self.cases(family.paths.clone())? {
             let count =

@@ -29,6 +29,7 @@ mod strategy;
 mod vocabulary;
 
 pub(super) use equation::{Member, equations};
-pub(crate) use session::{Obstacle, Purpose};
-pub(super) use strategy::Study;
+pub(crate) use session::{Obstacle, Purpose, Session};
+pub(super) use strategy::{Study, session};
+pub(crate) use vocabulary::Word;
 pub(super) use vocabulary::{laws_of_calls, rules};

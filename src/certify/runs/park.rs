@@ -23,11 +23,14 @@ pub(super) struct Entry {
 }
 
 impl Entry {
-    pub fn of(family: &Family, reward: Term, bound: Term) -> Self {
+    pub(super) fn of(family: &Family, reward: Term, bound: Term) -> Self {
         let Family { call, variables, domain, .. } = family.clone();
         Self { call, variables, domain, reward, bound }
     }
 }
+
+/// Proves something of one side of a stage's test.
+type Case<'c, S> = Box<dyn FnOnce(&mut S, Term) -> Result<Theorem> + 'c>;
 
 /// The claims of an induction, at the smaller depths or at the last penalty.
 pub(super) struct Hypothesis {
@@ -38,12 +41,12 @@ pub(super) struct Hypothesis {
 }
 
 impl Hypothesis {
-    pub fn is_finite(&self) -> bool {
+    pub(super) fn is_finite(&self) -> bool {
         self.entries.iter().all(|entry| entry.variables.is_empty())
     }
 
     /// Whether the call is of the group, so that it must be unfolded if no entry is about it.
-    pub fn is_about(&self, session: &Session<'_, '_>, call: Term) -> bool {
+    pub(super) fn is_about(&self, session: &Session<'_, '_>, call: Term) -> bool {
         let (logic, theory) = (session.logic, session.script.theory);
         let op = theory.loop_of_stage(logic.op(call)).unwrap_or(logic.op(call));
         theory.in_one_loop_group(logic.op(self.entries[0].call), op)
@@ -52,7 +55,7 @@ impl Hypothesis {
 
 impl Session<'_, '_> {
     /// The call of the loop itself, for one of its stages.
-    pub fn original(&self, call: Term) -> Result<Term> {
+    pub(super) fn original(&self, call: Term) -> Result<Term> {
         let logic = self.logic;
         match self.script.theory.loop_of_stage(logic.op(call)) {
             Some(op) => logic.make(op, &logic.arguments(call)[1..], logic.type_of(call)),
@@ -66,7 +69,7 @@ impl Session<'_, '_> {
     }
 
     /// What the hypothesis says of a call, if it has an entry for it.
-    pub fn by_hypothesis(
+    pub(super) fn by_hypothesis(
         &mut self,
         hypothesis: &Hypothesis,
         call: Term,
@@ -157,19 +160,18 @@ impl Session<'_, '_> {
         let (logic, equation) = (self.logic, self.unfold(stage)?);
         let body = logic.argument(logic.claim(equation), 1);
         let test = logic.argument(body, 0);
-        let mut case =
-            |taken: bool, prove: Box<dyn FnOnce(&mut Self, Term) -> Result<Theorem> + '_>| {
-                let (known, side) =
-                    (logic.literal(test, taken)?, logic.argument(body, if taken { 1 } else { 2 }));
-                let same = logic.chain(
-                    &[equation, logic.choose(body, taken, logic.assume(known)?)?],
-                    stage,
-                    side,
-                )?;
-                let proof = self.assuming(&[known], |session| prove(session, side))?;
-                let proof = self.transport(same, proof)?;
-                logic.restate(proof, logic.normal_form(logic.claim(proof))?)
-            };
+        let mut case = |taken: bool, prove: Case<'_, Self>| {
+            let (known, side) =
+                (logic.literal(test, taken)?, logic.argument(body, if taken { 1 } else { 2 }));
+            let same = logic.chain(
+                &[equation, logic.choose(body, taken, logic.assume(known)?)?],
+                stage,
+                side,
+            )?;
+            let proof = self.assuming(&[known], |session| prove(session, side))?;
+            let proof = self.transport(same, proof)?;
+            logic.restate(proof, logic.normal_form(logic.claim(proof))?)
+        };
         let (cut, goes_on) = (case(true, Box::new(spent))?, case(false, Box::new(round))?);
         logic.by_cases(test, cut, goes_on)
     }
@@ -192,7 +194,7 @@ impl Session<'_, '_> {
     }
 
     /// For each entry, that cost and mean are finite and within the bound, throughout its domain.
-    pub fn park(&mut self, entries: &[Entry], price: Term) -> Result<Vec<Theorem>> {
+    pub(super) fn park(&mut self, entries: &[Entry], price: Term) -> Result<Vec<Theorem>> {
         let (logic, zero) = (self.logic, self.real(0)?);
         let says = |session: &Self, entry: &Entry, depth: Term| {
             let stage = session.stage(entry.call, depth)?;
@@ -223,7 +225,7 @@ impl Session<'_, '_> {
     }
 
     /// For each entry, that its property always holds. What holds of the stages is made known.
-    pub fn park_always(&mut self, entries: &[Entry]) -> Result<Vec<Theorem>> {
+    pub(super) fn park_always(&mut self, entries: &[Entry]) -> Result<Vec<Theorem>> {
         let logic = self.logic;
         let holds = |session: &Self, run: Term, entry: &Entry| {
             session.words.formula(Word::Always, &[run, entry.reward])
@@ -242,7 +244,7 @@ impl Session<'_, '_> {
                 },
             )
         })?;
-        for (place, entry) in entries.iter().enumerate().filter(|it| !it.1.variables.is_empty()) {
+        for place in (0..entries.len()).filter(|&at| !entries[at].variables.is_empty()) {
             let depth = logic.fresh(Type::INT)?;
             let staged = logic.specialise(all, &[depth])?;
             let one = logic.propagate(&[staged], logic.argument(logic.claim(staged), place))?;
@@ -255,7 +257,7 @@ impl Session<'_, '_> {
 
     /// For each entry, that it terminates, where its bound can pay `step` for each call. If it has a
     /// reward, the mean of that must be known to be within the bound.
-    pub fn rank(&mut self, entries: &[Entry], step: Term) -> Result<Vec<Theorem>> {
+    pub(super) fn rank(&mut self, entries: &[Entry], step: Term) -> Result<Vec<Theorem>> {
         let (logic, zero, origin) = (self.logic, self.real(0)?, self.logic.int(0)?);
         let penalty = |session: &Self, count: Term| session.compute(Op::Multiply, &[count, step]);
         let pays = |session: &Self, entry: &Entry, count: Term| {

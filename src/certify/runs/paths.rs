@@ -157,7 +157,7 @@ impl Walk<'_, '_, '_> {
 
 impl Session<'_, '_> {
     /// The paths of a program. Calls of `own` end them, and calls of the rest of its group do not.
-    pub fn paths(&self, program: Term, own: Option<Op>) -> Result<Vec<Path>> {
+    pub(super) fn paths(&self, program: Term, own: Option<Op>) -> Result<Vec<Path>> {
         let mut walk = Walk { session: self, own, entered: Vec::new(), paths: Vec::new() };
         walk.walk(program, &[], &[])?;
         Ok(walk.paths)
@@ -173,7 +173,7 @@ impl Session<'_, '_> {
     }
 
     /// The values of a program, if they can be listed.
-    pub fn values_of(&self, program: Term) -> Result<Option<Vec<Term>>> {
+    pub(super) fn values_of(&self, program: Term) -> Result<Option<Vec<Term>>> {
         let mut values = Vec::new();
         for Path { choices, event } in tried(self.paths(program, None))?.unwrap_or_default() {
             let is_listed =
@@ -190,7 +190,7 @@ impl Session<'_, '_> {
     }
 
     /// What is known at the end of a path.
-    pub fn known_on(&self, path: &Path) -> Result<Vec<Term>> {
+    pub(super) fn known_on(&self, path: &Path) -> Result<Vec<Term>> {
         let logic = self.logic;
         let known = |choice: &Choice| match *choice {
             Choice::Given(test) => Ok(test),
@@ -210,7 +210,7 @@ impl Session<'_, '_> {
 
     /// The mean over all paths of a number that their events give. A call counts as sure to end, and
     /// nothing may depend on its value.
-    pub fn mean(
+    pub(super) fn mean(
         &self,
         paths: &[Path],
         mut number: impl FnMut(Event) -> Result<Option<Term>>,
@@ -251,7 +251,7 @@ impl Session<'_, '_> {
     }
 
     /// Sorts the paths by the tests that do not depend on a random value, and leaves those out.
-    pub fn cases(&self, paths: Vec<Path>) -> Result<Vec<Vec<Path>>> {
+    pub(super) fn cases(&self, paths: Vec<Path>) -> Result<Vec<Vec<Path>>> {
         let (logic, mut done, mut pending) = (self.logic, Vec::new(), vec![paths]);
         while let Some(paths) = pending.pop() {
             let Some(test) = paths.iter().find_map(|path| self.tests_of_state(path).next()) else {
@@ -275,7 +275,7 @@ impl Session<'_, '_> {
     }
 
     /// The tests on a path that mention no random value.
-    pub fn tests_of_state<'p>(&'p self, path: &'p Path) -> impl Iterator<Item = Term> + 'p {
+    pub(super) fn tests_of_state<'p>(&'p self, path: &'p Path) -> impl Iterator<Item = Term> + 'p {
         let is_random = |test: Term| {
             path.choices.iter().any(|choice| {
                 matches!(*choice, Choice::Index(x, ..) | Choice::Value(x, _) if self.logic.occurs(x, test))

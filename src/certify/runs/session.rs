@@ -51,15 +51,15 @@ pub(crate) struct Obstacle {
     pub assumptions: Vec<Term>,
 }
 
-pub(super) struct Session<'s, 't> {
+pub(crate) struct Session<'s, 't> {
     pub script: &'s mut Script<'t>,
     pub logic: &'t Logic,
     pub words: Rc<Vocabulary<'t>>,
     pub hints: Hints,
     /// The rules that the step cites, with what it gives them.
-    pub citations: Vec<(Rule, Bindings)>,
+    pub(super) citations: Vec<(Rule, Bindings)>,
     /// The calls whose cost has been bounded, each with its family, the bound and the price.
-    pub bounded: Vec<(Term, Family, Entry, Term)>,
+    pub(super) bounded: Vec<(Term, Family, Entry, Term)>,
     /// Conditions that several rules share, and that have been proved.
     pub lemmas: Vec<Theorem>,
     /// What has been shown of all states, for `replay`.
@@ -287,7 +287,7 @@ impl<'s, 't> Session<'s, 't> {
 
     /// The conclusion of a rule at these values. Each of its conditions is one of `given`, up to
     /// normal form, or else is a side goal.
-    pub fn apply(
+    pub(super) fn apply(
         &mut self,
         purpose: Purpose,
         rule: Rule,
@@ -365,6 +365,11 @@ impl<'s, 't> Session<'s, 't> {
     /// The `loop def` that a term calls.
     pub fn loop_of(&self, call: Term) -> Option<&'t Loop> {
         self.script.theory.loop_of(self.logic.op(call))
+    }
+
+    pub fn is_recursive_loop(&self, call: Term) -> bool {
+        let definition = self.script.theory.library.definition(self.logic.op(call));
+        self.loop_of(call).is_some() && definition.is_some_and(|it| !it.recursive_parts.is_empty())
     }
 
     /// Whether a call is of a plain definition that does not call itself.

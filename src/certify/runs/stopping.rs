@@ -37,7 +37,7 @@ impl Session<'_, '_> {
     }
 
     /// What a cited rule was given for one of its parameters. A function is taken at the state.
-    pub fn cited(&self, family: &Family, rule: Rule, place: usize) -> Option<Term> {
+    pub(super) fn cited(&self, family: &Family, rule: Rule, place: usize) -> Option<Term> {
         let (_, given) = self.citations.iter().find(|(cited, _)| *cited == rule)?;
         let value = (*given.values.get(place)?)?;
         match self.logic.domain(value) {
@@ -46,7 +46,7 @@ impl Session<'_, '_> {
         }
     }
 
-    pub fn walk<'f>(&mut self, family: &'f Family, may_map: bool) -> Result<Walk<'f>> {
+    pub(super) fn walk<'f>(&mut self, family: &'f Family, may_map: bool) -> Result<Walk<'f>> {
         let (logic, start) = (self.logic, self.packed(&family.start)?);
         let state = logic.fresh(logic.type_of(start))?;
         let components = match family.variables.len() {
@@ -133,7 +133,7 @@ impl Session<'_, '_> {
 
     /// A lower bound, by optional stopping or else by a potential for the remainder. `ranks` are
     /// likely bounds on the number of calls.
-    pub fn lower_bound(
+    pub(super) fn lower_bound(
         &mut self,
         family: &Family,
         claim: &Claim,
@@ -266,7 +266,7 @@ impl Session<'_, '_> {
     }
 
     /// Termination, by a distance that does not rise on average and that falls with a fixed chance.
-    pub fn by_variant(&mut self, family: &Family) -> Result<Theorem> {
+    pub(super) fn by_variant(&mut self, family: &Family) -> Result<Theorem> {
         let (walk, zero) = (self.walk(family, true)?, self.real(0)?);
         let cited = self.cited(family, Rule::VariantRule, 3);
         for norm in cited.into_iter().chain(family.norms.clone()) {
@@ -300,7 +300,7 @@ impl Session<'_, '_> {
     }
 
     /// That the cost is infinite, by a distance that does not fall on average.
-    pub fn by_level(&mut self, family: &Family) -> Result<Theorem> {
+    pub(super) fn by_level(&mut self, family: &Family) -> Result<Theorem> {
         let (walk, zero) = (self.walk(family, true)?, self.real(0)?);
         let charge =
             self.cited(family, Rule::InfiniteCost, 5).map_or_else(|| self.toll(family), Ok)?;

@@ -6,6 +6,7 @@ use super::family::Family;
 use super::finite::Chain;
 use super::guesses::Measure;
 use super::park::Entry;
+use super::paths::Event;
 use super::session::{Obstacle, Purpose, STUCK, Session, tried};
 use super::vocabulary::{Rule, Vocabulary, Word};
 use crate::certify::script::Script;
@@ -261,7 +262,7 @@ impl Session<'_, '_> {
 
     /// Finds any bound.
     fn finite(&mut self, claim: Claim, goal: Term) -> Result<()> {
-        if self.loop_of(claim.run).is_none() {
+        if !self.is_recursive_loop(claim.run) {
             return self.bound_compound(&claim, false);
         }
         if self
@@ -323,7 +324,7 @@ impl Session<'_, '_> {
             self.know_as_mean(question)?;
             claim.reward = self.clipped(claim.run, written)?;
         }
-        if self.loop_of(claim.run).is_none() {
+        if !self.is_recursive_loop(claim.run) {
             if claim.is_lower {
                 let is_call = self.words.word(claim.run).is_none() && logic.op(claim.run) != Op::If;
                 self.solve_parts(if is_call { self.body(claim.run)?.0 } else { claim.run })?;
@@ -457,5 +458,47 @@ impl Session<'_, '_> {
         };
         self.know(proof);
         Ok(())
+    }
+}
+
+/// A session with no hints, for those who only ask what might be proved.
+pub(in crate::certify) fn session<'s, 't>(script: &'s mut Script<'t>) -> Option<Session<'s, 't>> {
+    let words = Vocabulary::of(script.theory)?;
+    Some(Session::new(script, words, &Hints::default()))
+}
+
+impl Session<'_, '_> {
+    /// The cost of a program whose loops are all finite chains. Nothing is proved.
+    pub fn solved_cost(&self, call: Term) -> Result<Option<Term>> {
+        let solved =
+            |call: Term| Ok(self.solve(&self.chain(&self.cost_claim(call, self.real(0)?)?)?)?[0]);
+        let by_parts = || {
+            let paths = self.paths(self.body(call)?.0, None)?;
+            self.mean(&paths, |event| match event {
+                Event::Cost(cost) => Ok(Some(cost)),
+                Event::Call(inner, _) if self.loop_of(inner).is_some() => solved(inner).map(Some),
+                Event::Call(..) => Err(STUCK),
+                Event::End(_) => Ok(None),
+            })
+        };
+        match self.loop_of(call).map(|_| tried(solved(call))).transpose()?.flatten() {
+            None => tried(by_parts()),
+            found => Ok(found),
+        }
+    }
+
+    /// Likely costs of a loop, from a fixed chance of stopping or from a drift.
+    pub fn guessed_costs(&mut self, call: Term) -> Result<Vec<Term>> {
+        let guesses = self.guessing(|session| {
+            session.loop_of(call).ok_or(STUCK)?;
+            session.assuming(&[session.body(call)?.1], |session| {
+                let family = session.narrowed(call, None)?;
+                let potentials = session.potentials(&family, Measure::Cost)?.into_iter();
+                potentials
+                    .map(|potential| session.moved(&family, potential, &family.start))
+                    .collect()
+            })
+        });
+        Ok(guesses?.unwrap_or_default())
     }
 }

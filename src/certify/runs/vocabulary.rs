@@ -12,7 +12,7 @@ macro_rules! named {
     ($(#[$doc:meta])* $kind:ident { $($variant:ident = $name:ident,)* }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub(super) enum $kind {
+        pub(crate) enum $kind {
             $($variant),*
         }
 
@@ -129,7 +129,7 @@ pub(in crate::certify) fn rules(program: &Program) -> impl Iterator<Item = Theor
         .chain(laws_of_calls(program))
 }
 
-pub(super) struct Vocabulary<'t> {
+pub(crate) struct Vocabulary<'t> {
     logic: &'t Logic,
     words: FxHashMap<Op, Word>,
     ops: FxHashMap<Word, Op>,
@@ -168,7 +168,7 @@ impl<'t> Vocabulary<'t> {
         self.ops.get(&word).copied().ok_or(MISSING)
     }
 
-    pub fn rule(&self, rule: Rule) -> Result<&Rc<Lemma>> {
+    pub(super) fn rule(&self, rule: Rule) -> Result<&Rc<Lemma>> {
         self.rules.get(&rule).ok_or(MISSING)
     }
 
@@ -201,10 +201,15 @@ impl<'t> Vocabulary<'t> {
         self.logic.make_type(self.dist, &[values])
     }
 
-    /// The run that a question with a number for its answer is about.
+    /// The program that a question with a number for its answer is about.
     pub fn asked(&self, question: Term) -> Option<Term> {
         match self.word(question)? {
-            Word::Cost | Word::Mean | Word::EvProb | Word::Mass => Some(0),
+            Word::Cost
+            | Word::Mean
+            | Word::EvProb
+            | Word::Mass
+            | Word::DistCost
+            | Word::DistMean => Some(0),
             Word::ProbOf => Some(1),
             _ => None,
         }

@@ -144,7 +144,7 @@ impl Explainer for RoundTrip {
         if let Some(success) = success {
             terms.extend(success.cases(logic));
             terms.extend(success.lemmas.iter().map(|lemma| lemma.statement));
-            for instance in success.instances(logic) {
+            for instance in crate::explain::describe::shown_instances(script, success) {
                 terms.extend(instance.values.iter().chain([&logic.claim(instance.theorem)]));
             }
         }

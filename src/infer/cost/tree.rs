@@ -1,0 +1,132 @@
+//! A program's body as a tree of choices, in which each call is followed by what is done with its
+//! value. Definitions that do not call themselves are written out.
+
+use super::refusal::{Refusal, Refused};
+use crate::certify::{Session, Word};
+use excert_kernel::{Op, Term, Type};
+
+const MOST_NODES: usize = 600;
+
+pub(super) enum Node {
+    End(Term),
+    Tick(Term, Box<Node>),
+    Coin(Term, Box<[Node; 2]>),
+    If(Term, Box<[Node; 2]>),
+    /// The index, the ends of its range, and the rest.
+    Uniform(Term, [Term; 2], Box<Node>),
+    /// The call, the variable for its value, and the rest.
+    Call(Term, Term, Box<Node>),
+}
+
+impl Node {
+    pub fn children(&self) -> &[Node] {
+        match self {
+            Self::End(_) => &[],
+            Self::Coin(_, sides) | Self::If(_, sides) => &sides[..],
+            Self::Tick(_, rest) | Self::Uniform(.., rest) | Self::Call(.., rest) => {
+                std::slice::from_ref(rest)
+            }
+        }
+    }
+
+    /// The node and all below it.
+    pub fn all(&self) -> Vec<&Node> {
+        let mut found = vec![self];
+        for child in self.children() {
+            found.extend(child.all());
+        }
+        found
+    }
+
+    /// The terms that it holds itself.
+    pub fn terms(&self) -> &[Term] {
+        match self {
+            Self::Uniform(_, ends, _) => ends,
+            Self::End(term)
+            | Self::Tick(term, _)
+            | Self::Coin(term, _)
+            | Self::If(term, _)
+            | Self::Call(term, ..) => std::slice::from_ref(term),
+        }
+    }
+}
+
+/// What is still to be done with a value: to go on as a function of it, or to map it.
+#[derive(Clone, Copy)]
+enum Rest {
+    Bind(Term),
+    Map(Term),
+}
+
+struct Reader<'r, 's, 't> {
+    session: &'r Session<'s, 't>,
+    own: Op,
+    entered: Vec<Op>,
+    nodes: usize,
+}
+
+/// The tree of the call's body.
+pub(super) fn read(session: &Session<'_, '_>, call: Term) -> Refused<Node> {
+    let mut reader = Reader { session, own: session.logic.op(call), entered: Vec::new(), nodes: 0 };
+    reader.node(session.body(call)?.0, &[])
+}
+
+impl Reader<'_, '_, '_> {
+    fn after(&mut self, value: Term, rest: &[Rest]) -> Refused<Node> {
+        match rest.split_last() {
+            None => Ok(Node::End(value)),
+            Some((&Rest::Bind(next), rest)) => self.node(self.session.at(next, value)?, rest),
+            Some((&Rest::Map(map), rest)) => self.after(self.session.at(map, value)?, rest),
+        }
+    }
+
+    fn node(&mut self, program: Term, rest: &[Rest]) -> Refused<Node> {
+        let (session, logic) = (self.session, self.session.logic);
+        self.nodes += 1;
+        if self.nodes > MOST_NODES {
+            return Err(Refusal::TooLarge(self.own));
+        }
+        let then = |first: Rest| [rest, &[first]].concat();
+        Ok(match (session.words.word(program), logic.op(program), &*logic.arguments(program)) {
+            (Some(Word::AsRun | Word::AfterCall), _, &[inner]) => self.node(inner, rest)?,
+            (Some(Word::Unit), _, &[value]) => self.after(value, rest)?,
+            (Some(Word::Tick | Word::DistTick), _, &[cost, inner]) => {
+                Node::Tick(cost, self.node(inner, rest)?.into())
+            }
+            (Some(Word::Coin | Word::DistCoin), _, &[p, a, b]) => {
+                Node::Coin(p, [self.node(a, rest)?, self.node(b, rest)?].into())
+            }
+            (None, Op::If, &[test, a, b]) => {
+                Node::If(test, [self.node(a, rest)?, self.node(b, rest)?].into())
+            }
+            (Some(Word::Uniform | Word::DistUniform), _, &[lo, hi, next]) => {
+                let index = logic.fresh(Type::INT)?;
+                Node::Uniform(index, [lo, hi], self.node(session.at(next, index)?, rest)?.into())
+            }
+            (Some(Word::Bind | Word::DistBind), _, &[first, next]) => {
+                self.node(first, &then(Rest::Bind(next)))?
+            }
+            (Some(Word::Map | Word::DistMap), _, &[first, map]) => {
+                self.node(first, &then(Rest::Map(map)))?
+            }
+            // What a `match` gives where no pattern fits. No value gets there.
+            (None, Op::Counterexample, _) => Node::End(program),
+            (word, op @ Op::Defined(_), _) => {
+                let is_partner =
+                    op != self.own && session.script.theory.defined_together(self.own, op);
+                if is_partner && self.entered.contains(&op) {
+                    return Err(Refusal::Mutual(self.own, op));
+                }
+                if is_partner || word == Some(Word::DistCombine) || session.is_wrapper(program) {
+                    self.entered.push(op);
+                    let node = self.node(session.body(program)?.0, rest);
+                    self.entered.pop();
+                    return node;
+                }
+                let value = logic.fresh(session.words.value_type(program))?;
+                Node::Call(program, value, self.after(value, rest)?.into())
+            }
+            _ => return Err(Refusal::Opaque(self.own, program)),
+        })
+    }
+}
