@@ -71,14 +71,19 @@ impl Machine<'_> {
         Ok(result)
     }
 
-    /// What a call of a loop goes on as. Its `requires` were checked when the call was made a state.
-    pub fn loop_body(&mut self, id: DefId, args: &[Value]) -> Eval<Value> {
-        let (definition, start) = (self.library.definition(self.program, id), self.stack.len());
+    /// Runs some code of a definition on arguments that are known to meet its `requires`.
+    pub fn in_frame(
+        &mut self,
+        definition: &Definition,
+        code: &Code,
+        args: &[Value],
+    ) -> Eval<Value> {
+        let start = self.stack.len();
         self.stack.extend_from_slice(args);
         self.enter(start, definition.slots)?;
-        let body = self.eval(&definition.body, start)?;
+        let value = self.eval(code, start)?;
         self.stack.truncate(start);
-        Ok(body)
+        Ok(value)
     }
 
     #[inline(never)]

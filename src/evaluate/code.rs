@@ -4,7 +4,8 @@ use super::generic::{Genericity, has_variable};
 use super::quantifier::Quantifier;
 use super::value::{Fields, Shape, Value};
 use crate::elaborate::tree::{
-    BinaryOp, Def, DefId, Expr, ExprKind, Local, LocalId, Name, Pattern, Program, Type, UnaryOp,
+    BinaryOp, Def, DefId, Expr, ExprKind, Local, LocalId, Looping, Name, Pattern, Program, Type,
+    UnaryOp,
 };
 use crate::syntax::Span;
 use rustc_hash::FxHashMap;
@@ -62,6 +63,8 @@ pub(super) struct Definition {
     pub requires: Vec<(Code, Span)>,
     pub slots: usize,
     pub body: Code,
+    /// For a loop, its body as it was written: what a call of it goes on as.
+    pub round: Option<Code>,
     /// Whether it calls itself or a later definition. Every cycle of calls has one that does.
     pub recursive: bool,
 }
@@ -96,14 +99,18 @@ impl<'p> Compiler<'p> {
     }
 
     pub fn definition(program: &'p Program, id: DefId) -> Definition {
-        let def @ Def { locals, params, requires, .. } = &program.defs[id.0];
+        let Def { locals, params, requires, body, looping, .. } = &program.defs[id.0];
         let mut compiler = Self::outermost(program, locals);
         (compiler.generic, compiler.frame) = (true, Frame::default());
         compiler.bind_all(params);
         let requires = requires.iter().map(|fact| (compiler.compile(fact), fact.span)).collect();
-        let body = compiler.compile(def.written());
+        let body = compiler.compile(body);
+        let round = match looping {
+            Looping::Loop { written, .. } => Some(compiler.compile(written)),
+            _ => None,
+        };
         let recursive = compiler.latest_callee >= Some(id);
-        Definition { requires, slots: compiler.frame.slots.len(), body, recursive }
+        Definition { requires, slots: compiler.frame.slots.len(), body, round, recursive }
     }
 
     /// What `compile` makes, and the variables that it reads without binding them.

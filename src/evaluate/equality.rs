@@ -81,7 +81,7 @@ impl Machine<'_> {
                     Ok(true)
                 }
                 (Value::Run(x), Value::Run(y)) if Rc::ptr_eq(x, y) => Ok(true),
-                (Value::Run(_), _) | (_, Value::Run(_)) => Err(Doubt::Depths),
+                (Value::Run(_), _) | (_, Value::Run(_)) => self.equal_runs(&a, &b)?,
                 (Value::Node(x), Value::Node(y)) => {
                     if x.shape == y.shape && !Rc::ptr_eq(x, y) {
                         pending
@@ -116,7 +116,7 @@ impl Machine<'_> {
 
     /// Whether both are one lambda with equal captured values. Where their types may differ, that
     /// shows nothing of a lambda that can see its types.
-    fn same_function(&mut self, f: &Value, g: &Value, types_may_differ: bool) -> Eval<bool> {
+    pub fn same_function(&mut self, f: &Value, g: &Value, types_may_differ: bool) -> Eval<bool> {
         match (f, g) {
             (Value::Table(f), Value::Table(g)) => Ok(Rc::ptr_eq(f, g)),
             (Value::Closure(f), Value::Closure(g)) if Rc::ptr_eq(f, g) => Ok(true),

@@ -28,6 +28,7 @@ pub(super) enum Native {
     /// A loop is one too, since a call of it is only a state.
     Run(Kind),
     Question(Question),
+    IsRun,
 }
 
 pub(super) struct Library {
@@ -50,6 +51,7 @@ impl Library {
             _ if matches!(program.defs[index].looping, Looping::Loop { .. }) => {
                 Some(Native::Run(Kind::Call(DefId(index))))
             }
+            Some(["runs", "isRun"]) => Some(Native::IsRun),
             Some(["runs", name]) => {
                 Kind::named(name).map(Native::Run).or(Question::named(name).map(Native::Question))
             }
@@ -95,7 +97,8 @@ impl Machine<'_> {
         let result = match native {
             Native::Monad(combinator) => self.combinator(combinator, &a, &b, &c),
             Native::Run(kind) => self.make_run(kind, start, self.program.defs[id.0].params.len()),
-            Native::Question(question) => self.ask(question, id, &a, &b),
+            Native::Question(question) => self.ask(question, id, &a, &b, &c),
+            Native::IsRun => self.is_run(id, &a),
             Native::FinSum => self.sum(&a, &b, &c),
             Native::FinProd => self.product(&a, &b, &c),
             Native::Choose => self.choose(&a, &b),

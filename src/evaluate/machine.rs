@@ -236,13 +236,11 @@ impl<'p> Machine<'p> {
                     }
                 }
             }
-            (Matcher::Parts(..), Value::Outcomes(outcomes)) => {
-                let written = self.write_out(outcomes)?;
+            (Matcher::Parts(..), Value::Outcomes(_) | Value::Run(_)) => {
+                let written = self.written_out(value.clone())?;
                 return self.matches(matcher, &written, base);
             }
-            (Matcher::Parts(..), Value::Run(_)) => {
-                return Err(Cause::CannotTell(Doubt::Depths).stop());
-            }
+
             (Matcher::Parts(..), _) => return Ok(false),
         }
         Ok(true)

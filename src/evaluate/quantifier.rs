@@ -2,6 +2,7 @@
 
 use super::code::{Code, Compiler};
 use super::generic::sees_order;
+use super::library::shipped_name;
 use super::machine::Machine;
 use super::stop::{Doubt, Eval};
 use super::value::Value;
@@ -36,7 +37,7 @@ pub(super) struct Quantifier {
 }
 
 /// Present when the body sees its variables only through comparisons, sampled functions and
-/// membership in lists. Its truth then changes only near finitely many values.
+/// membership in lists and runs. Its truth then changes only near finitely many values.
 struct Landmarks {
     sources: Vec<(Source, Code)>,
     margin: i64,
@@ -48,6 +49,8 @@ enum Source {
     Itself,
     /// A list that it is sought in.
     Items,
+    /// A run that may end with it.
+    Ends,
     /// A function that takes it as this argument, of so many.
     Argument(usize, usize),
 }
@@ -164,6 +167,12 @@ impl<'a> Survey<'a, '_> {
                     let program = self.compiler.program;
                     self.ordered |= sees_order(program, &program.defs[def.0]);
                     return self.note(Source::Items, &args[1 - at]);
+                }
+                let program = self.compiler.program;
+                if shipped_name(program, &program.defs[def.0].header) == Some(["runs", "canEnd"])
+                    && self.is_variable(&args[1])
+                {
+                    return self.note(Source::Ends, &args[0]);
                 }
             }
             _ => {}
@@ -318,6 +327,10 @@ impl Machine<'_> {
             match (source, self.if_defined(term, base)?) {
                 (Source::Itself, Some(value)) => marks.push(value),
                 (Source::Items, Some(list)) => marks.extend(list.items().cloned()),
+                (Source::Ends, Some(run)) => match self.ends_of(&run)? {
+                    Some(ends) => marks.extend(ends),
+                    None => return Ok(None),
+                },
                 (Source::Argument(_, 1), Some(Value::Table(table))) => marks.extend(table.seal()),
                 (Source::Argument(index, _), Some(Value::Table(table))) => {
                     let keys = table.seal();

@@ -53,6 +53,8 @@ pub(super) enum Doubt {
         might_hold: bool,
     },
     Depths,
+    Handmade,
+    Infinite,
 }
 
 impl Cause {
@@ -124,8 +126,12 @@ impl Doubt {
                 "cannot tell: a run has more states or values than could be visited, and was cut off"
             }
             Self::Depths => {
-                "cannot tell what a run does at each depth: only the questions about it are evaluated"
+                "cannot tell whether these runs are equal: they agree at every depth that was tried"
             }
+            Self::Handmade => {
+                "cannot tell the limit of a run that was not made by the combinators or by a `loop def`"
+            }
+            Self::Infinite => "cannot tell what number stands for a limit that is not finite",
             Self::Digits => {
                 "cannot tell the last digit: this number is too close to a decimal that ends there"
             }

@@ -35,21 +35,16 @@ pub(crate) fn render(rows: &[Row]) -> String {
 }
 
 pub(crate) fn render_run(run: &RunSummary) -> String {
-    let headings = ["probability", "value"].map(str::to_owned);
-    let rows: Vec<_> = [&headings].into_iter().chain(&run.values).collect();
+    let mut rows = vec![["probability", "value"].map(str::to_owned)];
+    rows.extend(run.values.iter().map(|[chance, value]| [chance.clone(), printable(value)]));
+    rows.extend(run.others.clone().map(|chance| [chance, "any other".to_owned()]));
     let width = rows.iter().map(|row| row[0].len()).max().unwrap_or(0);
     let line = |[chance, value]: &[String; 2]| {
-        format!("{}{chance}  {}\n", " ".repeat(width - chance.len()), printable(value))
+        " ".repeat(width - chance.len()) + chance + "  " + value + "\n"
     };
-    let mut text = match (run.values.is_empty(), run.is_exact) {
-        (true, true) => "no values\n".to_owned(),
-        (true, false) => "no value was reached\n".to_owned(),
-        (false, true) => rows.into_iter().map(line).collect(),
-        (false, false) => rows.into_iter().map(line).collect::<String>() + "and perhaps others\n",
-    };
-    let _ =
-        writeln!(text, "\nprobability of not ending: {}\nexpected cost: {}", run.never, run.cost);
-    text
+    let table =
+        if rows.len() == 1 { "no values\n".to_owned() } else { rows.iter().map(line).collect() };
+    format!("{table}\nprobability of not ending: {}\nexpected cost: {}\n", run.never, run.cost)
 }
 
 /// Rounds up, so that every cost that can occur is seen.

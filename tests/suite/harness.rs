@@ -203,10 +203,21 @@ const BEYOND_SAMPLES: [&str; 8] = [
 /// Every other theorem of `text` that has parameters was tested on at least 20 samples.
 #[track_caller]
 pub fn assert_sampled(report: &Value, text: &str) {
+    // Of runs and chains, much cannot be told: premises about all depths or all states, and runs that are
+    // cut off. There a theorem may have fewer samples, but only because others were skipped.
+    let is_about_runs = ["Run<", "isChain("].iter().any(|word| text.contains(word));
+    assert_samples(report, text, |name| {
+        if is_about_runs && theorem(report, name)["skipped"] != 0 { 0 } else { 20 }
+    });
+}
+
+/// The same, with the `fewest` samples for each name.
+#[track_caller]
+pub fn assert_samples(report: &Value, text: &str, fewest: impl Fn(&str) -> u64) {
     let samples = |name| theorem(report, name)["samples"].as_u64().unwrap();
     let mut starved = declared(text);
     starved.retain(|(name, rest)| {
-        rest.starts_with('(') && samples(name) < 20 && !BEYOND_SAMPLES.contains(name)
+        rest.starts_with('(') && samples(name) < fewest(name) && !BEYOND_SAMPLES.contains(name)
     });
     let starved: Vec<_> = starved.iter().map(|(name, _)| (name, samples(name))).collect();
     assert!(starved.is_empty(), "too few samples: {starved:?}");

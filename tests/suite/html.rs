@@ -217,6 +217,23 @@ fn a_plot_over_lists_or_trees_goes_by_their_size() {
 }
 
 #[test]
+fn a_plot_of_a_run_is_exact_or_says_that_it_is_a_lower_bound() {
+    let of = |file: &str, name| {
+        let arguments = ["replay", "--html", "--samples", "1", "-", name];
+        piped(&format!("import {file}"), &arguments).exits(0).stdout
+    };
+    let page = of("coupon_exact", "gather_cost");
+    assert_eq!(plotted(&page)[3], ["3", "11/2", "11/2"]);
+    assert!(page.contains("computed exactly"));
+
+    let claim =
+        "theorem t(x: Nat) shows expectCost(descend(3/4, x)) = 2 * x by descend_cost(3/4, x)";
+    let page = of(&format!("random_walks\n{claim}"), "t");
+    assert!(plotted(&page)[1][1].starts_with("at least "), "{:?}", plotted(&page));
+    assert!(page.contains("only a lower bound") && !page.contains("computed exactly"));
+}
+
+#[test]
 fn a_plot_ends_where_evaluation_gets_dear_or_numbers_get_huge() {
     let text =
         "import sums\ntheorem t(n: Nat) shows finSum(1, 10^n, k => 1) = 10^n by sum_constant";

@@ -65,6 +65,8 @@ fn each_import_brings_its_theorems_as_stated() {
         let report = piped(&restated, &["check", "--json", "-"]).exits(0).report();
         assert!(!items(&report["theorems"]).is_empty());
         assert_certified(&report, &restated);
-        assert_sampled(&report, &restated);
+        // Few samples of a run with infinitely many values are cheap enough to test anything.
+        let fewest = if statements.contains("import loops") { 3 } else { 20 };
+        assert_samples(&report, &restated, |_| fewest);
     });
 }

@@ -54,9 +54,16 @@ pub(super) struct Chain {
 }
 
 /// What the chains of one question share.
-pub(super) struct Search {
+#[derive(Default)]
+struct Search {
+    /// The most states of one chain, and the most nesting.
+    states: u64,
+    deepest: u32,
+    /// For all chains together.
     states_left: u64,
+    /// How many chains are under way, and how many were when the last state was unfolded.
     nesting: u32,
+    nesting_of_last: u32,
     runs: Index,
     /// By run, by whether values are wanted, and by the nesting unless it is exact.
     laws: FxHashMap<(usize, bool, Option<u32>), Rc<Law>>,
@@ -82,15 +89,12 @@ struct Branch {
     maps: Value,
 }
 
-impl Search {
-    pub fn new(effort: u32) -> Self {
-        let states_left = (CHAINS * STATES) << (2 * effort);
-        Self { states_left, nesting: 0, runs: Index::default(), laws: FxHashMap::default() }
-    }
-}
-
 fn as_run(value: &Value) -> Eval<&Run> {
-    if let Value::Run(run) = value { Ok(run) } else { Err(Cause::CannotTell(Doubt::Depths).stop()) }
+    if let Value::Run(run) = value {
+        Ok(run)
+    } else {
+        Err(Cause::CannotTell(Doubt::Handmade).stop())
+    }
 }
 
 fn is_state(run: &Run) -> bool {
@@ -99,7 +103,30 @@ fn is_state(run: &Run) -> bool {
 }
 
 impl Machine<'_> {
-    pub(super) fn law(&mut self, search: &mut Search, run: &Value, values: bool) -> Eval<Rc<Law>> {
+    pub(super) fn law_of(&mut self, run: &Value, values: bool) -> Eval<Rc<Law>> {
+        self.search(|machine, search| machine.law(search, run, values))
+    }
+
+    pub(super) fn chain_of(&mut self, run: &Value, values: bool) -> Eval<Chain> {
+        self.search(|machine, search| machine.chain(search, run, values))
+    }
+
+    /// Recursion before a `bind` can spend all states on the way down, and leave none for what follows.
+    /// Then the search starts again, with chains that are few and short.
+    fn search<T>(&mut self, find: impl Fn(&mut Self, &mut Search) -> Eval<T>) -> Eval<T> {
+        let effort = self.runs.effort;
+        let (states, deepest) = (STATES << (2 * effort), NESTING << effort);
+        let mut search =
+            Search { states, deepest, states_left: CHAINS * states, ..Search::default() };
+        let found = find(self, &mut search)?;
+        if search.states_left > 0 || search.nesting_of_last < NESTING / 2 {
+            return Ok(found);
+        }
+        let (states, deepest) = (6 + 2 * u64::from(effort), 2 + 3 * effort);
+        find(self, &mut Search { states, deepest, states_left: u64::MAX, ..Search::default() })
+    }
+
+    fn law(&mut self, search: &mut Search, run: &Value, values: bool) -> Eval<Rc<Law>> {
         let term = as_run(run)?;
         if term.kind == Kind::Dist {
             return self.law_of_dist(&term.parts[0], values).map(Rc::new);
@@ -113,7 +140,8 @@ impl Machine<'_> {
         let mut law = self.law_of_chain(&chain, &Limit::None)?;
         if !law.is_listed && search.nesting > 0 {
             let weights = law.values.iter_mut().map(|(_, weight)| weight);
-            for bound in weights.chain(&mut law.cost).chain([&mut law.never]) {
+            let totals = law.cost.iter_mut().chain([&mut law.never]).filter(|_| !law.is_closed);
+            for bound in weights.chain(totals) {
                 self.round_down(bound)?;
             }
             law.values.retain(|(_, weight)| weight.to_i64() != Some(0));
@@ -176,21 +204,21 @@ impl Machine<'_> {
         })
     }
 
-    pub(super) fn chain(&mut self, search: &mut Search, run: &Value, values: bool) -> Eval<Chain> {
+    fn chain(&mut self, search: &mut Search, run: &Value, values: bool) -> Eval<Chain> {
         self.depth += 16;
         self.enter(self.stack.len(), 0)?;
-        let effort = self.runs.effort;
-        let most = if search.nesting > NESTING << effort { 0 } else { STATES << (2 * effort) };
+        let most = if search.nesting > search.deepest { 0 } else { search.states };
         let (mut work, mut rows) =
             (Unfolding { wants_values: values, ..Unfolding::default() }, Vec::new());
         self.number_in(&mut work.states, run)?;
+
         search.nesting += 1;
         while let Some(state) = work.states.values.get(rows.len()).cloned() {
             if rows.len() as u64 >= most || search.states_left == 0 {
                 rows.push(Row::from([(Column::Open, Value::ONE)]));
                 continue;
             }
-            search.states_left -= 1;
+            (search.states_left, search.nesting_of_last) = (search.states_left - 1, search.nesting);
             rows.push(self.row(search, &mut work, state)?);
         }
         search.nesting -= 1;
@@ -202,6 +230,23 @@ impl Machine<'_> {
                 wanted.push(*state);
                 wanted.len() - 1
             });
+        }
+        // A last call of a row that is kept stays a call too, which keeps the rows short.
+        let first_plain = work.calls.len();
+        if first_plain > 0 {
+            work.calls.extend((0..wanted.len()).map(|row| (row, Value::nil())));
+            let kept = |column| match column {
+                Column::State(state) => {
+                    places.get(&state).map_or(column, |row| Column::Mapped(first_plain + row))
+                }
+                _ => column,
+            };
+            for row in &mut rows {
+                *row = std::mem::take(row)
+                    .into_iter()
+                    .map(|(column, weight)| (kept(column), weight))
+                    .collect();
+            }
         }
         Ok(Chain {
             rows: self.eliminate(rows, &wanted)?,
@@ -245,7 +290,9 @@ impl Machine<'_> {
         let weight = &branch.weight;
         match kind {
             Kind::Call(id) => {
-                let body = self.loop_body(*id, parts)?;
+                let definition = self.library.definition(self.program, *id);
+                let round = definition.round.as_ref().unwrap_or(&definition.body);
+                let body = self.in_frame(&definition, round, parts)?;
                 work.pending.push(go_on(&body, weight.clone()));
             }
             Kind::AfterCall => work.pending.push(go_on(&parts[0], weight.clone())),
@@ -294,6 +341,7 @@ impl Machine<'_> {
             Kind::Unit => self.end_with(work, parts[0].clone(), &branch.maps, weight)?,
             Kind::NeverEnds => self.add_term(&mut work.row, Column::Never, weight)?,
             Kind::Endless => {
+                self.runs.endless_at = self.meter.used;
                 self.add_term(&mut work.row, Column::Never, weight)?;
                 self.add_term(&mut work.row, Column::Endless, weight)?;
             }

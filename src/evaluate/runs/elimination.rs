@@ -61,7 +61,8 @@ impl Machine<'_> {
         let price = |state: usize, rows: &[Row], users: &[BTreeSet<usize>]| {
             let returns = rows[state].contains_key(&Column::State(state));
             let terms = rows[state].len() - usize::from(returns);
-            (Reverse(users[state].len() as u64 * terms as u64), state)
+            let copies = users[state].len().saturating_sub(1);
+            (Reverse((copies as u64 * terms as u64, terms)), state)
         };
         let mut queue: BinaryHeap<_> = (0..count).map(|s| price(s, &rows, &users)).collect();
         while let Some(entry @ (_, state)) = queue.pop() {

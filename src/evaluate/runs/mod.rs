@@ -9,12 +9,14 @@
 //! [`Range`]: super::range::Range
 
 mod chain;
+mod depths;
 mod draw;
 mod elimination;
 mod index;
 mod mapped;
 mod questions;
 mod reading;
+mod signs;
 mod summary;
 
 pub(super) use questions::Question;
@@ -122,6 +124,8 @@ pub(super) struct Runs {
     pub cut_at: u64,
     /// The number that this answer rests on, and what to call it.
     pub latest_bound: Option<(&'static str, Value)>,
+    /// The meter's reading when a sampled run that pays for ever was last met.
+    endless_at: u64,
     /// The latest call whose cost and mass were found, with the effort. A statement often asks several
     /// questions of one.
     latest_law: Option<(Value, u32, Rc<Law>)>,

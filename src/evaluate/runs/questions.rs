@@ -1,9 +1,9 @@
 //! The questions about a run, answered from its law: exactly, by bounds, or with a doubt.
 
 use super::Kind;
-use super::chain::{Law, Search};
+use super::chain::Law;
 use super::mapped::Limit;
-use super::reading::Results;
+use super::signs::Results;
 use crate::elaborate::tree::DefId;
 use crate::evaluate::machine::{Machine, truth};
 use crate::evaluate::random::ratio;
@@ -13,6 +13,7 @@ use crate::evaluate::value::Value;
 use crate::monad::arithmetic::Arithmetic;
 use crate::syntax::Span;
 use excert_kernel::Rational;
+use std::cmp::Ordering;
 use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +28,8 @@ pub(in crate::evaluate) enum Question {
     ProbOf,
     Always,
     CanEnd,
+    Payoff,
+    FinitePayoff,
 }
 
 impl Question {
@@ -43,6 +46,8 @@ impl Question {
             "runProbOf" => Self::ProbOf,
             "runAlways" => Self::Always,
             "canEnd" => Self::CanEnd,
+            "limitPayoff" => Self::Payoff,
+            "finitePayoff" => Self::FinitePayoff,
             _ => return None,
         })
     }
@@ -53,15 +58,23 @@ fn is_zero(number: &Value) -> bool {
 }
 
 impl Machine<'_> {
-    /// `a` and `b` are the arguments of `id`, as far as it has any.
+    /// `a`, `b` and `c` are the arguments of `id`, as far as it has any.
     #[inline(never)]
-    pub fn ask(&mut self, question: Question, id: DefId, a: &Value, b: &Value) -> Eval<Value> {
+    pub fn ask(
+        &mut self,
+        question: Question,
+        id: DefId,
+        a: &Value,
+        b: &Value,
+        c: &Value,
+    ) -> Eval<Value> {
         let place = self.program.defs[id.0].header.name_span;
         match question {
             Question::Cost | Question::FiniteCost | Question::Mass | Question::Terminates => {
                 self.ask_without_values(question, a, place)
             }
             Question::Mean | Question::FiniteMean => self.ask_mean(question, a, b, place),
+            Question::Payoff | Question::FinitePayoff => self.ask_payoff(question, a, b, c),
             Question::ProbOf => self.probability_of(a, b),
             Question::CanEnd => match self.probability_of(b, a)? {
                 Value::Range(range) if range.low.as_ref().is_some_and(is_zero) => {
@@ -73,11 +86,11 @@ impl Machine<'_> {
                 chance => Ok(Value::Bool(!is_zero(&chance))),
             },
             Question::EvProb => {
-                let law = self.law(&mut Search::new(self.runs.effort), a, true)?;
+                let law = self.law_of(a, true)?;
                 self.probability(&law, |machine, value| truth(&machine.apply(b, value.clone())?))
             }
             Question::Always => {
-                let law = self.law(&mut Search::new(self.runs.effort), a, true)?;
+                let law = self.law_of(a, true)?;
                 match self.all(law.values.iter().map(|(value, _)| value), b)? {
                     Value::Bool(true) if !law.is_listed => {
                         self.note_cut(None);
@@ -108,7 +121,7 @@ impl Machine<'_> {
         {
             return Ok(law);
         }
-        let law = self.law(&mut Search::new(effort), run, false)?;
+        let law = self.law_of(run, false)?;
         // A sampled function may change before the next question.
         if let Value::Run(call) = run
             && matches!(call.kind, Kind::Call(_))
@@ -120,8 +133,13 @@ impl Machine<'_> {
     }
 
     fn ask_without_values(&mut self, question: Question, run: &Value, place: Span) -> Eval<Value> {
+        let began = self.meter.used;
         let law = self.law_without_values(run)?;
         let (name, low, high) = match (question, &law.cost) {
+            // A law about all runs may hold of such a value, whatever it is.
+            (Question::Cost, None) if self.runs.endless_at > began => {
+                return Err(Cause::CannotTell(Doubt::Infinite).stop());
+            }
             (Question::Cost, None) => {
                 let message =
                     "the expected cost of this run is infinite, so `expectCost` has no value";
@@ -151,12 +169,48 @@ impl Machine<'_> {
         Ok(Value::Unsure(Doubt::CutOff { might_fail, might_hold: false }, place))
     }
 
+    /// Only where neither the price nor a reward is negative do the payoffs rise to their limit.
+    fn ask_payoff(
+        &mut self,
+        question: Question,
+        run: &Value,
+        price: &Value,
+        reward: &Value,
+    ) -> Eval<Value> {
+        let not_negative = |machine: &mut Self, number: Value| match machine.sign(&number)? {
+            Ordering::Less => Err(Cause::CannotTell(Doubt::Choice).stop()),
+            _ => Ok(number),
+        };
+        let price = not_negative(self, price.clone())?;
+        let law = self.law_of(run, true)?;
+        if !law.is_listed {
+            self.note_cut(None);
+            return Err(Cause::CannotTell(Doubt::CUT_OFF).stop());
+        }
+        let mean = self.listed_mean(&law, |machine, value| {
+            machine.apply(reward, value.clone()).and_then(|reward| not_negative(machine, reward))
+        })?;
+        let cost = if self.is_zero(&price)? { Some(&Value::ZERO) } else { law.cost.as_ref() };
+        if question == Question::FinitePayoff {
+            return Ok(Value::Bool(cost.is_some()));
+        }
+        let paid =
+            self.multiply(&price, cost.ok_or_else(|| Cause::CannotTell(Doubt::Infinite).stop())?)?;
+        self.add(&paid, &mean)
+    }
+
+    /// All values that a run can end with, if they can be listed.
+    pub fn ends_of(&mut self, run: &Value) -> Eval<Option<Vec<Value>>> {
+        let law = self.law_of(run, true)?;
+        Ok(law.is_listed.then(|| law.values.iter().map(|(value, _)| value.clone()).collect()))
+    }
+
     fn is_at_least(&mut self, number: &Value, least: Rational) -> Eval<bool> {
         Ok(self.compare(number, &least.into())?.is_some_and(|order| order.is_ge()))
     }
 
-    fn probability_of(&mut self, sought: &Value, run: &Value) -> Eval<Value> {
-        let chain = self.chain(&mut Search::new(self.runs.effort), run, true)?;
+    pub(super) fn probability_of(&mut self, sought: &Value, run: &Value) -> Eval<Value> {
+        let chain = self.chain_of(run, true)?;
         let limit = self.limit_for(&chain, sought)?;
         let law = self.law_of_chain(&chain, &limit)?;
         self.probability(&law, |machine, value| {
@@ -193,7 +247,7 @@ impl Machine<'_> {
 
     fn ask_mean(&mut self, question: Question, run: &Value, f: &Value, place: Span) -> Eval<Value> {
         let exactly = |mean| Ok(if question == Question::Mean { mean } else { Value::Bool(true) });
-        let chain = self.chain(&mut Search::new(self.runs.effort), run, true)?;
+        let chain = self.chain_of(run, true)?;
         let law = self.law_of_chain(&chain, &Limit::None)?;
         let listed = self.listed_mean(&law, |machine, value| machine.apply(f, value.clone()))?;
         if law.is_listed {
@@ -208,13 +262,13 @@ impl Machine<'_> {
             }
         }
         let unseen = self.unseen(&law)?;
-        let (low, high) = match self.results(f)? {
+        let (low, high) = match self.results(f, run)? {
             Results::UpTo(_) if question == Question::FiniteMean => return Ok(Value::Bool(true)),
             Results::UpTo(most) => (Some(Value::ZERO), Some(self.multiply(&unseen, &most.into())?)),
             Results::NotNegative => (Some(Value::ZERO), None),
             Results::Any => (None, None),
         };
-        let is_telling = !self.is_at_least(&unseen, ratio(1, 2))?;
+        let is_telling = !self.is_at_least(&unseen, ratio(3, 4))?;
         let mean = self.add(&listed, &Range { low, high, is_telling }.value())?;
         self.note_cut(Some(("the mean", mean.clone())));
         Ok(if question == Question::Mean { mean } else { Value::Unsure(Doubt::CUT_OFF, place) })

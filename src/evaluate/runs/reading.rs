@@ -1,6 +1,7 @@
-//! What the text of a function shows of its results on values that were never reached.
+//! Reads from the text of a function that it is a polynomial, or that it only wraps its argument. That then
+//! holds of the values that were never reached too.
 
-use crate::elaborate::tree::{BinaryOp, DefId, UnaryOp};
+use crate::elaborate::tree::{BinaryOp, UnaryOp};
 use crate::evaluate::code::Code;
 use crate::evaluate::machine::Machine;
 use crate::evaluate::stop::Eval;
@@ -9,8 +10,6 @@ use crate::monad::arithmetic::Arithmetic;
 use excert_kernel::Rational;
 
 const HIGHEST_DEGREE: usize = 8;
-/// How deeply calls are read.
-const DEEPEST_CALL: usize = 8;
 
 /// A lambda of which one argument is not known.
 struct Text<'v> {
@@ -37,15 +36,6 @@ fn constant<'v>(code: &'v Code, known: &[(usize, &'v Value)]) -> Option<&'v Rati
         Code::Slot(slot) => known.iter().find(|(own, _)| own == slot)?.1.rational(),
         _ => None,
     }
-}
-
-/// What is known of all results.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Results {
-    /// From 0 to this.
-    UpTo(Rational),
-    NotNegative,
-    Any,
 }
 
 impl Machine<'_> {
@@ -119,61 +109,5 @@ impl Machine<'_> {
             }
         }
         Ok(false)
-    }
-
-    pub(super) fn results(&mut self, function: &Value) -> Eval<Results> {
-        let Some(text) = Text::of(function) else { return Ok(Results::Any) };
-        self.results_of(text.body, &text.known, &mut Vec::new())
-    }
-
-    /// By induction, a call of one of the `callers` may be taken not to be negative.
-    fn results_of(
-        &mut self,
-        code: &Code,
-        known: &[(usize, &Value)],
-        callers: &mut Vec<DefId>,
-    ) -> Eval<Results> {
-        use BinaryOp::{Add, Divide, Max, Min, Multiply, Power};
-        use Results::{Any, NotNegative, UpTo};
-        self.enter(self.stack.len(), 0)?;
-        let mut read = |code| self.results_of(code, known, callers);
-        Ok(match code {
-            Code::If(parts) => read(&parts[1])?.max(read(&parts[2])?),
-            Code::Match(_, arms, _) => {
-                let join = |all: Results, (_, arm): &(_, _)| {
-                    Eval::Ok(all.max(self.results_of(arm, known, callers)?))
-                };
-                arms.iter().try_fold(UpTo(Rational::ZERO), join)?
-            }
-            Code::Unary(UnaryOp::Abs | UnaryOp::Size, ..) => NotNegative,
-            Code::Binary(op, operands, _) => {
-                let [a, b] = &**operands;
-                let second = constant(b, known);
-                let is_square = match (op, a, b) {
-                    (Multiply, Code::Slot(a), Code::Slot(b)) => a == b,
-                    (Power, ..) => second.and_then(Rational::to_i64).is_some_and(|n| n % 2 == 0),
-                    _ => false,
-                };
-                let (a, b) = (read(a)?, read(b)?);
-                match op {
-                    _ if is_square => NotNegative,
-                    Min if a != Any && b != Any => a.min(b),
-                    Max if a != Any || b != Any => a.max(b).min(NotNegative),
-                    Add | Multiply => a.max(b).max(NotNegative),
-                    Divide if second.is_some_and(|n| n.sign().is_gt()) => a.max(NotNegative),
-                    Power => a.max(NotNegative),
-                    _ => Any,
-                }
-            }
-            Code::Call(id, ..) if callers.contains(id) => NotNegative,
-            Code::Call(id, ..) if callers.len() < DEEPEST_CALL => {
-                let definition = self.library.definition(self.program, *id);
-                callers.push(*id);
-                let results = self.results_of(&definition.body, &[], callers)?;
-                callers.pop();
-                results
-            }
-            _ => constant(code, known).filter(|n| n.sign().is_ge()).cloned().map_or(Any, UpTo),
-        })
     }
 }

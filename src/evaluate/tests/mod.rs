@@ -3,6 +3,7 @@
 mod agreement;
 mod functions;
 mod mutants;
+mod runs;
 mod samples;
 mod values;
 mod wider;
@@ -46,6 +47,7 @@ impl File {
             }
             Ok(Evaluated::Run(run)) => {
                 let values = run.values.iter().map(|row| row.join(" ") + "; ");
+                let values = values.chain(run.others.map(|chance| chance + " others; "));
                 format!("{}never {}; cost {}", values.collect::<String>(), run.never, run.cost)
             }
             Err(problem) => format!("{} @ {}", problem.message, self.0.program.text(problem.span)),
