@@ -4,7 +4,7 @@ use super::algebra::Polynomial;
 use super::names::{LEVELS, Vocabulary};
 use super::signs::{LATEST_START, sign_settles};
 use super::term::{Level, Operator, PARAMETER, Sum, Term};
-use super::{Refusal, Solved, integer};
+use super::{Refusal, Solved, parameters};
 use crate::elaborate::tree::{BinaryOp, DefId, Expr, ExprKind, LocalId, Pattern, UnaryOp};
 use num_traits::Zero;
 use std::cmp::Ordering;
@@ -20,8 +20,8 @@ pub(super) struct Branch {
     pub domain: i64,
     /// From here on the definition is `term`.
     pub from: i64,
-    /// The definitions that were written out.
-    pub helpers: Vec<DefId>,
+    /// What shows this beside the definition, such as the definitions that were written out.
+    pub hints: Vec<String>,
 }
 
 #[derive(Clone)]
@@ -45,19 +45,113 @@ struct Reader<'w, 'p> {
 
 pub(super) fn read(words: &Vocabulary, id: DefId) -> Solved<Branch> {
     let def = &words.program.defs[id.0];
-    let mut reader = Reader { words, level: PARAMETER, from: 0, helpers: Vec::new(), nodes: 0 };
-    let scope = Scope::from([(def.params[0], Value::Number(Term::Variable(PARAMETER)))]);
-    for clause in &def.requires {
-        if !reader.truth(clause, &scope)? {
-            return Err(reader.refuse(clause, "does not hold for large arguments"));
+    let (mut reader, scope) = Reader::enter(words, id, Term::Variable(PARAMETER))?;
+    let (domain, mut hints) = (reader.from, Vec::new());
+    let term = match &def.body.kind {
+        // A product is the one before it, times its last factor.
+        ExprKind::Call(callee, arguments) if words.is_library(*callee, "finProd") => {
+            let arguments = reader.values(arguments, &scope)?;
+            let range = reader.range(&def.body, &arguments)?;
+            let ends = range.low.affine().zip(range.high.affine()).filter(|(low, high)| {
+                low.slopes.is_empty()
+                    && high.slope(PARAMETER) == 1
+                    && !range.body.mentions(PARAMETER)
+            });
+            let why = "does not gain just one factor with each step";
+            let (low, high) = ends.ok_or_else(|| reader.refuse(&def.body, why))?;
+            reader.from = (reader.from + 1).max(low.constant - high.constant).min(LATEST_START + 1);
+            let last = format!("{}({})", words.library("product_last"), range.arguments(words));
+            hints.extend([words.call(id, &words.at(-1)), last]);
+            Term::Call(id, Rc::new(Term::parameter(-1)))
+                .times(range.body.with(range.index, &range.high))
         }
-    }
-    let domain = reader.from;
-    let term = reader.number(&def.body, &scope)?;
-    Ok(Branch { term, domain, from: reader.from, helpers: reader.helpers })
+        _ => reader.number(&def.body, &scope)?,
+    };
+    hints.extend(reader.helpers.iter().map(|&helper| words.def(helper)));
+    Ok(Branch { term, domain, from: reader.from, hints })
 }
 
-impl<'p> Reader<'_, 'p> {
+/// What a definition says at one number.
+pub(super) fn at(words: &Vocabulary, id: DefId, n: i64) -> Solved<Term> {
+    let def = &words.program.defs[id.0];
+    let (mut reader, scope) = Reader::enter(words, id, Term::int(n))?;
+    match &def.body.kind {
+        ExprKind::Call(callee, arguments) if words.is_library(*callee, "finProd") => {
+            let arguments = reader.values(arguments, &scope)?;
+            let range = reader.range(&def.body, &arguments)?;
+            let ends = range.low.affine().zip(range.high.affine());
+            let ends = ends.filter(|(low, high)| high.constant - low.constant <= LATEST_START);
+            let (low, high) = ends.ok_or_else(|| reader.refuse(&def.body, "is too large"))?;
+            let factors =
+                (low.constant..=high.constant).map(|k| range.body.with(range.index, &Term::int(k)));
+            Ok(factors.fold(Term::int(1), Term::times))
+        }
+        _ => reader.number(&def.body, &scope),
+    }
+}
+
+/// The difference of the sides of the first equation that a definition requires of its further
+/// parameters.
+pub(super) fn constraint(words: &Vocabulary, id: DefId) -> Option<Term> {
+    let def = &words.program.defs[id.0];
+    let (mut reader, scope) = Reader::enter(words, id, Term::Variable(PARAMETER)).ok()?;
+    let mut pending = parameters::clauses(def, parameters::position(def, id), false);
+    while let Some(clause) = pending.pop() {
+        match &clause.kind {
+            ExprKind::Binary(BinaryOp::And, left, right) => pending.extend([&**left, &**right]),
+            ExprKind::Binary(BinaryOp::Equal, left, right) => {
+                let [left, right] = [left, right].map(|side| reader.number(side, &scope).ok());
+                return Some(Term::binary(Operator::Subtract, left?, right?));
+            }
+            _ => {}
+        }
+    }
+    None
+}
+
+impl<'w, 'p> Reader<'w, 'p> {
+    /// Binds a definition's parameters, and reads what it requires of the argument.
+    fn enter(words: &'w Vocabulary<'p>, id: DefId, argument: Term) -> Solved<(Self, Scope<'p>)> {
+        let def = &words.program.defs[id.0];
+        let position = parameters::position(def, id);
+        let mut reader = Self { words, level: PARAMETER, from: 0, helpers: Vec::new(), nodes: 0 };
+        let symbols = parameters::symbols(def, position).zip((0..).map(Term::Symbol));
+        let bound = symbols.chain([(def.params[position], argument)]);
+        let scope = bound.map(|(local, term)| (local, Value::Number(term))).collect();
+        for clause in parameters::clauses(def, position, true) {
+            if !reader.truth(clause, &scope)? {
+                return Err(reader.refuse(clause, "does not hold for large arguments"));
+            }
+        }
+        Ok((reader, scope))
+    }
+
+    /// The bounds and the term of a sum or a product.
+    fn range(&mut self, expr: &Expr, arguments: &[Value<'p>]) -> Solved<Sum> {
+        let [Value::Number(low), Value::Number(high), function] = arguments else {
+            return Err(self.refuse(expr, OUTSIDE));
+        };
+        let index = self.level + 1;
+        if index == LEVELS {
+            return Err(self.refuse(expr, "stands inside too many sums"));
+        }
+        self.level = index;
+        let body = self.apply(expr, function, vec![Value::Number(Term::Variable(index))])?;
+        self.level = index - 1;
+        let Value::Number(body) = body else { return Err(self.refuse(expr, OUTSIDE)) };
+        Ok(Sum { index, low: low.clone(), high: high.clone(), body })
+    }
+
+    /// The argument of a call that has the further parameters around it, each in its own place.
+    fn only_change(&self, arguments: &[Value<'p>]) -> Option<Term> {
+        let term =
+            |value: &Value| if let Value::Number(term) = value { Some(term.clone()) } else { None };
+        let mut terms: Vec<_> = arguments.iter().map(term).collect::<Option<_>>()?;
+        let further = &self.words.further;
+        let own = (further.position < terms.len()).then(|| terms.remove(further.position))?;
+        terms.into_iter().eq((0..further.names.len()).map(Term::Symbol)).then_some(own)
+    }
+
     fn refuse(&self, expr: &Expr, why: &str) -> Refusal {
         let text: Vec<_> = self.words.program.text(expr.span).split_whitespace().collect();
         Refusal::about(&text.join(" "), why)
@@ -254,19 +348,14 @@ impl<'p> Reader<'_, 'p> {
     fn call(&mut self, expr: &Expr, id: DefId, arguments: Vec<Value<'p>>) -> Solved<Value<'p>> {
         let def = &self.words.program.defs[id.0];
         match &arguments[..] {
-            [Value::Number(low), Value::Number(high), function]
-                if self.words.is_library(id, "finSum") =>
-            {
-                let index = self.level + 1;
-                if index == LEVELS {
-                    return Err(self.refuse(expr, "stands inside too many sums"));
-                }
-                self.level = index;
-                let body =
-                    self.apply(expr, function, vec![Value::Number(Term::Variable(index))])?;
-                self.level = index - 1;
-                let Value::Number(body) = body else { return Err(self.refuse(expr, OUTSIDE)) };
-                Ok(Value::Number(Sum { index, low: low.clone(), high: high.clone(), body }.term()))
+            _ if self.words.is_library(id, "finSum") => {
+                Ok(Value::Number(self.range(expr, &arguments)?.term()))
+            }
+            [Value::Number(above), Value::Number(below)] if self.words.is_library(id, "choose") => {
+                Ok(Value::Number(Term::binary(Operator::Choose, above.clone(), below.clone())))
+            }
+            [Value::Number(square)] if self.words.is_library(id, "sqrt") => {
+                Ok(Value::Number(Term::Call(id, Rc::new(square.clone()))))
             }
             _ if !calls_onwards(&def.body, id) => {
                 if !self.helpers.contains(&id) {
@@ -277,7 +366,12 @@ impl<'p> Reader<'_, 'p> {
             [Value::Number(argument)] => {
                 Ok(Value::Number(Term::Call(id, Rc::new(argument.clone()))))
             }
-            _ => Err(self.refuse(expr, "is a recursion over something other than one number")),
+            _ => match self.only_change(&arguments) {
+                Some(argument) if parameters::position(def, id) == self.words.further.position => {
+                    Ok(Value::Number(Term::Call(id, Rc::new(argument))))
+                }
+                _ => Err(self.refuse(expr, "is a recursion over something other than one number")),
+            },
         }
     }
 }
@@ -303,14 +397,16 @@ fn calls_onwards(body: &Expr, def: DefId) -> bool {
 /// The term as a small polynomial in the parameter.
 fn polynomial(term: &Term) -> Option<Polynomial> {
     let found = match term {
-        Term::Number(value) => Polynomial::constant(value.clone()),
+        Term::Number(value) => Polynomial::constant(value.clone().into()),
         Term::Variable(PARAMETER) => Polynomial::variable(),
-        Term::Negate(inner) => &Polynomial::constant(integer(-1)) * &polynomial(inner)?,
+        Term::Negate(inner) => -&polynomial(inner)?,
         Term::Binary(Operator::Add, a, b) => &polynomial(a)? + &polynomial(b)?,
         Term::Binary(Operator::Subtract, a, b) => &polynomial(a)? - &polynomial(b)?,
         Term::Binary(Operator::Multiply, a, b) => &polynomial(a)? * &polynomial(b)?,
         Term::Binary(Operator::Divide, a, b) => match &**b {
-            Term::Number(divisor) if !divisor.is_zero() => polynomial(a)?.scaled(&divisor.recip()),
+            Term::Number(divisor) if !divisor.is_zero() => {
+                polynomial(a)?.scaled(&divisor.recip().into())
+            }
             _ => return None,
         },
         _ => return None,

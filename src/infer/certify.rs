@@ -57,11 +57,28 @@ impl Host<'_> {
         }
     }
 
+    /// Whether each of some lemmas is proved, at the end of the file.
+    pub fn proves_each(&self, lemmas: &[String]) -> Vec<bool> {
+        let errors = if lemmas.is_empty() {
+            Vec::new()
+        } else {
+            self.check(&lemmas.concat(), lemmas.len()).errors
+        };
+        let mut end = 0;
+        let is_proved = |lemma: &String| {
+            let start = end;
+            end += script::place(lemma);
+            !errors.iter().any(|at| (start..end).contains(at))
+        };
+        lemmas.iter().map(is_proved).collect()
+    }
+
     /// The text of the theorems, once the kernel has accepted just that text.
     pub fn certify(&self, theorems: &mut [Theorem]) -> Option<String> {
         loop {
             let text = lay_out(theorems)?;
             let verdict = self.check(&text, theorems.len());
+
             let reasons = theorems.iter_mut().flat_map(Theorem::reasons);
             if verdict.is_certified {
                 reasons.for_each(|reason| reason.drop_hints(&verdict.unused_hints));

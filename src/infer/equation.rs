@@ -6,7 +6,7 @@ use super::linear::{Linear, Unknown, number};
 use super::reading::{Evidence, Reading};
 use super::script::{Reason, Step, Theorem};
 use super::term::PARAMETER;
-use super::{Refusal, Solved, integer};
+use super::{Refusal, Solved};
 use std::cmp::Reverse;
 
 const MOST_ELIMINATIONS: usize = 8;
@@ -25,7 +25,7 @@ pub(super) fn without_sums(reading: &mut Reading, branch: &Branch) -> Solved<Equ
     let right = reading.read(&branch.term)?;
     let hints = &mut reading.evidence.hints;
     hints.insert(0, words.call(reading.def, &words.at(0)));
-    hints.extend(branch.helpers.iter().map(|&helper| words.def(helper)));
+    hints.extend(branch.hints.iter().cloned());
     let mut equation = conclude(reading, Linear::from(Unknown::CURRENT).plus(&number(-1), &right))?;
 
     for round in 0..MOST_ELIMINATIONS {
@@ -37,7 +37,8 @@ pub(super) fn without_sums(reading: &mut Reading, branch: &Branch) -> Solved<Equ
         let is_plain = round == 0 && equation.steps.is_empty() && equation.reason.is_one_hint();
         let cited = if is_plain { words.def(reading.def) } else { lemma(reading, equation, round) };
         reading.start_at(reading.from + 1)?;
-        reading.evidence.hints.extend([0, -1].map(|shift| format!("{cited}({})", words.at(shift))));
+        let instances = [0, -1].map(|shift| words.instance(&cited, reading.def, &words.at(shift)));
+        reading.evidence.hints.extend(instances);
         reading.evidence.mentions.extend([(stated.clone(), 0), (stated, -1)]);
         let difference = eliminate(reading, &zero)?;
         equation = conclude(reading, difference)?;
@@ -48,7 +49,8 @@ pub(super) fn without_sums(reading: &mut Reading, branch: &Branch) -> Solved<Equ
 /// The same equation, proved by citing it.
 fn as_lemma(reading: &mut Reading, equation: Equation, round: usize) -> Equation {
     let (zero, sides) = (equation.zero.clone(), equation.sides.clone());
-    let hint = format!("{}({})", lemma(reading, equation, round), reading.solver.words.at(0));
+    let (name, words) = (lemma(reading, equation, round), &reading.solver.words);
+    let hint = words.instance(&name, reading.def, &words.at(0));
     Equation { zero, sides, steps: Vec::new(), reason: Reason::by([hint]) }
 }
 
@@ -77,7 +79,7 @@ fn lemma(reading: &mut Reading, equation: Equation, round: usize) -> String {
     steps.push(Step::By(reason));
     reading.solver.theorems.push(Theorem {
         comment,
-        heading: format!("lemma {lemma}({variable}: {})", words.nat()),
+        heading: format!("lemma {lemma}({})", words.heading(words.has_further(reading.def))),
         requires: (reading.from > 0).then(|| format!("{variable} >= {}", reading.from)),
         shows: sides,
         decreases: None,
@@ -104,7 +106,7 @@ fn eliminate(reading: &mut Reading, zero: &Linear) -> Solved<Linear> {
     let ratios = now.sums().filter_map(|(sum, shift)| {
         let unknown = Unknown::Sum(sum, shift);
         let (kind, above) =
-            now.multiples[&unknown].terms().max_by_key(|(kind, _)| kind.harmonic)?;
+            now.multiples[&unknown].terms().max_by_key(|(kind, _)| kind.harmonic())?;
         let (_, below) = before.multiples.get(&unknown)?.terms().find(|term| term.0 == kind)?;
         let nesting = Reverse(reading.running[sum].body.nesting());
         Some(((nesting, above.numerator().coefficients().len()), above * &below.recip()?))
@@ -132,15 +134,28 @@ fn conclude(reading: &mut Reading, zero: Linear) -> Solved<Equation> {
     let zero = zero.times(&factor);
     for form in zero.forms() {
         reading.avoid_poles(form)?;
-        reading.start_at(Tidy::of(form).defined_from().max(Tidy::of(&-form).defined_from()))?;
+        let [plain, negated] = [form, &-form].map(|form| written(reading, form).defined_from());
+        reading.start_at(plain.max(negated))?;
     }
+    words.divides_by(
+        zero.multiples[&Unknown::CURRENT]
+            .terms()
+            .flat_map(|(_, f)| f.numerator().content().recip().divisors())
+            .collect(),
+    );
     let sides = sides(reading, &zero, &|shift| words.call(reading.def, &words.at(shift)));
-    let Evidence { steps, mut hints, mentions } = std::mem::take(&mut reading.evidence);
+    let Evidence { mut steps, mut hints, mentions } = std::mem::take(&mut reading.evidence);
     let mentions = mentions.iter().map(|(text, shift)| (&text[..], *shift));
     let mentions: Vec<_> = mentions.chain(sides.iter().map(|side| (&side[..], 0))).collect();
     hints.extend(words.bridges(&mentions));
+    steps.extend(words.lowered_powers(&mentions));
     let reason = Reason::by(hints.clone()).or(hints.into_iter().chain(["auto".to_owned()]));
     Ok(Equation { zero, sides, steps, reason })
+}
+
+/// Where it can, this has `p^(n - 1)` for `p^n / p`, which would need a condition.
+fn written(reading: &Reading, form: &Form) -> Tidy {
+    if form.is_rational() { Tidy::of(form) } else { Tidy::for_indices_from(form, reading.from) }
 }
 
 /// The multiple of the latest value, and what it equals, with `value` written for each value.
@@ -152,8 +167,8 @@ pub(super) fn sides(
     let words = &reading.solver.words;
     // Factors show the reader where a polynomial is 0.
     let text = |form: &Form| match form.as_fraction().filter(|f| f.denominator().degree() == 0) {
-        Some(fraction) => fraction.numerator().text(words.variable(PARAMETER)),
-        None => words.tidy(&Tidy::of(form), 0),
+        Some(fraction) => words.tidy(&Tidy::factored(&fraction), 0),
+        None => words.tidy(&written(reading, form), 0),
     };
     let multiple = |coefficient: &Form, factor: &str| {
         let (plain, negated) = (text(coefficient), text(&-coefficient));
@@ -201,7 +216,7 @@ impl Equation {
         let mut coefficients = Vec::new();
         for (unknown, coefficient) in &self.zero.multiples {
             let Unknown::Value(Reverse(shift)) = *unknown else { return None };
-            let zero = Polynomial::constant(integer(0));
+            let zero = Polynomial::default();
             coefficients.resize(shift.unsigned_abs() as usize, zero);
             coefficients.push(coefficient.as_fraction()?.numerator().clone());
         }

@@ -3,7 +3,7 @@
 use super::names::Vocabulary;
 use super::script::{Reason, Step};
 use super::separate::{Multiple, Separation, separate};
-use super::term::{Operator, Sum, Term};
+use super::term::{Operator, PARAMETER, Sum, Term};
 
 /// A sum over a fixed number of indices, term by term.
 pub(super) fn spelt_out(sum: &Sum, indices: Vec<Term>, words: &Vocabulary) -> (Term, Step) {
@@ -31,6 +31,22 @@ pub(super) fn from_zero(sum: &Sum, words: &Vocabulary) -> (Sum, Step) {
     let hint = format!("{}({range}, {by}, {function})", words.library("sum_shift"));
     let step = Step::Calc(sum.text(words), vec![(shifted.text(words), Reason::by([hint]))]);
     (shifted, step)
+}
+
+/// The difference of two sums, which start where this one does when the parameter is `from`.
+pub(super) fn as_difference(sum: &Sum, from: i64, words: &Vocabulary) -> (Term, Step) {
+    let whole = Sum { low: sum.low.with(PARAMETER, &Term::int(from)), ..sum.clone() };
+    let head = Sum { high: Term::parameter(-1).with(PARAMETER, &sum.low), ..whole.clone() };
+    let difference = Term::binary(Operator::Subtract, whole.term(), head.term());
+    let hint = format!(
+        "{}({}, {}, {})",
+        words.library("sum_adjacent"),
+        head.range(words),
+        sum.high.text(words),
+        sum.function(words)
+    );
+    let claim = format!("{} = {}", sum.text(words), difference.text(words));
+    (difference, Step::Have(claim, Reason::by([hint])))
 }
 
 /// A sum whose term mentions the parameter, as multiples of sums whose terms do not.

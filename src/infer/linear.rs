@@ -1,9 +1,7 @@
 //! Linear combinations of a sequence's values and of running sums, near the parameter.
 
 use super::algebra::{Form, Fraction, Polynomial};
-use super::{Q, integer};
-use num_integer::Integer;
-use num_traits::{One, Signed};
+
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
@@ -34,7 +32,7 @@ pub(super) struct Linear {
 }
 
 pub(super) fn number(value: i64) -> Form {
-    Form::constant(integer(value))
+    Form::constant(value.into())
 }
 
 impl From<Form> for Linear {
@@ -93,7 +91,7 @@ impl Linear {
     pub fn clearing_factor(&self) -> Option<Fraction> {
         let fractions = self.multiples.values().flat_map(|form| form.terms()).map(|term| term.1);
         let fractions: Vec<_> = fractions.collect();
-        let mut above = Polynomial::constant(Q::one());
+        let mut above = Polynomial::one();
         let mut below = fractions.first()?.numerator().clone();
         for fraction in &fractions {
             let denominator = fraction.denominator();
@@ -102,13 +100,6 @@ impl Linear {
         }
         let factor = &Fraction::from(above) * &Fraction::from(below).recip()?;
         let first = &factor * fractions[0];
-        let leading = first.numerator().coefficients().last()?;
-        let scale = first
-            .numerator()
-            .coefficients()
-            .iter()
-            .fold(One::one(), |scale, other| (other / leading).denom().lcm(&scale));
-        let scale = Q::from_integer(scale).abs() / leading;
-        Some(&factor * &Fraction::constant(scale))
+        Some(factor.scaled(&first.numerator().content().recip()))
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! `branch` takes what a definition says for large arguments, and `reading` makes that a linear
 //! equation, whose sums `fold` frees of the argument and `equation` then removes. `algebra` solves
-//! the recurrence that is left, `induction` proves the answer, and `certify` asks the kernel.
+//! the recurrence that is left, `induction` proves the answer, `parameters` adds the conditions
+//! that it needs, and `certify` asks the kernel.
 
 mod algebra;
 mod branch;
@@ -14,22 +15,27 @@ mod induction;
 mod linear;
 mod names;
 mod nested;
+mod parameters;
 mod reading;
+mod rows;
 mod script;
 mod separate;
 mod signs;
 mod term;
+mod values;
 
 use crate::check::{Input, Run, read_program};
-use crate::elaborate::tree::{Def, DefId, Expr, ExprKind, Looping, Type};
+use crate::elaborate::tree::{DefId, Expr, ExprKind, Looping, Type};
 use crate::elaborate::{Declaration, Elaborated};
 use crate::evaluate::{Evaluated, evaluate};
 use crate::report::Diagnostic;
 use crate::syntax::Span;
-use algebra::{Q, Tidy, integer};
+use algebra::{Q, Scalar, Tidy, integer, within_budget};
 use certify::Host;
 pub(crate) use cost::cost;
 use names::Vocabulary;
+use parameters::is_sequence;
+use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -55,8 +61,6 @@ impl Failure {
 
 enum Refusal {
     OutsideTheClass(String),
-    /// This answer cannot be stated in the file.
-    NeedsSums(String),
 }
 
 type Solved<T> = Result<T, Refusal>;
@@ -87,9 +91,27 @@ struct Solver<'p> {
     /// The recursions that were met, with no closed form while they are being solved.
     recursions: BTreeMap<DefId, Option<Rc<ClosedForm>>>,
     readings: usize,
+    /// What each further parameter stands for.
+    symbols: Vec<Scalar>,
+    values: RefCell<BTreeMap<(DefId, i64), Option<Scalar>>>,
+    evaluations: Cell<usize>,
 }
 
-impl Solver<'_> {
+impl<'p> Solver<'p> {
+    fn new(words: Rc<Vocabulary<'p>>, def: DefId) -> Self {
+        let symbols = (0..words.further.names.len()).map(Scalar::symbol).collect();
+        let (theorems, values, evaluations) = Default::default();
+        Self {
+            words,
+            theorems,
+            recursions: [(def, None)].into(),
+            readings: 0,
+            symbols,
+            values,
+            evaluations,
+        }
+    }
+
     fn name(&self, def: DefId) -> String {
         self.words.program.defs[def.0].header.name.to_string()
     }
@@ -104,8 +126,9 @@ impl Solver<'_> {
 
     fn printed_value(&self, id: DefId, n: i64) -> Option<String> {
         let (program, def) = (self.words.program, &self.words.program.defs[id.0]);
+        let [param] = def.params[..] else { return None };
         let expr = |kind, ty: &Type| Expr { kind, ty: ty.clone(), span: def.header.name_span };
-        let argument = expr(ExprKind::Number(n.into()), &def.locals[def.params[0].0].ty);
+        let argument = expr(ExprKind::Number(n.into()), &def.locals[param.0].ty);
         let call = expr(ExprKind::Call(id, vec![argument]), &def.locals[def.result.0].ty);
         match evaluate(program, self.words.scope, &[], &call, Default::default()) {
             Ok(Evaluated::Value(text)) => Some(text),
@@ -113,8 +136,13 @@ impl Solver<'_> {
         }
     }
 
-    fn value(&self, def: DefId, n: i64) -> Option<Q> {
-        self.printed_value(def, n)?.parse().ok()
+    /// Writes one parameter by the others, where the definition requires such as `p + q = 1`.
+    fn apply_constraint(&mut self, def: DefId) {
+        let gap = branch::constraint(&self.words, def).and_then(|gap| self.constant(&gap));
+        if let Some((symbol, value)) = gap.and_then(|gap| gap.solved()) {
+            self.symbols[symbol] = value;
+            self.values.take();
+        }
     }
 
     /// The closed form of another recursion that the definition calls, which becomes a lemma.
@@ -138,18 +166,15 @@ impl Solver<'_> {
     }
 
     fn first_values(&self, def: DefId) -> Option<String> {
-        let value = |n| Some((n, self.printed_value(def, n).filter(|text| text.len() <= 60)?));
+        let symbolic = |n| within_budget(|| Some(self.words.scalar(&self.value(def, n)?)))?;
+        let text = |n| self.printed_value(def, n).or_else(|| symbolic(n));
+        let value = |n| Some((n, text(n).filter(|text| text.len() <= 60)?));
         let values = (0..2 * VALUES_SHOWN as i64).map(value).skip_while(Option::is_none);
         let values: Vec<_> = values.map_while(|value| value).take(VALUES_SHOWN).collect();
         let first = self.words.call(def, &values.first()?.0.to_string());
         let values: Vec<_> = values.into_iter().map(|(_, text)| text).collect();
         Some(format!("its values from {first} on are {}, ...", values.join(", ")))
     }
-}
-
-fn is_sequence(def: &Def) -> bool {
-    matches!(def.params[..], [only] if def.locals[only.0].ty == Type::Int)
-        && matches!(def.locals[def.result.0].ty, Type::Int | Type::Real)
 }
 
 /// The text to append to the file, which the kernel has accepted there. Call this on a deep stack.
@@ -171,7 +196,10 @@ pub(crate) fn solve(input: Input, name: &str) -> Result<String, Failure> {
         return Err(Failure { notes: vec![note], ..Failure::plain(message) });
     }
     if !is_sequence(def) {
-        let message = format!("`{name}` must take one `Nat` and give a number, to be solved");
+        let message = format!(
+            "`{name}` must take a `Nat` and at most {} other numbers, and give a number, to be solved",
+            algebra::MOST_SYMBOLS
+        );
         return Err(Failure::plain(message));
     }
     let theorem = format!("{name}_closed_form");
@@ -179,26 +207,34 @@ pub(crate) fn solve(input: Input, name: &str) -> Result<String, Failure> {
         return Err(Failure::plain(format!("`{}` already has `{theorem}`", source.name)));
     }
 
-    let words = Rc::new(Vocabulary::new(program, scope, &def.locals[def.params[0].0].name));
-    let recursions = [(id, None)].into();
-    let mut solver = Solver { words, theorems: Vec::new(), recursions, readings: 0 };
-    let (message, why) = match induction::prove(&mut solver, id, "theorem", theorem) {
-        Ok(ClosedForm { form, .. }) => match host.certify(&mut solver.theorems) {
-            Some(certificate) => return Ok(certificate),
-            None => {
-                let words = &solver.words;
-                let claim = format!("{} = {}", words.call(id, &words.at(0)), words.tidy(&form, 0));
-                let message = format!("no proof was found for the closed form of `{name}`");
-                (message, format!("it seems that {claim}"))
+    let words = Rc::new(Vocabulary::of(program, scope, id));
+    let mut solver = Solver::new(words.clone(), id);
+    let found = within_budget(|| {
+        solver.apply_constraint(id);
+        let ClosedForm { form, .. } = induction::prove(&mut solver, id, "theorem", theorem)?;
+        let claim = format!("{} = {}", words.call(id, &words.at(0)), words.tidy(&form, 0));
+        Ok((claim, parameters::add_conditions(&words, &host, &mut solver.theorems)?))
+    });
+    let (message, why) = match found
+        .unwrap_or_else(|| Err(Refusal::because("its constants grow too large")))
+    {
+        Ok((claim, conditions)) => {
+            let import =
+                words.import(&Vec::from_iter(solver.theorems.iter().flat_map(|t| t.shows.clone())));
+            let text = [host.text, &import].concat();
+            if let Some(certificate) = (Host { text: &text, ..host }).certify(&mut solver.theorems)
+            {
+                return Ok(import + &certificate);
             }
-        },
+            let claim = [claim].into_iter().chain(conditions).collect::<Vec<_>>().join(", if ");
+            (
+                format!("no proof was found for the closed form of `{name}`"),
+                format!("it seems that {claim}"),
+            )
+        }
         Err(Refusal::OutsideTheClass(why)) => {
             (format!("no closed form was found for `{name}`"), why)
         }
-        Err(Refusal::NeedsSums(claim)) => (
-            format!("the closed form of `{name}` needs `import sums` at the top of the file"),
-            format!("it seems that {claim}"),
-        ),
     };
     let diagnostics = faults_under(&host.run(""), id);
     if !diagnostics.is_empty() {

@@ -1,14 +1,16 @@
 //! Reads a [`Term`] as a [`Linear`] combination, and gathers the steps that show the two equal.
 
-use super::algebra::{Form, Fraction, Polynomial, Q, Recurrence, Tidy, closed_form};
+use super::algebra::{Form, Fraction, Function, Polynomial, Recurrence, Scalar, Tidy, closed_form};
 use super::linear::{Linear, Unknown, number};
 use super::script::{Reason, Step};
+use super::separate::separate;
 use super::signs::{LATEST_START, sign_settles};
 use super::term::{Operator, PARAMETER, Sum, Term};
-use super::{Refusal, Solved, Solver, fold, integer, nested};
+use super::{Refusal, Solved, Solver, fold, nested, rows};
 use crate::elaborate::tree::DefId;
-use num_traits::{Pow, Zero};
+use num_traits::{One, Zero};
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 /// How far from the parameter an argument may lie, and how many terms a short sum may have.
 pub(super) const FARTHEST: i64 = 16;
@@ -24,7 +26,7 @@ const MOST_BITS: u64 = 2_000;
 pub(super) struct Evidence {
     pub steps: Vec<Step>,
     pub hints: Vec<String>,
-    /// Texts whose calls of `harmonic` and `factorial` must be linked, each with its shift.
+    /// Texts whose calls of the library's functions must be linked, each with its shift.
     pub mentions: Vec<(String, i64)>,
 }
 
@@ -62,7 +64,9 @@ impl Reading<'_, '_> {
     pub fn read(&mut self, term: &Term) -> Solved<Linear> {
         self.solver.spend()?;
         let read = match term {
-            Term::Number(value) => Form::constant(value.clone()).into(),
+            Term::Number(value) => Form::constant(value.clone().into()).into(),
+            Term::Symbol(symbol) => Form::constant(self.solver.symbols[*symbol].clone()).into(),
+            Term::Binary(Operator::Choose, above, below) => self.choose(term, above, below)?.into(),
             Term::Variable(_) => Form::from(Fraction::from(Polynomial::variable())).into(),
             Term::Negate(inner) => self.read(inner)?.times(&number(-1)),
             Term::Call(def, argument) => self.call(term, *def, argument)?,
@@ -81,13 +85,22 @@ impl Reading<'_, '_> {
                 match (operator, left.known(), right.known()) {
                     (Operator::Add, ..) => left.plus(&number(1), &right),
                     (Operator::Subtract, ..) => left.plus(&number(-1), &right),
-                    (Operator::Multiply, Some(factor), _) => right.times(factor),
+                    (Operator::Multiply, Some(factor), _) => {
+                        self.join_powers(factor, &right.free);
+                        right.times(factor)
+                    }
                     (Operator::Multiply, _, Some(factor)) => left.times(factor),
                     (Operator::Divide, _, Some(divisor)) => {
                         let why = "has a divisor that is not a product of polynomials, powers and \
                                    factorials";
                         let inverse = divisor.recip().ok_or_else(|| self.refuse(term, why))?;
                         self.avoid_poles(&inverse)?;
+                        for (kind, fraction) in inverse.terms() {
+                            let constants = [&kind.base, &fraction.numerator().content()];
+                            self.solver.words.divides_by(
+                                constants.into_iter().flat_map(Scalar::divisors).collect(),
+                            );
+                        }
                         left.times(&inverse)
                     }
                     _ => return Err(self.refuse(term, "is not linear")),
@@ -95,6 +108,34 @@ impl Reading<'_, '_> {
             }
         };
         if read.forms().all(is_modest) { Ok(read) } else { Err(self.refuse(term, "is too large")) }
+    }
+
+    /// Says what the products of two forms' powers are, where their bases have roots.
+    fn join_powers(&mut self, left: &Form, right: &Form) {
+        let (words, mut pairs) = (self.solver.words.clone(), BTreeSet::new());
+        for (a, _) in left.terms() {
+            pairs.extend(
+                right.terms().map(|(b, _)| [(&a.base).min(&b.base), (&a.base).max(&b.base)]),
+            );
+        }
+        pairs.retain(|[a, b]| !a.is_one() && b.has_root());
+        for &[a, b] in &pairs {
+            let claim = format!(
+                "{} * {} = {}",
+                words.power(a, 0),
+                words.power(b, 0),
+                words.power(&(a * b), 0)
+            );
+            self.evidence.mentions.push((claim.clone(), 0));
+            self.evidence.steps.push(Step::Have(claim, Reason::auto()));
+        }
+        if !pairs.is_empty() && [left, right].iter().any(|form| form.terms().count() > 1) {
+            let [a, b, product] =
+                [left, right, &(left * right)].map(|form| words.tidy(&Tidy::of(form), 0));
+            let claim = format!("({a}) * ({b}) = {product}");
+            self.evidence.mentions.push((claim.clone(), 0));
+            self.evidence.steps.push(Step::Have(claim, Reason::by([]).or(["auto".to_owned()])));
+        }
     }
 
     fn power(&mut self, term: &Term, base: &Term, exponent: &Term) -> Solved<Linear> {
@@ -111,15 +152,17 @@ impl Reading<'_, '_> {
             return Err(self.refuse(term, "is too large"));
         }
         if slope == 0 {
-            let power =
-                (0..constant).try_fold(number(1), |power, _| Some(&power * base).filter(is_modest));
+            let power = (0..constant).try_fold(number(1), |power, _| {
+                self.join_powers(&power, base);
+                Some(&power * base).filter(is_modest)
+            });
             return power.map(Linear::from).ok_or_else(|| self.refuse(term, "is too large"));
         }
         let Some(base) = base.as_constant().filter(|base| !base.is_zero()) else {
             return Err(self.refuse(term, "has a base that is 0 or not constant"));
         };
         self.start_at((slope - 1 - constant).div_euclid(slope))?;
-        let [ratio, factor] = [slope, constant].map(|exponent| Pow::pow(base.clone(), exponent));
+        let [ratio, factor] = [slope, constant].map(|exponent| base.power(exponent));
         Ok((&Form::power(ratio) * &Form::constant(factor)).into())
     }
 
@@ -135,15 +178,20 @@ impl Reading<'_, '_> {
 
     fn call(&mut self, term: &Term, def: DefId, argument: &Term) -> Solved<Linear> {
         let words = self.solver.words.clone();
-        let (moves, shift) =
-            Self::position(argument).ok_or_else(|| self.misplaced(term, "an argument"))?;
-        if !moves {
-            let value = self.solver.value(def, shift);
-            let value = value.ok_or_else(|| self.refuse(term, "has no rational value"))?;
-            let claim = format!("{} = {value}", term.text(&words));
+        if !argument.mentions(PARAMETER) {
+            let value = self.solver.constant(term).filter(|value| value.bits() <= MOST_BITS);
+            let value =
+                value.ok_or_else(|| self.refuse(term, "has no value that `solve` can compute"))?;
+            let claim = format!("{} = {}", term.text(&words), words.scalar(&value));
             self.evidence.steps.push(Step::Have(claim, Reason::auto()));
             return Ok(Form::constant(value).into());
         }
+        if let Some(function) = Function::ALL.into_iter().find(|f| words.is_library(def, f.name()))
+        {
+            return Ok(self.applied(term, function, argument)?.into());
+        }
+        let (_, shift) =
+            Self::position(argument).ok_or_else(|| self.misplaced(term, "an argument"))?;
         self.start_at(-shift)?;
         if def == self.def {
             return match shift {
@@ -151,19 +199,65 @@ impl Reading<'_, '_> {
                 _ => Err(self.refuse(term, "is not an earlier value")),
             };
         }
-        let form = if words.is_library(def, "harmonic") {
-            Form::harmonic()
-        } else if words.is_library(def, "factorial") {
-            Form::factorial()
+        let other = self.solver.auxiliary(def)?;
+        self.start_at(other.from - shift)?;
+        self.evidence.hints.push(words.instance(&other.theorem, def, &words.at(shift)));
+        self.evidence.mentions.push((words.tidy(&other.form, 0), shift));
+        Ok(other.form.form().shifted(shift).into())
+    }
+
+    /// A function of the library at a small number, plus the parameter or its double or neither.
+    fn applied(&mut self, term: &Term, function: Function, argument: &Term) -> Solved<Form> {
+        let words = self.solver.words.clone();
+        let near = argument.affine().filter(|affine| affine.constant.abs() <= FARTHEST);
+        let found = near.and_then(|affine| {
+            let (stride, shift) = (affine.slope(PARAMETER), affine.constant);
+            let form = if stride == 0 {
+                Form::constant(function.at(shift)?)
+            } else {
+                function.form(stride, shift)?
+            };
+            Some((stride, shift, form))
+        });
+        let (stride, shift, form) = found.ok_or_else(|| self.misplaced(term, "an argument"))?;
+        let call = words.applied(function, stride, shift);
+        if let Some(value) = form.as_constant() {
+            self.evidence
+                .steps
+                .push(Step::Have(format!("{call} = {}", words.scalar(&value)), Reason::auto()));
         } else {
-            let other = self.solver.auxiliary(def)?;
-            self.start_at(other.from - shift)?;
-            self.evidence.hints.push(format!("{}({})", other.theorem, words.at(shift)));
-            self.evidence.mentions.push((words.tidy(&other.form, 0), shift));
-            other.form.form().clone()
+            self.start_at(-shift.div_euclid(stride))?;
+            self.evidence.mentions.push((call, 0));
+        }
+        Ok(form)
+    }
+
+    /// A polynomial if the lower argument is a number, and otherwise a quotient of factorials.
+    fn choose(&mut self, term: &Term, above: &Term, below: &Term) -> Solved<Form> {
+        let words = self.solver.words.clone();
+        let law = |name: &str, below: &Term| {
+            format!("{}({}, {})", words.library(name), above.text(&words), below.text(&words))
         };
-        self.evidence.mentions.push((words.call(def, &words.at(shift)), 0));
-        Ok(form.shifted(shift).into())
+        if let Some((false, count @ 0..=FARTHEST)) = Self::position(below) {
+            let growing = above.affine().filter(|affine| affine.slope(PARAMETER) > 0);
+            let top = growing.ok_or_else(|| self.misplaced(term, "an argument"))?;
+            self.start_at(-top.constant.div_euclid(top.slope(PARAMETER)))?;
+            let top = Polynomial::new(vec![top.constant.into(), top.slope(PARAMETER).into()]);
+            let form = Form::from(Fraction::from(top.choose(count)));
+            let hints = (1..=count).rev().map(|k| law("choose_next", &Term::int(k)));
+            let reason = Reason::by(hints.chain([law("choose_edges", &Term::int(0))]))
+                .or(["auto".to_owned()]);
+            let claim = format!("{} = {}", term.text(&words), words.tidy(&Tidy::of(&form), 0));
+            self.evidence.steps.push(Step::Have(claim, reason));
+            return Ok(form);
+        }
+        let rest = Term::binary(Operator::Subtract, above.clone(), below.clone());
+        let [all, taken, left] =
+            [above, below, &rest].map(|at| self.applied(term, Function::Factorial, at));
+        self.evidence.hints.push(law("choose_factorials", below));
+        let inverse =
+            (&taken? * &left?).recip().ok_or_else(|| self.misplaced(term, "an argument"))?;
+        Ok(&all? * &inverse)
     }
 
     fn misplaced(&self, term: &Term, what: &str) -> Refusal {
@@ -193,6 +287,9 @@ impl Reading<'_, '_> {
                 Ok(Unknown::Sum(number, shift).into())
             }
             (Some((false, _)), _, Some(_)) => {
+                if let Some(total) = rows::summed(self, sum) {
+                    return Ok(total.into());
+                }
                 let mut sum = sum.clone();
                 if let Some((simpler, steps)) = nested::inner_sums_folded(&sum, &words) {
                     self.evidence.steps.extend(steps);
@@ -224,9 +321,17 @@ impl Reading<'_, '_> {
                     .affine()
                     .is_some_and(|low| (1..stride).contains(&low.slope(PARAMETER))) =>
             {
-                let (shifted, step) = fold::from_zero(sum, &words);
+                let (shifted, mut step) = fold::from_zero(sum, &words);
+                let mut moved = shifted.term();
+                if !sum.body.mentions(PARAMETER) && separate(&shifted).is_none() {
+                    let gap = Term::binary(Operator::Subtract, sum.high.clone(), sum.low.clone())
+                        .affine()
+                        .unwrap_or_default();
+                    self.start_at(-(gap.constant + 1).div_euclid(gap.slope(PARAMETER).max(1)))?;
+                    (moved, step) = fold::as_difference(sum, self.from, &words);
+                }
                 self.evidence.steps.push(step);
-                self.read(&shifted.term())
+                self.read(&moved)
             }
             _ => Err(self.misplaced(&term, "a bound")),
         }
@@ -276,7 +381,7 @@ impl Reading<'_, '_> {
 
 /// The sum of a form's values from `low` up to the parameter.
 fn partial_sums(last: &Form, low: i64) -> Option<Form> {
-    let coefficients = [1, -1].map(|value| Polynomial::constant(integer(value))).to_vec();
+    let coefficients = [1, -1].map(|value| Polynomial::constant(value.into())).to_vec();
     let recurrence = Recurrence { coefficients, right: last.clone(), from: low.max(0) + 1 };
     let answer = closed_form(&recurrence, &mut |n| (low..=n).map(|k| last.at(k)).sum())?;
     Some(answer.form.form().clone())
@@ -290,12 +395,12 @@ pub(super) fn is_modest(form: &Form) -> bool {
     form.terms().count() <= MOST_TERMS
         && form.terms().all(|(kind, fraction)| {
             is_small(&kind.base)
-                && i64::from(kind.factorial).abs() + i64::from(kind.harmonic) <= 8
+                && kind.factorials() + kind.harmonic() <= 8
                 && is_short(fraction.numerator())
                 && is_short(fraction.denominator())
         })
 }
 
-fn is_small(number: &Q) -> bool {
-    number.numer().bits() + number.denom().bits() <= MOST_BITS
+fn is_small(number: &Scalar) -> bool {
+    number.bits() <= MOST_BITS
 }

@@ -241,6 +241,6 @@ fn expand(term: &Term, index: Level, keep: &dyn Fn(&Term) -> bool) -> Option<Vec
             }
             Some(vec![product])
         }
-        Term::Variable(_) | Term::Call(..) | Term::Sum(_) => whole_term(),
+        _ => whole_term(),
     }
 }

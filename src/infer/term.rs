@@ -17,6 +17,8 @@ pub(super) const PARAMETER: Level = 0;
 pub(super) enum Term {
     Number(Q),
     Variable(Level),
+    /// A further parameter, by its place among those.
+    Symbol(usize),
     Binary(Operator, Rc<Term>, Rc<Term>),
     Negate(Rc<Term>),
     Call(DefId, Rc<Term>),
@@ -30,6 +32,7 @@ pub(super) enum Operator {
     Multiply,
     Divide,
     Power,
+    Choose,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -86,7 +89,16 @@ impl Term {
 
     /// The parameter plus a number.
     pub fn parameter(shift: i64) -> Self {
-        Affine { slopes: [(PARAMETER, 1)].into(), constant: shift }.term()
+        Self::linear(1, shift)
+    }
+
+    /// A multiple of the parameter, plus a number.
+    pub fn linear(slope: i64, constant: i64) -> Self {
+        Affine {
+            slopes: [(PARAMETER, slope)].into_iter().filter(|_| slope != 0).collect(),
+            constant,
+        }
+        .term()
     }
 
     pub fn binary(operator: Operator, left: Self, right: Self) -> Self {
@@ -112,7 +124,7 @@ impl Term {
 
     pub fn mentions(&self, level: Level) -> bool {
         match self {
-            Self::Number(_) => false,
+            Self::Number(_) | Self::Symbol(_) => false,
             Self::Variable(own) => *own == level,
             Self::Binary(_, left, right) => left.mentions(level) || right.mentions(level),
             Self::Negate(inner) | Self::Call(_, inner) => inner.mentions(level),
@@ -127,7 +139,7 @@ impl Term {
     /// How many sums stand inside one another.
     pub fn nesting(&self) -> usize {
         match self {
-            Self::Number(_) | Self::Variable(_) => 0,
+            Self::Number(_) | Self::Variable(_) | Self::Symbol(_) => 0,
             Self::Binary(_, left, right) => left.nesting().max(right.nesting()),
             Self::Negate(inner) | Self::Call(_, inner) => inner.nesting(),
             Self::Sum(sum) => 1 + sum.body.nesting(),
@@ -136,10 +148,11 @@ impl Term {
 
     pub fn is_polynomial(&self) -> bool {
         match self {
-            Self::Number(_) | Self::Variable(_) => true,
+            Self::Number(_) | Self::Variable(_) | Self::Symbol(_) => true,
             Self::Binary(Operator::Divide | Operator::Power, left, right) => {
                 left.is_polynomial() && matches!(**right, Self::Number(_))
             }
+            Self::Binary(Operator::Choose, ..) => false,
             Self::Binary(_, left, right) => left.is_polynomial() && right.is_polynomial(),
             Self::Negate(inner) => inner.is_polynomial(),
             Self::Call(..) | Self::Sum(_) => false,
@@ -148,7 +161,7 @@ impl Term {
 
     pub fn size(&self) -> usize {
         1 + match self {
-            Self::Number(_) | Self::Variable(_) => 0,
+            Self::Number(_) | Self::Variable(_) | Self::Symbol(_) => 0,
             Self::Binary(_, left, right) => left.size() + right.size(),
             Self::Negate(inner) | Self::Call(_, inner) => inner.size(),
             Self::Sum(sum) => sum.low.size() + sum.high.size() + sum.body.size(),
@@ -186,7 +199,7 @@ impl Term {
         let inside = |term: &Self| term.with(level, value);
         let replaced = match self {
             _ if !self.mentions(level) => return self.clone(),
-            Self::Number(_) | Self::Variable(_) => value.clone(),
+            Self::Number(_) | Self::Variable(_) | Self::Symbol(_) => value.clone(),
             Self::Binary(operator, a, b) => Self::binary(*operator, inside(a), inside(b)),
             Self::Negate(inner) => Self::Negate(Rc::new(inside(inner))),
             Self::Call(def, argument) => Self::Call(*def, Rc::new(inside(argument))),
@@ -210,6 +223,7 @@ impl Term {
             Self::Number(value) if value.is_negative() => (NEGATE, value.to_string()),
             Self::Number(value) => (ATOM, value.to_string()),
             Self::Variable(level) => (ATOM, words.variable(*level).to_owned()),
+            Self::Symbol(symbol) => (ATOM, words.further.names[*symbol].clone()),
             Self::Negate(inner) => (NEGATE, format!("-{}", inner.text_within(POWER, words))),
             Self::Call(def, at) => (ATOM, words.call(*def, &at.text(words))),
             Self::Sum(sum) => (ATOM, sum.text(words)),
@@ -220,6 +234,10 @@ impl Term {
                     Operator::Multiply => (PRODUCT, " * ", [PRODUCT, POWER]),
                     Operator::Divide => (PRODUCT, " / ", [PRODUCT, POWER]),
                     Operator::Power => (POWER, "^", [ATOM, ATOM]),
+                    Operator::Choose => {
+                        let (above, below) = (left.text(words), right.text(words));
+                        return format!("{}({above}, {below})", words.library("choose"));
+                    }
                 };
                 let left = left.text_within(sides[0], words);
                 (own, left + sign + &right.text_within(sides[1], words))

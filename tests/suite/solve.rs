@@ -10,7 +10,7 @@ fn solved(file: &str) -> String {
     let statement = added.split_once("theorem t_closed_form").expect("the theorem").1;
     let shown = statement.split_once("shows t(").expect("its claim").1;
     let shown = shown.split("\n  decreases").next().unwrap().split("\nproof").next().unwrap();
-    assert!(!shown.contains("t(") && !shown.contains("finSum"), "not closed: {shown}");
+    assert!(!shown.contains(" t(") && !shown.contains("finSum"), "not closed: {shown}");
     assert!(added.lines().all(|line| line.chars().count() <= 100), "too wide:\n{added}");
     piped(added.trim_start(), &["fmt", "--check", "-"]).exits(0);
     let report = piped(&format!("{file}{added}"), &["check", "--json", "--samples", "5", "-"]);
@@ -34,6 +34,13 @@ fn every_way_to_write_a_definition() {
     let shapes = read("tests/solve/shapes.txt");
     let shapes: Vec<_> = shapes.split("\n\n").collect();
     for_each(&shapes, |shape| drop(solved(&format!("import sums\n{shape}"))));
+}
+
+#[test]
+fn parameters_roots_and_further_functions() {
+    let kinds = read("tests/solve/kinds.txt");
+    let kinds: Vec<_> = kinds.split("\n\n").collect();
+    for_each(&kinds, |kind| drop(solved(&format!("import sums\n{kind}"))));
 }
 
 fn pick<'a>(random: &mut Rng, choices: &[&'a str]) -> &'a str {
@@ -140,6 +147,48 @@ fn random_sums() {
     });
 }
 
+#[test]
+fn random_further_parameters() {
+    solves_random(|random| {
+        let roots = ["p", "(1 - p)", "(p / 2)", "(1 / p)", "q", "2", "1"];
+        let [r, s] = [&roots[..5], &roots[..]].map(|roots| pick(random, roots));
+        let toll = pick(random, &["0", "1", "q", "n", "q * n + 1", "2^n"]);
+        let rest = match random.u8(..3) {
+            0 => format!("{r} * t(p, n - 1, q) + {toll}"),
+            1 => format!("({r} + {s}) * t(p, n - 1, q) - {r} * {s} * t(p, n - 2, q)"),
+            _ => format!("finSum(1, n, k => {} * {r}^k)", polynomial(random, "k")),
+        };
+        let first = pick(random, &["1", "n", "q * n"]);
+        format!(
+            "import sums\ndef t(p: Real, n: Nat, q: Real): Real requires p > 0 := if n <= 1 then {first} else {rest}\n"
+        )
+    });
+}
+
+#[test]
+fn random_irrational_roots() {
+    solves_random(|random| {
+        let (a, b) = (random.i8(-2..=4), random.i8(1..=5));
+        let toll = if random.bool() { polynomial(random, "n") } else { exponential(random, "n") };
+        after_first_values(random, 2, &format!("{a} * t(n - 1) + {b} * t(n - 2) + {toll}"))
+    });
+}
+
+#[test]
+fn random_further_functions() {
+    solves_random(|random| {
+        let (a, b, odd) = (random.u8(..3), random.u8(1..4), 2 * random.i8(0..3) - 1);
+        let rest = match random.u8(..5) {
+            0 => format!("t(n - 1) + {} / (n + {a})^2", polynomial(random, "n")),
+            1 => format!("t(n - 1) + {} / (2 * n + {odd})", polynomial(random, "n")),
+            2 => format!("{b} * (2 * n + {odd}) / (n + {a}) * t(n - 1)"),
+            3 => format!("(n + {a}) / (2 * n + {odd}) * t(n - 1)"),
+            _ => format!("finSum(0, n, k => {} * choose(k + {a}, {b}))", polynomial(random, "k")),
+        };
+        format!("import combinatorics\n{}", after_first_values(random, 1, &rest))
+    });
+}
+
 #[track_caller]
 fn assert_refused(file: &str, name: &str, phrases: &[&str]) {
     let ran = piped(file, &["solve", "-", name]).exits(1);
@@ -152,10 +201,14 @@ fn assert_refused(file: &str, name: &str, phrases: &[&str]) {
 #[test]
 fn no_answer_comes_with_the_reason_and_the_first_values() {
     let cases = [
-        ("if n <= 1 then n else t(n - 1) + t(n - 2)", "has no solution", "0, 1, 1, 2, 3, 5, 8, 13"),
+        (
+            "if n <= 1 then n else t(n - 1) - t(n - 2)",
+            "has no solution",
+            "0, 1, 1, 0, -1, -1, 0, 1",
+        ),
         ("if n = 0 then 0 else t(n div 2) + 1", "`n div 2`", "0, 1, 2, 2, 3"),
         ("if n = 0 then 1 else t(n - 1) * t(n - 1) + 1", "is not linear", "1, 2, 5, 26"),
-        ("finSum(1, n, k => 1 / k^2)", "has no solution", "0, 1, 5/4, 49/36"),
+        ("finSum(1, n, k => 1 / k^3)", "has no solution", "0, 1, 9/8, 251/216"),
         (
             "if n = 0 then 1 else finSum(1, n, k => t(k - 1) * t(n - k))",
             "does not split",
@@ -173,12 +226,56 @@ fn faults_of_the_call_and_of_the_file_are_named() {
     let doubling = definition("if n = 0 then 1 else 2 * t(n - 1)");
     assert_refused(&doubling, "u", &["has no definition `u`", "it defines `t`"]);
     assert_refused(&(doubling.clone() + &solved(&doubling)), "t", &["already has `t_closed_form`"]);
-    assert_refused("def t(m, n: Nat): Nat := m", "t", &["must take one `Nat`"]);
+    assert_refused("def t(b: Bool, n: Nat): Nat := n", "t", &["must take a `Nat`"]);
     assert_refused("def t(n: Nat): Nat := n +", "t", &["error[syntax]"]);
     assert_refused(&definition("t(n + 1)"), "t", &["error[termination]"]);
     assert_refused(&definition("2 * t(n - 1)"), "t", &["error[precondition]"]);
-    let harmonic = "def t(n: Nat): Real := if n = 0 then 0 else t(n - 1) + 1 / n";
-    assert_refused(harmonic, "t", &["needs `import sums`", "t(n) = harmonic(n)"]);
+}
+
+#[test]
+fn an_answer_brings_the_import_that_it_needs() {
+    let cases = [
+        ("if n = 0 then 0 else t(n - 1) + 1 / n", "\nimport sums\n"),
+        ("if n = 0 then 0 else t(n - 1) + 1 / n^2", "\nimport harmonics\n"),
+        ("if n <= 1 then n else t(n - 1) + t(n - 2)", "\nimport reals\n"),
+        ("if n = 0 then 0 else t(n - 1) + n", "\n--"),
+    ];
+    for_each(&cases, |(body, start)| {
+        for own in ["", "def sqrt(x: Int): Int := x\ndef harmonic(x: Int): Int := x\n"] {
+            let added = solved(&format!("{own}def t(n: Nat): Real := {body}\n"));
+            assert!(added.starts_with(start), "{added}");
+        }
+    });
+}
+
+#[test]
+fn only_the_conditions_that_do_not_follow_are_added() {
+    let file = |requires: &str| {
+        format!(
+            "def t(p: Real, n: Nat): Real {requires} := if n = 0 then 0 else p * t(p, n - 1) + 1\n"
+        )
+    };
+    assert!(solved(&file("")).contains("(p: Real, n: Nat)\n  requires p != 1\n  shows"));
+    assert!(solved(&file("requires p < 1")).contains(")\n  requires p < 1\n  shows"));
+    assert!(solved(&file("requires p = 1")).contains("shows t(p, n) = n\n"));
+    assert_refused(&file("requires 1 <= p <= 1"), "t", &["`p = 1` makes a divisor"]);
+}
+
+#[test]
+fn further_parameters_that_are_out_of_reach_are_named() {
+    let cases = [
+        (
+            "t(n - 1, p + 1)",
+            "`t(n - 1, p + 1)` is a recursion over something other",
+            "t(0, p) on are 1, 1",
+        ),
+        ("t(n - 1, p) + p * t(n - 2, p)", "has no solution", "1, 1, p + 1, 2 * p + 1"),
+        ("if n < p then 0 else t(n - 1, p)", "`n < p` is not settled", "1, 1"),
+    ];
+    for_each(&cases, |(body, why, values)| {
+        let file = format!("def t(n: Nat, p: Real): Real := if n <= 1 then 1 else {body}");
+        assert_refused(&file, "t", &[why, values]);
+    });
 }
 
 #[test]

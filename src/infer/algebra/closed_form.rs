@@ -1,8 +1,9 @@
 //! Finds the solution of a linear recurrence that has given values, when it is a `Form`.
 
+use super::form::Harmonics;
 use super::linear::relations;
 use super::rational_solutions::{MAX_DEGREE, Operator};
-use super::{Form, Fraction, Kind, Polynomial, Q, Tidy};
+use super::{Form, Fraction, Kind, Polynomial, Scalar, Tidy};
 use num_traits::{One, Zero};
 use std::collections::BTreeSet;
 
@@ -34,17 +35,26 @@ pub(crate) struct Answer {
 /// `value(k)` is the exact `t(k)`. Gives nothing if no form fits, or if the sizes are too great.
 pub(crate) fn closed_form(
     recurrence: &Recurrence,
-    value: &mut dyn FnMut(i64) -> Option<Q>,
+    value: &mut dyn FnMut(i64) -> Option<Scalar>,
 ) -> Option<Answer> {
     if !recurrence.is_small() {
         return None;
     }
     let recurrence = recurrence.trimmed()?;
-    let (particular, homogeneous) = recurrence.general_solution()?;
+    fitted(&recurrence, value, false).or_else(|| fitted(&recurrence, value, true))
+}
+
+/// The narrow search is much the cheaper, and leaves out the functions that few answers need.
+fn fitted(
+    recurrence: &Recurrence,
+    value: &mut dyn FnMut(i64) -> Option<Scalar>,
+    is_wide: bool,
+) -> Option<Answer> {
+    let (particular, homogeneous) = recurrence.general_solution(is_wide)?;
     let start = recurrence.start(homogeneous.iter().chain([&particular]))?;
 
     let indices = start..start + recurrence.order() as i64;
-    let sample = |at: &mut dyn FnMut(i64) -> Option<Q>| {
+    let sample = |at: &mut dyn FnMut(i64) -> Option<Scalar>| {
         indices.clone().map(at).collect::<Option<_>>().map(Polynomial::new)
     };
     let mut columns: Vec<_> =
@@ -63,7 +73,7 @@ pub(crate) fn closed_form(
     Some(Answer { form: Tidy::for_indices_from(&form, from), from })
 }
 
-fn combination<'a>(forms: impl IntoIterator<Item = &'a Form>, weights: &[Q]) -> Form {
+fn combination<'a>(forms: impl IntoIterator<Item = &'a Form>, weights: &[Scalar]) -> Form {
     forms.into_iter().zip(weights).fold(Form::default(), |sum, (form, w)| &sum + &form.scaled(w))
 }
 
@@ -71,7 +81,7 @@ fn combination<'a>(forms: impl IntoIterator<Item = &'a Form>, weights: &[Q]) -> 
 struct Attempt {
     form: Form,
     /// The multiple of the right side that it aims at.
-    share: Q,
+    share: Scalar,
     /// What the lower powers still have to supply.
     missing: Form,
 }
@@ -87,12 +97,12 @@ impl Recurrence {
     }
 
     fn is_small(&self) -> bool {
-        let number = |q: &Q| q.numer().bits().max(q.denom().bits()) <= MAX_BITS;
+        let number = |q: &Scalar| q.bits() <= MAX_BITS;
         let polynomial =
             |p: &Polynomial| p.degree() <= MAX_DEGREE && p.coefficients().iter().all(number);
         let term = |(kind, fraction): (&Kind, &Fraction)| {
             number(&kind.base)
-                && kind.factorial.unsigned_abs().max(kind.harmonic) <= MAX_EXPONENT
+                && kind.factorials().max(kind.harmonic()) <= MAX_EXPONENT
                 && polynomial(fraction.numerator())
                 && polynomial(fraction.denominator())
         };
@@ -128,14 +138,14 @@ impl Recurrence {
     }
 
     /// One solution, and a basis of the solutions with right side 0, all within the class.
-    fn general_solution(&self) -> Option<(Form, Vec<Form>)> {
+    fn general_solution(&self, is_wide: bool) -> Option<(Form, Vec<Form>)> {
         let mut rights = self.right.families();
-        for family in self.homogeneous_families() {
+        for family in self.homogeneous_families(is_wide) {
             rights.entry(family).or_default();
         }
         let (mut particular, mut homogeneous) = (Form::default(), Vec::new());
         for (family, right) in rights {
-            let mut solutions = self.solutions_in(&family, right);
+            let mut solutions = self.solutions_in(&family, right, is_wide);
             let chosen = solutions.remove(solutions.iter().position(|s| !s.share.is_zero())?);
             let solution = chosen.form.scaled(&chosen.share.recip());
             homogeneous.extend(solutions.iter().map(|s| &s.form - &solution.scaled(&s.share)));
@@ -145,8 +155,8 @@ impl Recurrence {
     }
 
     /// The families in which the fastest growing terms of the left side can cancel: the integer
-    /// slopes of the Newton polygon, each with the rational roots of its edge.
-    fn homogeneous_families(&self) -> Vec<Kind> {
+    /// slopes of the Newton polygon, each with the roots of its edge.
+    fn homogeneous_families(&self, is_wide: bool) -> Vec<Kind> {
         let degree = |c: &Polynomial| (!c.is_zero()).then(|| c.degree() as i32);
         let points: Vec<(i32, i32)> =
             (0..).zip(&self.coefficients).filter_map(|(j, c)| Some((j, degree(c)?))).collect();
@@ -155,17 +165,34 @@ impl Recurrence {
             .filter(|(run, rise)| *run > 0 && rise % run == 0)
             .map(|(run, rise)| rise / run)
             .collect();
+        // Each `factorial(2 * n)` leaves a root halfway between integers in an outer coefficient.
+        let halves = |c: &Polynomial| -> i32 {
+            let is_half =
+                |root: &Scalar| root.as_integer().is_none() && (root + root).as_integer().is_some();
+            c.rational_roots()
+                .iter()
+                .filter(|(root, _)| is_half(root))
+                .map(|(_, times)| *times as i32)
+                .sum()
+        };
+        let [first, last] = [0, self.order()]
+            .map(|j| if is_wide { halves(&self.coefficients[j]).min(3) } else { 0 });
         let mut families = Vec::new();
         for factorial in slopes.into_iter().filter(|slope| slope.unsigned_abs() <= MAX_EXPONENT) {
             let growth = |(j, degree): &(i32, i32)| degree - factorial * j;
             let fastest = points.iter().map(growth).max();
-            let mut edge = vec![Q::zero(); self.coefficients.len()];
+            let mut edge = vec![Scalar::zero(); self.coefficients.len()];
             for &(j, _) in points.iter().filter(|point| Some(growth(point)) == fastest) {
                 edge[self.order() - j as usize] = self.coefficients[j as usize].leading();
             }
-            let bases = Polynomial::new(edge).rational_roots().into_iter().map(|(base, _)| base);
-            let bases = bases.filter(|base| !base.is_zero());
-            families.extend(bases.map(|base| Kind { base, factorial, harmonic: 0 }));
+            for root in Polynomial::new(edge).roots().into_iter().filter(|root| !root.is_zero()) {
+                families.extend((-first..=last).map(|doubled| Kind {
+                    base: &root / Scalar::from(4).power(doubled.into()),
+                    factorial: factorial - 2 * doubled,
+                    doubled,
+                    ..Kind::plain()
+                }));
+            }
         }
         families
     }
@@ -180,31 +207,47 @@ impl Recurrence {
         (Operator::new(cleared.collect()), common.into())
     }
 
-    /// A basis of the forms of one family whose left side is a multiple of `right`.
-    fn solutions_in(&self, family: &Kind, right: Form) -> Vec<Attempt> {
+    /// A basis of the forms of one family whose left side is a multiple of `right`. With `is_wide`
+    /// they may have one harmonic number other than `harmonic(n)` that `right` lacks.
+    fn solutions_in(&self, family: &Kind, right: Form, is_wide: bool) -> Vec<Attempt> {
         let operator = self.operator_in(family);
-        let below = |powers: u32, right| self.solutions_below(family, &operator, powers, right);
+        let below = |powers: u32, others: &BTreeSet<[u32; 3]>, right| {
+            let kinds =
+                others.iter().flat_map(|&[a, b, c]| (0..powers).map(move |power| [power, a, b, c]));
+            self.solutions_among(family, &operator, kinds.collect(), right)
+        };
         // Differentiating by `harmonic` commutes with shifts. So the powers that solutions with
         // right side 0 reach have no gap, and they bound how far any solution exceeds its right side.
+        let mut others = BTreeSet::from([[0; 3]]);
         let reached = |&power: &u32| {
-            below(power + 1, Form::default()).iter().any(|s| s.form.harmonic_powers() > power)
+            below(power + 1, &others, Form::default())
+                .iter()
+                .any(|s| s.form.harmonic_powers(0) > power)
         };
         let free = (0..MAX_EXPONENT.min(self.order() as u32)).take_while(reached).count() as u32;
-        below(right.harmonic_powers() + free, right)
+        for [_, a, b, c] in right.terms().map(|(kind, _)| kind.harmonics) {
+            let pairs = (0..=a).flat_map(|a| (0..=b).map(move |b| (a, b)));
+            others.extend(pairs.flat_map(|(a, b)| (0..=c).map(move |c| [a, b, c])));
+        }
+        if is_wide && free > 0 {
+            others.extend([[1, 0, 0], [0, 1, 0], [0, 0, 1]]);
+        }
+        below(right.harmonic_powers(0) + free, &others, right)
     }
 
-    /// Those with fewer than `powers` factors `harmonic`. A shift adds only lower powers, so the
-    /// powers are settled in turn from the highest down.
-    fn solutions_below(
+    /// Those with these powers of harmonic numbers. A shift adds only lower powers, so the powers
+    /// are settled in turn from the highest down.
+    fn solutions_among(
         &self,
         family: &Kind,
         (operator, multiplier): &(Operator, Fraction),
-        powers: u32,
+        powers: Vec<Harmonics>,
         right: Form,
     ) -> Vec<Attempt> {
-        let mut attempts = vec![Attempt { form: Form::default(), share: Q::one(), missing: right }];
-        for power in (0..powers).rev() {
-            let kind = family.with_harmonic(power);
+        let mut attempts =
+            vec![Attempt { form: Form::default(), share: Scalar::one(), missing: right }];
+        for power in powers.into_iter().rev() {
+            let kind = family.with_harmonics(power);
             let rights: Vec<_> =
                 attempts.iter().map(|a| &a.missing.coefficient(&kind) * multiplier).collect();
             let extended = operator.solutions(&rights).into_iter().map(|solution| {
@@ -214,7 +257,7 @@ impl Recurrence {
                 Attempt {
                     form: &combination(attempts.iter().map(|a| &a.form), &weights) + &term,
                     share: attempts.iter().zip(&weights).map(|(a, w)| &a.share * w).sum(),
-                    missing: if power == 0 {
+                    missing: if power == [0; 4] {
                         Form::default()
                     } else {
                         &missing - &self.left(&term)

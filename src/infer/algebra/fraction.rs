@@ -1,6 +1,6 @@
 //! Rational functions in one variable.
 
-use super::{Polynomial, Q};
+use super::{Polynomial, Scalar};
 use num_traits::{One, Zero};
 use std::ops::{Add, Mul, Neg, Sub};
 
@@ -29,12 +29,12 @@ impl Fraction {
         Self { numerator: numerator.scaled(&scale), denominator: denominator.scaled(&scale) }
     }
 
-    pub(crate) fn constant(value: Q) -> Self {
+    pub(crate) fn constant(value: Scalar) -> Self {
         Polynomial::constant(value).into()
     }
 
     pub(crate) fn one() -> Self {
-        Self::constant(Q::one())
+        Self::constant(Scalar::one())
     }
 
     pub(crate) fn numerator(&self) -> &Polynomial {
@@ -54,7 +54,7 @@ impl Fraction {
         self.numerator.degree() as i64 - self.denominator.degree() as i64
     }
 
-    pub(crate) fn at(&self, n: i64) -> Option<Q> {
+    pub(crate) fn at(&self, n: i64) -> Option<Scalar> {
         let divisor = self.denominator.at(n);
         (!divisor.is_zero()).then(|| self.numerator.at(n) / divisor)
     }
@@ -64,9 +64,9 @@ impl Fraction {
         Self { numerator: self.numerator.shifted(by), denominator: self.denominator.shifted(by) }
     }
 
-    pub(crate) fn scaled(&self, factor: &Q) -> Self {
+    pub(crate) fn scaled(&self, factor: &Scalar) -> Self {
         if factor.is_zero() {
-            return Self::constant(Q::zero());
+            return Self::constant(Scalar::zero());
         }
         Self { numerator: self.numerator.scaled(factor), denominator: self.denominator.clone() }
     }
@@ -75,7 +75,19 @@ impl Fraction {
         (!self.is_zero()).then(|| Self::of_coprime(&self.denominator, &self.numerator))
     }
 
-    pub(crate) fn as_constant(&self) -> Option<Q> {
+    /// Zero must not be given a negative exponent.
+    pub(super) fn power(&self, exponent: i32) -> Self {
+        let raised =
+            |p: &Polynomial| (0..exponent.abs()).fold(Polynomial::one(), |all, _| &all * p);
+        let (above, below) = (raised(&self.numerator), raised(&self.denominator));
+        if exponent < 0 {
+            Self::of_coprime(&below, &above)
+        } else {
+            Self::of_coprime(&above, &below)
+        }
+    }
+
+    pub(crate) fn as_constant(&self) -> Option<Scalar> {
         (self.numerator.degree() == 0 && self.denominator.degree() == 0)
             .then(|| self.numerator.leading())
     }

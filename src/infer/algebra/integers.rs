@@ -1,6 +1,7 @@
 //! Arithmetic on lists of integer coefficients, lowest degree first. Polynomials do their loops
 //! here, because each operation on rationals pays for a gcd.
 
+use super::Q;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
@@ -99,4 +100,19 @@ fn surely_coprime(a: &[BigInt], b: &[BigInt]) -> bool {
 pub(super) fn residues(numbers: &[BigInt], modulus: u64) -> Option<Vec<u64>> {
     let modulus = BigInt::from(modulus);
     numbers.iter().map(|number| number.mod_floor(&modulus).to_u64()).collect()
+}
+
+pub(super) fn reduced(numerator: BigInt, denominator: &BigInt) -> Q {
+    if denominator.is_one() {
+        return Q::from_integer(numerator);
+    }
+    let common = gcd(&numerator, denominator) * denominator.signum();
+    Q::new_raw(numerator / &common, denominator / common)
+}
+
+/// The greatest rational of which all the numbers are whole multiples.
+pub(super) fn common_measure<'a>(numbers: impl IntoIterator<Item = &'a Q>) -> Q {
+    let both = |(above, below), c: &Q| (gcd(c.numer(), &above), lcm(below, c.denom()));
+    let (above, below) = numbers.into_iter().fold((BigInt::zero(), BigInt::one()), both);
+    Q::new(above, below)
 }

@@ -1,17 +1,17 @@
 //! Exact linear algebra.
 
-use super::{Polynomial, Q};
+use super::{Polynomial, Scalar};
 use num_traits::{One, Zero};
 use std::collections::BTreeMap;
 
 /// A basis of the weights under which the vectors, held as polynomials, add up to zero.
 /// Each relation ends with weight 1, at a vector that depends on those before it.
-pub(super) fn relations(vectors: Vec<Polynomial>) -> Vec<Vec<Q>> {
+pub(super) fn relations(vectors: Vec<Polynomial>) -> Vec<Vec<Scalar>> {
     let mut pivots = BTreeMap::<usize, (Polynomial, Polynomial)>::new();
     let mut relations = Vec::new();
     for (index, mut vector) in vectors.into_iter().enumerate() {
-        let mut unit = vec![Q::zero(); index];
-        unit.push(Q::one());
+        let mut unit = vec![Scalar::zero(); index];
+        unit.push(Scalar::one());
         let mut weights = Polynomial::new(unit);
         while !vector.is_zero()
             && let Some((pivot, pivot_weights)) = pivots.get(&vector.degree())

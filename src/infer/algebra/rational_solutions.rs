@@ -2,8 +2,8 @@
 //! denominator, bound the degree, and solve for the numerator's coefficients.
 
 use super::linear::relations;
-use super::{Fraction, Polynomial, Q, integer};
-use num_traits::{One, ToPrimitive};
+use super::{Fraction, Polynomial, Scalar};
+
 use std::collections::BTreeSet;
 
 /// The highest degree tried for a denominator, and the most by which a numerator exceeds it.
@@ -23,7 +23,7 @@ pub(super) struct Operator {
 pub(super) struct Solution {
     pub(super) function: Fraction,
     /// Zeros at the end are left out.
-    pub(super) weights: Vec<Q>,
+    pub(super) weights: Vec<Scalar>,
 }
 
 impl Operator {
@@ -43,7 +43,7 @@ impl Operator {
             if gain(p, k) == greatest {
                 indicial = &indicial + &falling_power.scaled(&p.leading());
             }
-            falling_power = &falling_power * &-&Polynomial::variable_plus(integer(-k));
+            falling_power = &falling_power * &-&Polynomial::variable_plus(Scalar::from(-k));
         }
         let cancelling_degrees = indicial.integer_roots();
         Self { coefficients, degree_gain: greatest.unwrap_or(0), cancelling_degrees }
@@ -64,12 +64,12 @@ impl Operator {
         for _ in 0..unknowns {
             columns.push(parts.iter().fold(Polynomial::default(), |sum, part| &sum + part));
             for (part, j) in parts.iter_mut().zip(0..) {
-                *part = &*part * &Polynomial::variable_plus(integer(-j));
+                *part = &*part * &Polynomial::variable_plus(Scalar::from(-j));
             }
         }
         columns.extend(rights.iter().map(|f| &-f.numerator() * &common.quotient(f.denominator())));
 
-        let solution = |mut numerator: Vec<Q>| {
+        let solution = |mut numerator: Vec<Scalar>| {
             let weights = numerator.split_off(unknowns.min(numerator.len()));
             Solution { function: Fraction::new(&Polynomial::new(numerator), &denominator), weights }
         };
@@ -112,7 +112,7 @@ fn root_distances(lower: &Polynomial, upper: &Polynomial) -> BTreeSet<i64> {
     let ((lows, lower_rest), (highs, upper_rest)) = (lower.split_roots(), upper.split_roots());
     let differences =
         lows.iter().flat_map(|(low, _)| highs.iter().map(move |(high, _)| high - low));
-    let whole = differences.filter(|d| d.denom().is_one()).filter_map(|d| d.to_i64());
+    let whole = differences.filter_map(|d| d.as_integer());
     let mut distances: BTreeSet<i64> = whole.filter(|d| small.contains(d)).collect();
     if lower_rest.degree() > 0 && upper_rest.degree() > 0 {
         distances.extend(small.filter(|&d| lower_rest.gcd(&upper_rest.shifted(d)).degree() > 0));

@@ -1,10 +1,9 @@
 //! Chooses the shortest among a few ways of writing a form.
 
-use super::form::{factorial_ratio, harmonic_difference};
-use super::polynomial::common_measure;
+use super::form::factorial_ratio;
 use super::shape::{Factor, Names, Product, Sum};
-use super::{Form, Fraction, Kind, Polynomial, Q};
-use num_traits::{One, Pow, Signed};
+use super::{Form, Fraction, Function, Kind, Multivariate, Polynomial, Scalar};
+use num_traits::One;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
@@ -28,16 +27,26 @@ impl Tidy {
     pub(crate) fn for_indices_from(form: &Form, from: i64) -> Self {
         let style = Style { lowest_offset: -from.clamp(0, MAX_OFFSET), harmonic_offset: 0 };
         let mut offsets = BTreeSet::from([0]);
-        if form.harmonic_powers() > 1 {
+        if form.harmonic_powers(0) > 1 {
             offsets.extend([-1, 1]);
-            offsets.extend(form.terms().flat_map(|(_, f)| offsets_at_roots(f.denominator())));
+            offsets.extend(form.terms().flat_map(|(_, f)| offsets_at_roots(f.denominator(), 1)));
         }
         let shapes = style.allowed(offsets).into_iter().flat_map(|harmonic_offset| {
-            let form = form.with_harmonic_plus(&-&harmonic_difference(harmonic_offset));
+            let form = form.with_harmonic_plus(0, &-&Function::Harmonic.change(1, harmonic_offset));
             Style { harmonic_offset, ..style }.shapes(&form)
         });
         let shape = shapes.min_by_key(|sum| sum.length() + sum.awkwardness());
         Self { form: form.clone(), shape: shape.unwrap_or_default() }
+    }
+
+    /// A polynomial, factored as far as rational roots and repeated factors go.
+    pub(crate) fn factored(fraction: &Fraction) -> Self {
+        Self { form: fraction.clone().into(), shape: Product::factored(fraction).into() }
+    }
+
+    /// The polynomials in the parameters that the text divides by.
+    pub(crate) fn divisors(&self) -> Vec<Multivariate> {
+        self.shape.constants().iter().flat_map(Scalar::divisors).collect()
     }
 
     pub(crate) fn form(&self) -> &Form {
@@ -76,7 +85,7 @@ impl Style {
         let families = form.families();
         if families.len() > 1 && families.len() < form.terms().count() {
             let mut parts: Vec<_> = families.into_iter().collect();
-            parts.sort_by_key(|(family, _)| Reverse((family.factorial, family.base.abs())));
+            parts.sort_by_key(|(family, _)| Reverse(family.growth()));
             shapes.push(Sum(parts
                 .iter()
                 .flat_map(|(_, part)| shortest(self.shapes(part)).0)
@@ -85,7 +94,7 @@ impl Style {
         let terms: Vec<_> = form.terms().collect();
         match terms.as_slice() {
             [] => {}
-            [(kind, fraction)] if kind.base == -Q::one() => {
+            [(kind, fraction)] if kind.base == -Scalar::one() => {
                 let products = self.products(kind, fraction).into_iter();
                 shapes.extend(products.map(|product| with_sign_in_exponent(product).into()));
             }
@@ -99,7 +108,7 @@ impl Style {
     fn term_by_term(self, form: &Form) -> Sum {
         let mut terms: Vec<_> = form.terms().collect();
         terms.sort_by_key(|(kind, f)| {
-            Reverse((kind.factorial, kind.base.abs(), f.degree(), kind.harmonic, kind.base.clone()))
+            Reverse((kind.growth(), f.degree(), kind.harmonic(), kind.harmonics, kind.base.clone()))
         });
         Sum(terms.into_iter().flat_map(|(kind, fraction)| self.term(kind, fraction).0).collect())
     }
@@ -124,13 +133,14 @@ impl Style {
             };
             let rest = form * &inverse;
             let content = |f: &Fraction| f.numerator().content() / f.denominator().content();
-            let contents: Vec<Q> = rest.terms().map(|(_, f)| content(f)).collect();
-            let sign = if contents.iter().all(Q::is_negative) { -Q::one() } else { Q::one() };
-            let measure = common_measure(&contents) * &sign;
-            for scale in BTreeSet::from([sign / measure.denom(), measure]) {
+            let contents: Vec<Scalar> = rest.terms().map(|(_, f)| content(f)).collect();
+            let sign =
+                if contents.iter().all(Scalar::has_minus) { -Scalar::one() } else { Scalar::one() };
+            let measure = Scalar::common_measure(&contents) * &sign;
+            for scale in BTreeSet::from([sign / measure.denominator(), measure]) {
                 let outside = common.scaled(&scale);
                 if family == Kind::plain()
-                    && outside.as_constant().is_some_and(|c| c.abs().is_one())
+                    && outside.as_constant().is_some_and(|c| c.without_minus().is_one())
                 {
                     continue;
                 }
@@ -146,22 +156,32 @@ impl Style {
 
     /// The ways to write one term as a product, the best liked first.
     fn products(self, kind: &Kind, fraction: &Fraction) -> Vec<Product> {
-        let mut offsets = BTreeSet::from([0]);
-        if kind.factorial != 0 {
-            offsets.extend(offsets_at_roots(fraction.numerator()));
-            offsets.extend(offsets_at_roots(fraction.denominator()));
-        }
+        let offsets = |exponent: i32, stride: i64| {
+            let sides = [fraction.numerator(), fraction.denominator()]
+                .into_iter()
+                .filter(|_| exponent != 0);
+            let offsets = sides.flat_map(|side| offsets_at_roots(side, stride)).chain([0]);
+            Self { lowest_offset: stride * self.lowest_offset, ..self }.allowed(offsets.collect())
+        };
         let mut products = Vec::new();
-        for offset in self.allowed(offsets) {
-            let rational =
-                Product::factored(&(fraction * &factorial_ratio(offset, -kind.factorial)));
-            for mut product in self.with_power(rational, &kind.base) {
-                product.factors.push((Factor::Factorial(offset), kind.factorial));
-                product
-                    .factors
-                    .push((Factor::Harmonic(self.harmonic_offset), kind.harmonic as i32));
-                product.factors.retain(|(_, exponent)| *exponent != 0);
-                products.push(product);
+        for double in offsets(kind.doubled, 2) {
+            let fraction = fraction * &factorial_ratio(2, double, -kind.doubled);
+            for single in offsets(kind.factorial, 1) {
+                let rational =
+                    Product::factored(&(&fraction * &factorial_ratio(1, single, -kind.factorial)));
+                let call = |(function, stride, exponent)| {
+                    let offset = match (function, stride) {
+                        (Function::Factorial, 1) => single,
+                        (Function::Factorial, _) => double,
+                        (Function::Harmonic, 1) => self.harmonic_offset,
+                        _ => 0,
+                    };
+                    (Factor::Call(function, stride, offset), exponent)
+                };
+                for mut product in self.with_power(rational, &kind.base) {
+                    product.factors.extend(kind.functions().map(call));
+                    products.push(product);
+                }
             }
         }
         products.sort_by_key(|product| product.factors.len());
@@ -169,23 +189,23 @@ impl Style {
     }
 
     /// `product * base^n`, with and without the coefficient's powers of `base` in the exponent.
-    fn with_power(self, product: Product, base: &Q) -> Vec<Product> {
+    fn with_power(self, product: Product, base: &Scalar) -> Vec<Product> {
         if base.is_one() {
             return vec![product];
         }
-        let size = |q: &Q| q.numer().abs() * q.denom();
-        let left = |offset: i64| &product.coefficient / Pow::pow(base, offset);
+        let size = Scalar::height;
+        let left = |offset: i64| &product.coefficient / base.power(offset);
         let mut absorbed = 0;
         for step in [1, -1] {
             while (self.lowest_offset..=MAX_OFFSET).contains(&(absorbed + step))
                 && size(&left(absorbed + step)) * size(base) == size(&left(absorbed))
-                && !base.abs().is_one()
+                && !size(base).is_one()
             {
                 absorbed += step;
             }
         }
         let offsets = if absorbed == 0 { vec![0] } else { vec![absorbed, 0] };
-        let divides = base.is_positive() && base.numer().is_one();
+        let divides = (base * base.denominator()).is_one();
         let written = |offset: i64| {
             let mut factors = product.factors.clone();
             factors.push(match divides {
@@ -210,9 +230,12 @@ fn with_sign_in_exponent(mut product: Product) -> Product {
 }
 
 /// The offsets at which `factorial` or `harmonic` takes in a whole run of linear factors.
-fn offsets_at_roots(polynomial: &Polynomial) -> Vec<i64> {
-    let near =
-        polynomial.integer_roots().into_iter().filter(|r| (-MAX_OFFSET..MAX_OFFSET).contains(r));
+fn offsets_at_roots(polynomial: &Polynomial, stride: i64) -> Vec<i64> {
+    let roots =
+        polynomial.rational_roots().into_iter().map(|(root, _)| root * Scalar::from(stride));
+    let near = roots
+        .filter_map(|root| root.as_integer())
+        .filter(|r| (-MAX_OFFSET..MAX_OFFSET).contains(r));
     let offsets: Vec<i64> = near.map(|root| if root < 0 { -root } else { -root - 1 }).collect();
     let ends_run =
         |offset: &i64| offset.abs() <= 2 || !offsets.contains(&(offset + offset.signum()));

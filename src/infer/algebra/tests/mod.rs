@@ -1,3 +1,4 @@
+mod constants;
 mod random;
 
 use super::*;
@@ -15,17 +16,27 @@ fn plain(coefficients: &[i64]) -> Form {
 }
 
 fn names() -> Names {
-    Names { variable: "n".into(), harmonic: "harmonic".into(), factorial: "factorial".into() }
+    let functions = Function::ALL.map(|function| function.name().to_owned());
+    let symbols = ["a", "b", "c"].map(String::from).to_vec();
+    Names { variable: "n".into(), symbols, functions, sqrt: "sqrt".into() }
+}
+
+fn integer(value: i64) -> Scalar {
+    value.into()
+}
+
+fn of(function: Function) -> Form {
+    function.form(1, 0).unwrap()
 }
 
 /// Solves the recurrence that takes over after the values `first`.
 fn solved(coefficients: &[&[i64]], right: Form, first: &[i64]) -> String {
     let coefficients: Vec<_> = coefficients.iter().map(|c| polynomial(c)).collect();
     let recurrence = Recurrence { coefficients, right, from: first.len() as i64 };
-    let mut values: Vec<Q> = first.iter().copied().map(integer).collect();
+    let mut values: Vec<Scalar> = first.iter().copied().map(integer).collect();
     for n in recurrence.from..40 {
         let earlier = recurrence.coefficients[1..].iter().zip(values.iter().rev());
-        let earlier: Q = earlier.map(|(c, value)| c.at(n) * value).sum();
+        let earlier: Scalar = earlier.map(|(c, value)| c.at(n) * value).sum();
         values.push((recurrence.right.at(n).unwrap() - earlier) / recurrence.coefficients[0].at(n));
     }
     let Some(answer) = closed_form(&recurrence, &mut |n| values.get(n as usize).cloned()) else {
@@ -45,10 +56,10 @@ fn summed(summand: Form) -> String {
 
 #[test]
 fn sums() {
-    let (n, harmonic) = (plain(&[0, 1]), Form::harmonic());
+    let (n, harmonic) = (plain(&[0, 1]), of(Function::Harmonic));
     assert_eq!(summed(&n * &n), "n * (n + 1) * (2 * n + 1) / 6");
     assert_eq!(summed(ratio(&[1], &[0, 1, 1])), "n / (n + 1)");
-    assert_eq!(summed(&n * &Form::factorial()), "factorial(n + 1) - 1");
+    assert_eq!(summed(&n * &of(Function::Factorial)), "factorial(n + 1) - 1");
     assert_eq!(summed(harmonic.clone()), "(n + 1) * harmonic(n) - n");
     assert_eq!(summed(ratio(&[1], &[2, 1])), "harmonic(n + 2) - 3 / 2");
     assert_eq!(summed(Form::power(integer(3))), "(3^(n + 1) - 3) / 2");
@@ -72,7 +83,7 @@ fn first_order() {
         solved(&[&[0, 1], &[-1, -1]], plain(&[-2, 2]), &[0]),
         "2 * (n + 1) * harmonic(n) - 4 * n"
     );
-    assert_eq!(solved(&[&[1], &[0, -1]], Form::factorial(), &[1]), "factorial(n + 1)");
+    assert_eq!(solved(&[&[1], &[0, -1]], of(Function::Factorial), &[1]), "factorial(n + 1)");
 }
 
 #[test]
@@ -103,7 +114,7 @@ fn no_answer_outside_the_class() {
     assert_eq!(solved(&[&[1], &[-1], &[-1]], Form::default(), &[0, 1]), "none");
     assert_eq!(solved(&[&[1], &[1, -2]], Form::default(), &[1]), "none");
     assert_eq!(solved(&[&[1], &[0, -1]], plain(&[1]), &[1]), "none");
-    assert_eq!(summed(ratio(&[1], &[0, 0, 1])), "none");
+    assert_eq!(summed(ratio(&[1], &[0, 0, 0, 1])), "none");
 }
 
 #[test]
@@ -117,7 +128,7 @@ fn median_of_three() {
     let recurrence = Recurrence { coefficients, right: Fraction::from(right).into(), from: 5 };
     let mut values = Vec::from([0, 0, 1].map(integer));
     for n in 3..20 {
-        let sum: Q = (1..n - 1).map(|k| integer(k * (n - k - 1)) * &values[k as usize]).sum();
+        let sum: Scalar = (1..n - 1).map(|k| integer(k * (n - k - 1)) * &values[k as usize]).sum();
         values.push(integer(n + 2) + integer(12) * sum / weight.at(n));
     }
     let answer = closed_form(&recurrence, &mut |n| values.get(n as usize).cloned()).unwrap();
@@ -137,10 +148,12 @@ fn no_answer_past_the_counted_sizes() {
 
 #[test]
 fn texts_of_polynomials_and_shifts() {
-    assert_eq!(polynomial(&[]).text("k"), "0");
-    assert_eq!(polynomial(&[0, 2, -3, 1]).text("k"), "k * (k - 1) * (k - 2)");
-    assert_eq!(polynomial(&[0, 1, -1]).text("k"), "k * (1 - k)");
-    assert_eq!(polynomial(&[1, 0, 2, 0, 1]).text("k"), "(k^2 + 1)^2");
+    let in_k = Names { variable: "k".into(), ..names() };
+    let text = |p: Polynomial| Tidy::factored(&p.into()).text(&in_k, 0);
+    assert_eq!(text(polynomial(&[])), "0");
+    assert_eq!(text(polynomial(&[0, 2, -3, 1])), "k * (k - 1) * (k - 2)");
+    assert_eq!(text(polynomial(&[0, 1, -1])), "k * (1 - k)");
+    assert_eq!(text(polynomial(&[1, 0, 2, 0, 1])), "(k^2 + 1)^2");
     let form = &Form::power(integer(2)).shifted(1) - &plain(&[2, 1]);
     assert_eq!(Tidy::of(&form).text(&names(), -1), "2^n - n - 1");
 }

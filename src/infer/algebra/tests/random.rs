@@ -2,12 +2,12 @@
 
 use super::*;
 use fastrand::Rng;
-use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
+use num_traits::{One, Zero};
 
 const CASES: usize = 60;
 
 fn random_polynomial(rng: &mut Rng) -> Polynomial {
-    let scale = Q::new(rng.choice([-3, -1, 1, 1, 2, 4]).unwrap().into(), rng.i64(1..=3).into());
+    let scale = integer(rng.choice([-3, -1, 1, 1, 2, 4]).unwrap()) / integer(rng.i64(1..=3));
     (0..rng.usize(0..=2)).fold(Polynomial::constant(scale), |all, _| {
         let factor = match rng.usize(0..8) {
             0 => polynomial(&[rng.i64(1..=3), rng.i64(0..=1), 1]),
@@ -24,7 +24,8 @@ fn random_term(rng: &mut Rng) -> Form {
     let kind = Kind {
         base: integer(above) / integer(below),
         factorial: rng.choice([0, 0, 0, 0, 0, 1, -1, 2]).unwrap(),
-        harmonic: rng.choice([0, 0, 0, 0, 1, 1, 2]).unwrap(),
+        harmonics: [rng.choice([0, 0, 0, 0, 1, 1, 2]).unwrap(), 0, 0, 0],
+        doubled: 0,
     };
     let below = if rng.usize(0..3) == 0 { random_polynomial(rng) } else { Polynomial::one() };
     Form::term(kind, Fraction::new(&random_polynomial(rng), &below)).shifted(rng.i64(0..=2) / 2)
@@ -130,46 +131,46 @@ impl Reader<'_> {
         self.rest.strip_prefix(token).map(|rest| self.rest = rest).is_some()
     }
 
-    fn sum(&mut self) -> Option<Q> {
+    fn sum(&mut self) -> Option<Scalar> {
         let mut sum = if self.takes("-") { -self.product()? } else { self.product()? };
         loop {
             if self.takes("+") {
-                sum += self.product()?;
+                sum = sum + self.product()?;
             } else if self.takes("-") {
-                sum -= self.product()?;
+                sum = sum - self.product()?;
             } else {
                 return Some(sum);
             }
         }
     }
 
-    fn product(&mut self) -> Option<Q> {
+    fn product(&mut self) -> Option<Scalar> {
         let mut product = self.power()?;
         loop {
             if self.takes("*") {
-                product *= self.power()?;
+                product = product * self.power()?;
             } else if self.takes("/") {
-                product /= self.power().filter(|divisor| !divisor.is_zero())?;
+                product = product / self.power().filter(|divisor| !divisor.is_zero())?;
             } else {
                 return Some(product);
             }
         }
     }
 
-    fn power(&mut self) -> Option<Q> {
+    fn power(&mut self) -> Option<Scalar> {
         let base = self.atom()?;
-        Some(if self.takes("^") { Pow::pow(base, self.natural()?) } else { base })
+        Some(if self.takes("^") { base.power(self.natural()?) } else { base })
     }
 
     fn natural(&mut self) -> Option<i64> {
-        self.atom().filter(|value| value.is_integer() && !value.is_negative())?.to_i64()
+        self.atom()?.as_integer().filter(|&value| value >= 0)
     }
 
-    fn atom(&mut self) -> Option<Q> {
+    fn atom(&mut self) -> Option<Scalar> {
         if self.takes("harmonic") {
-            Some((1..=self.natural()?).map(|k| Q::one() / integer(k)).sum())
+            Some((1..=self.natural()?).map(|k| Scalar::one() / integer(k)).sum())
         } else if self.takes("factorial") {
-            Some((1..=self.natural()?).map(integer).product())
+            Some((1..=self.natural()?).fold(Scalar::one(), |all, k| all * integer(k)))
         } else if self.takes("n") {
             Some(integer(self.n))
         } else if self.takes("(") {
@@ -180,7 +181,7 @@ impl Reader<'_> {
             let length = self.rest.bytes().take_while(u8::is_ascii_digit).count();
             let (digits, rest) = self.rest.split_at(length);
             self.rest = rest;
-            Some(digits.parse().unwrap())
+            Some(Scalar::Rational(digits.parse().unwrap()))
         }
     }
 }
