@@ -7,6 +7,7 @@
 
 mod algebra;
 mod branch;
+mod by_size;
 mod certify;
 mod cost;
 mod equation;

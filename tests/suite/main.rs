@@ -24,6 +24,7 @@ mod saved;
 mod search;
 mod shell;
 mod shipped;
+mod sizes;
 mod slips;
 mod snapshots;
 mod solve;

@@ -56,6 +56,9 @@ pub(crate) fn cost(input: Input, name: &str) -> Result<String, Failure> {
     if program.module_at(scope).declared.contains(&*format!("{called}_cost")) {
         return Err(Failure::plain(format!("`{}` already has `{called}_cost`", source.name)));
     }
+    if let Some(certificate) = super::by_size::certificate(&host, program, scope, id) {
+        return Ok(certificate);
+    }
     let sees_logs = program.shipped_theorem("log2_base").is_some();
     let probed = host.read(PROBE);
     let search = |session: &mut Session<'_, '_>, call: Term| {
