@@ -35,3 +35,13 @@ fn a_cost_with_no_closed_form_is_not_stated_as_an_equation() {
                 := if n <= 1 then dunit(0) else tick(1, bind(tree(n - 1), _ => tree(n - 2)))\n";
     assert!(!piped(file, &["cost", "-", "tree"]).stdout.contains("expectCost(tree(n)) ="));
 }
+
+#[test]
+fn a_chance_may_be_a_parameter() {
+    let file = "import monad\n\
+                def toll(n: Nat, p: Real): ProperDist<Int> requires 0 <= p <= 1\n\
+                := if n = 0 then dunit(0) else coin(p, tick(n, toll(n - 1, p)), toll(n - 1, p))\n";
+    let added = piped(file, &["cost", "-", "toll"]).exits(0).stdout;
+    assert!(added.contains("shows expectCost(toll(n, p)) = p * n * (n + 1) / 2"), "{added}");
+    piped(&format!("{file}{added}"), &["check", "--samples", "5", "-"]).exits(0);
+}
