@@ -2,13 +2,14 @@
 
 use super::answer::answer;
 use super::{Ending, Trouble};
-use crate::infer::solve;
+use crate::infer::{bounds, solve};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
 Examples:
   excert solve hanoi.xcert moves
-  excert solve hanoi.xcert moves >> hanoi.xcert";
+  excert solve hanoi.xcert moves >> hanoi.xcert
+  excert solve --bounds karatsuba.xcert work";
 
 /// Find the closed form of a recurrence, and print its certificate
 #[derive(clap::Args)]
@@ -18,10 +19,14 @@ pub(super) struct Arguments {
     file: PathBuf,
     /// A definition that takes one Nat and gives a number
     name: String,
+    /// Find a lower and an upper bound of one order, for divide and conquer
+    #[arg(long)]
+    bounds: bool,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<Ending, Trouble> {
-        answer(&self.file, |input| solve(input, &self.name))
+        let find = if self.bounds { bounds } else { solve };
+        answer(&self.file, |input| find(input, &self.name))
     }
 }

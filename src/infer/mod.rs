@@ -12,6 +12,7 @@ mod certify;
 mod cost;
 mod equation;
 mod fold;
+mod growth;
 mod induction;
 mod linear;
 mod names;
@@ -34,6 +35,7 @@ use crate::syntax::Span;
 use algebra::{Q, Scalar, Tidy, integer, within_budget};
 use certify::Host;
 pub(crate) use cost::cost;
+pub(crate) use growth::bounds;
 use names::Vocabulary;
 use parameters::is_sequence;
 use std::cell::{Cell, RefCell};
@@ -242,7 +244,10 @@ pub(crate) fn solve(input: Input, name: &str) -> Result<String, Failure> {
         let message = format!("`{name}` cannot be solved until its definition is accepted");
         return Err(Failure { diagnostics, ..Failure::plain(message) });
     }
-    let notes = [why].into_iter().chain(solver.first_values(id)).collect();
+    let mut notes: Vec<_> = [why].into_iter().chain(solver.first_values(id)).collect();
+    if growth::applies(&solver, id) {
+        notes.push("`excert solve --bounds` finds how fast it grows".to_owned());
+    }
     Err(Failure { notes, ..Failure::plain(message) })
 }
 

@@ -7,6 +7,7 @@ mod command_line;
 mod docs;
 mod failures;
 mod fmt;
+mod growth;
 mod harness;
 mod html;
 mod imports;

@@ -1,0 +1,162 @@
+//! Proves linear bounds on an average over the larger side of a split, as in quickselect.
+//!
+//! If each value is at most a multiple of its argument, the average is at most that multiple of the
+//! average argument. That is a fraction of `n` below 1, and the rest pays the toll.
+
+use super::Start;
+use super::numbers::{Order, round_up};
+use super::page::{Page, by, scaled, shifted};
+use super::quantity::{Factor, Quantity};
+use super::reading::{Reader, Unknown};
+use super::recurrence::Average;
+use crate::infer::algebra::{Q, integer};
+use crate::infer::{Refusal, Solved};
+use num_traits::{One, Signed, Zero};
+
+/// The calls whose largest is this term, as their arguments, and the sides whose largest those are.
+fn arguments<'r>(reader: &'r Reader, term: &'r Quantity) -> Option<[Vec<&'r Quantity>; 2]> {
+    let unknown = |quantity: &Quantity| match quantity.single()? {
+        (Factor::Unknown(place), order, c) if *order == Order::power(0) && c.is_one() => {
+            Some(&reader.unknowns[place].0)
+        }
+        _ => None,
+    };
+    let larger = |quantity: &'r Quantity| match unknown(quantity) {
+        Some(Unknown::Larger([a, b])) => vec![a, b],
+        _ => vec![quantity],
+    };
+    let argument =
+        |call| if let Unknown::Call(argument) = unknown(call)? { Some(argument) } else { None };
+    let calls = larger(term).into_iter().map(argument).collect::<Option<Vec<_>>>()?;
+    let sides = calls.iter().flat_map(|argument| larger(argument)).collect();
+    Some([calls, sides])
+}
+
+/// A size that is at least each argument, and its sum over the range.
+struct Sizes {
+    size: String,
+    /// The sum is at most `a * n^2 + b * n + c`.
+    sum: [Q; 3],
+    /// The range has at most `a * n + b` places.
+    places: [Q; 2],
+    proof: String,
+}
+
+fn sizes(page: &Page, [low, high]: &[Quantity; 2], sides: &[&Quantity]) -> Option<Sizes> {
+    let k = page.words.variable(1);
+    let ((start, [first, _]), (stop, [_, last])) = (low.line()?, high.line()?);
+    let places = [&stop - &start, &last - &first + Q::one()];
+    let two = integer(2);
+    if let [side] = sides {
+        // The sum of the index is (high^2 + high - low^2 + low) / 2.
+        let sum = [
+            &stop * &stop - &start * &start,
+            &two * (&stop * &last - &start * &first) + &stop + &start,
+            &last * &last + &last - &first * &first + &first,
+        ];
+        let sum = sum.map(|c| c / &two);
+        return (side.text == k).then(|| Sizes {
+            size: k.into(),
+            sum,
+            places,
+            proof: "by auto".into(),
+        });
+    }
+    let is_within = |side: &&Quantity| {
+        let slope = side.coefficient(Factor::Index, 0);
+        let mut rest = (*side).clone();
+        rest.terms.remove(&(Factor::Index, Order::power(0)));
+        let end = if slope.is_positive() { low } else { high };
+        slope.abs().is_one() && rest.plus(&slope, end).constant().is_some_and(|c| !c.is_positive())
+    };
+    let sum = [&places[0] * &places[0], &two * &places[0] * &places[1], &places[1] * &places[1]];
+    sides.iter().all(is_within).then(|| Sizes {
+        size: format!("max({k} - {}, {} - {k})", low.operand(1), high.text),
+        sum: sum.map(|c| c * integer(3) / integer(4)),
+        places,
+        proof: by([page.law("larger_side_sum", &[&low.text, &high.text])]),
+    })
+}
+
+/// Writes the rest of the certificate, and gives its claim.
+pub(super) fn prove(
+    page: &mut Page,
+    start: &Start,
+    reader: &Reader,
+    average: &Average,
+) -> Solved<String> {
+    let Average { count, range, term, text: sum } = average;
+    let Start { from, toll, .. } = start;
+    let refuse = |why| Refusal::about(&page.at_n(sum), why);
+    let outside = || refuse("is not a sum of calls on the larger side of a split");
+    let [calls, sides] = arguments(reader, term).ok_or_else(outside)?;
+    let Sizes { size, sum: [a, b, c], places, proof } =
+        sizes(page, range, &sides).ok_or_else(outside)?;
+    if toll.order != Order::power(1) {
+        return Err(refuse("is an average, and its toll is not linear"));
+    }
+    // The bound is a multiple of `n + lift`, which is positive at 0 if it must be.
+    let lift = i64::from(page.domain == 0 && start.values[0].is_positive());
+    let (e, least) = (integer(lift), integer(*from));
+    let excess = |c: Q| c.max(Q::zero()) / &least;
+    let linear = count * (&b + &e * &places[0]) - &e + excess(count * (&c + &e * &places[1]));
+    let kept = count * &a + excess(linear);
+    if kept >= Q::one() {
+        return Err(refuse("does not keep its calls to a fraction of the argument, on average"));
+    }
+    let first = start.values.iter().zip(page.domain + lift..).filter(|(_, n)| *n > 0);
+    let first = first.map(|(value, n)| value / integer(n));
+    let factor = round_up(&first.fold(&toll.most / (Q::one() - &kept), Q::max));
+
+    let (n, k, value) = (page.n.clone(), page.words.variable(1), page.value(&page.n));
+    let ([low, high], term) = (range.each_ref().map(|end| &end.text), &term.text);
+    let sizes = format!("{}({low}, {high}, {k} => {size})", page.words.library("finSum"));
+    let count_text = format!("({high} - {} + 1)", range[0].operand(1));
+    let lifted = if lift == 0 { sizes.clone() } else { format!("({sizes} + {count_text})") };
+    let mean = format!("{} / {n}", scaled(count, &lifted));
+    let most = shifted(&scaled(&kept, &n), lift);
+    let square = format!("{a} * {n}^2 + {b} * {n} + {c}").replace("+ -", "- ");
+    let cleared = format!("{} <= ({most}) * {n}", scaled(count, &lifted));
+    let text = format!(
+        "{mean} <= {most} proof have {sizes} <= {square} {proof} have {cleared} by algebra qed"
+    );
+    page.lemma("On average, a call has a fraction of the size.", "sizes", *from, None, &text);
+
+    let bound = |size: &str| shifted_bound(&factor, size, lift);
+    let goal = bound(&n);
+    let text = format!("0 <= {value} <= {goal} by auto");
+    page.lemma("The first values.", "first", 0, Some(*from), &text);
+
+    let induction = by(calls.iter().map(|call| page.cite("upper", &call.text)));
+    let (each, spelling) = (page.words.fresh("each"), page.spelling(&toll.order));
+    let [f, g] = [term, &size].map(|text| format!("{k} => {text}"));
+    let above = page.law("sum_below_line", &[low, high, &f, &g, &factor, &(&factor * &e)]);
+    let below = page.law("sum_not_negative", &[low, high, &f]);
+    let (calls, step) = (format!("{} / {n}", scaled(count, sum)), page.cite("step", &n));
+    let early = match toll.from > *from {
+        true => by(start.unfolding.iter().cloned().chain([step.clone(), spelling.clone()])),
+        false => by([step, spelling]),
+    };
+    let text = format!(
+        "0 <= {value} <= {goal} && ({n} >= {} ==> {value} >= {}) decreases {n} proof \
+         case {n} < {from}: by {} otherwise: \
+         have {each}({k}: Int): {low} <= {k} <= {high} ==> 0 <= {term} <= {} {induction} \
+         have 0 <= {sum} <= {factor} * {lifted} by {below}, {above}, {each} \
+         calc 0 <= {calls} by algebra <= {factor} * ({mean}) by algebra <= {factor} * ({most}) by {} \
+         {early} qed",
+        toll.from,
+        scaled(&toll.least, &n),
+        page.cite("first", &n),
+        bound(&size),
+        page.cite("sizes", &n),
+    );
+    page.lemma("Both bounds, by induction.", "upper", 0, None, &text);
+    let claim = format!("{} <= {value} <= {goal}", scaled(&toll.least, &n));
+    let text = format!("{claim} by {}", page.cite("upper", &n));
+    page.lemma(&format!("{} is of the order {n}.", page.t), "bounds", toll.from, None, &text);
+    Ok(claim)
+}
+
+fn shifted_bound(factor: &Q, size: &str, lift: i64) -> String {
+    if lift == 0 { scaled(factor, size) } else { scaled(factor, &format!("({size} + {lift})")) }
+}
