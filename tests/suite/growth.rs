@@ -85,6 +85,7 @@ fn a_refusal_says_why_and_shows_values() {
         ("n * t(n div 2)", "has a factor that is not a number"),
         ("t(n div 2) + t(n div 3) + 1", "(1/2)^p + (1/3)^p = 1"),
         ("t(n div 2) - n", "its toll is not positive"),
+        ("2 * t(n div 2) + n - 10", "`t(2)` is negative"),
         ("t(n div 2) + 2^n", "`2^n` is not made of"),
         ("t(n div 2) + n^60", "`n^60` is not made of"),
         ("if n mod 2 = 0 then t(n div 2) else 1", "`n mod 2` is not made of"),

@@ -4,8 +4,8 @@
 //! average argument. That is a fraction of `n` below 1, and the rest pays the toll.
 
 use super::Start;
-use super::numbers::{Order, round_up};
-use super::page::{Page, by, scaled, shifted};
+use super::numbers::{Order, round_up, whole};
+use super::page::{Page, by, grouped, scaled, shifted};
 use super::quantity::{Factor, Quantity};
 use super::reading::{Reader, Unknown};
 use super::recurrence::Average;
@@ -32,9 +32,10 @@ fn arguments<'r>(reader: &'r Reader, term: &'r Quantity) -> Option<[Vec<&'r Quan
     Some([calls, sides])
 }
 
-/// A size that is at least each argument, and its sum over the range.
+/// A size that with an offset is at least each argument, and its sum over the range.
 struct Sizes {
     size: String,
+    offset: i64,
     /// The sum is at most `a * n^2 + b * n + c`.
     sum: [Q; 3],
     /// The range has at most `a * n + b` places.
@@ -57,20 +58,23 @@ fn sizes(page: &Page, [low, high]: &[Quantity; 2], sides: &[&Quantity]) -> Optio
         let sum = sum.map(|c| c / &two);
         return (side.text == k).then(|| Sizes {
             size: k.into(),
+            offset: 0,
             sum,
             places,
             proof: "by auto".into(),
         });
     }
-    let is_within = |side: &&Quantity| {
+    let overhang = |side: &&Quantity| {
         let slope = side.coefficient(Factor::Index, 0);
         let mut rest = (*side).clone();
         rest.terms.remove(&(Factor::Index, Order::power(0)));
         let end = if slope.is_positive() { low } else { high };
-        slope.abs().is_one() && rest.plus(&slope, end).constant().is_some_and(|c| !c.is_positive())
+        rest.plus(&slope, end).constant().filter(|_| slope.abs().is_one()).map(|c| whole(&c))
     };
+    let offset = sides.iter().try_fold(0, |most, side| Some(overhang(side)?.max(most)))?;
     let sum = [&places[0] * &places[0], &two * &places[0] * &places[1], &places[1] * &places[1]];
-    sides.iter().all(is_within).then(|| Sizes {
+    Some(Sizes {
+        offset,
         size: format!("max({k} - {}, {} - {k})", low.operand(1), high.text),
         sum: sum.map(|c| c * integer(3) / integer(4)),
         places,
@@ -85,22 +89,28 @@ pub(super) fn prove(
     reader: &Reader,
     average: &Average,
 ) -> Solved<String> {
-    let Average { count, range, term, text: sum } = average;
+    let Average { count, shift, range, term, text: sum } = average;
     let Start { from, toll, .. } = start;
     let refuse = |why| Refusal::about(&page.at_n(sum), why);
     let outside = || refuse("is not a sum of calls on the larger side of a split");
     let [calls, sides] = arguments(reader, term).ok_or_else(outside)?;
-    let Sizes { size, sum: [a, b, c], places, proof } =
+    let Sizes { size, offset, sum: [a, b, c], places, proof } =
         sizes(page, range, &sides).ok_or_else(outside)?;
     if toll.order != Order::power(1) {
         return Err(refuse("is an average, and its toll is not linear"));
     }
     // The bound is a multiple of `n + lift`, which is positive at 0 if it must be.
     let lift = i64::from(page.domain == 0 && start.values[0].is_positive());
-    let (e, least) = (integer(lift), integer(*from));
-    let excess = |c: Q| c.max(Q::zero()) / &least;
-    let linear = count * (&b + &e * &places[0]) - &e + excess(count * (&c + &e * &places[1]));
-    let kept = count * &a + excess(linear);
+    if from + shift < 1 {
+        return Err(refuse("has a divisor that is not always positive"));
+    }
+    // Long division of the sum of the bounds by `n + shift`. Remainders weigh most at the least `n`.
+    let (e, d) = (integer(offset + lift), integer(*shift));
+    let excess = |c: Q, least: i64| c.max(Q::zero()) / integer(least);
+    let constant = count * (&b + &e * &places[0] - &a * &d);
+    let remainder = count * (&c + &e * &places[1]) - &constant * &d;
+    let kept =
+        count * &a + excess(constant - integer(lift) + excess(remainder, from + shift), *from);
     if kept >= Q::one() {
         return Err(refuse("does not keep its calls to a fraction of the argument, on average"));
     }
@@ -112,18 +122,22 @@ pub(super) fn prove(
     let ([low, high], term) = (range.each_ref().map(|end| &end.text), &term.text);
     let sizes = format!("{}({low}, {high}, {k} => {size})", page.words.library("finSum"));
     let count_text = format!("({high} - {} + 1)", range[0].operand(1));
-    let lifted = if lift == 0 { sizes.clone() } else { format!("({sizes} + {count_text})") };
-    let mean = format!("{} / {n}", scaled(count, &lifted));
+    let lifted = if e.is_zero() {
+        sizes.clone()
+    } else {
+        format!("({sizes} + {})", scaled(&e, &count_text))
+    };
+    let divisor = grouped(&n, *shift);
+    let mean = format!("{} / {divisor}", scaled(count, &lifted));
     let most = shifted(&scaled(&kept, &n), lift);
     let square = format!("{a} * {n}^2 + {b} * {n} + {c}").replace("+ -", "- ");
-    let cleared = format!("{} <= ({most}) * {n}", scaled(count, &lifted));
+    let cleared = format!("{} <= ({most}) * {divisor}", scaled(count, &lifted));
     let text = format!(
         "{mean} <= {most} proof have {sizes} <= {square} {proof} have {cleared} by algebra qed"
     );
     page.lemma("On average, a call has a fraction of the size.", "sizes", *from, None, &text);
 
-    let bound = |size: &str| shifted_bound(&factor, size, lift);
-    let goal = bound(&n);
+    let goal = scaled(&factor, &grouped(&n, lift));
     let text = format!("0 <= {value} <= {goal} by auto");
     page.lemma("The first values.", "first", 0, Some(*from), &text);
 
@@ -132,7 +146,7 @@ pub(super) fn prove(
     let [f, g] = [term, &size].map(|text| format!("{k} => {text}"));
     let above = page.law("sum_below_line", &[low, high, &f, &g, &factor, &(&factor * &e)]);
     let below = page.law("sum_not_negative", &[low, high, &f]);
-    let (calls, step) = (format!("{} / {n}", scaled(count, sum)), page.cite("step", &n));
+    let (calls, step) = (format!("{} / {divisor}", scaled(count, sum)), page.cite("step", &n));
     let early = match toll.from > *from {
         true => by(start.unfolding.iter().cloned().chain([step.clone(), spelling.clone()])),
         false => by([step, spelling]),
@@ -147,7 +161,7 @@ pub(super) fn prove(
         toll.from,
         scaled(&toll.least, &n),
         page.cite("first", &n),
-        bound(&size),
+        scaled(&factor, &grouped(&size, offset + lift)),
         page.cite("sizes", &n),
     );
     page.lemma("Both bounds, by induction.", "upper", 0, None, &text);
@@ -155,8 +169,4 @@ pub(super) fn prove(
     let text = format!("{claim} by {}", page.cite("upper", &n));
     page.lemma(&format!("{} is of the order {n}.", page.t), "bounds", toll.from, None, &text);
     Ok(claim)
-}
-
-fn shifted_bound(factor: &Q, size: &str, lift: i64) -> String {
-    if lift == 0 { scaled(factor, size) } else { scaled(factor, &format!("({size} + {lift})")) }
 }

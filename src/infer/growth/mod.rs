@@ -26,6 +26,9 @@ use page::{Page, by, scaled};
 use recurrence::{Calls, LATEST, Toll};
 use std::rc::Rc;
 
+/// How many values after the first ones are looked at for their sign.
+const EARLY_VALUES: usize = 16;
+
 /// What both kinds of recurrence start from.
 struct Start {
     /// From here on the recurrence holds. It is at least 2, where logarithms are at least 1.
@@ -65,6 +68,12 @@ fn draft<'w, 'p>(solver: &'w Solver<'p>, id: DefId) -> Solved<(Page<'w, 'p>, Str
         value.ok_or_else(|| Refusal::about(&page.value(&n.to_string()), why))
     };
     let values = (domain..from).map(value).collect::<Solved<Vec<_>>>()?;
+    // Until its leading term takes over, the toll may be negative.
+    let is_negative =
+        |n: &i64| solver.printed_value(id, *n).is_some_and(|text| text.starts_with('-'));
+    if let Some(n) = (from..toll.from).take(EARLY_VALUES).find(is_negative) {
+        return Err(Refusal::about(&page.value(&n.to_string()), "is negative"));
+    }
     let (n, value, sum) = (page.n.clone(), page.value(&page.n), calls.text(&page));
     let helpers = reader.helpers.iter().map(|&helper| words.def(helper));
     let unfolding: Vec<_> = [value.clone()].into_iter().chain(helpers).collect();

@@ -39,6 +39,11 @@ pub(super) fn shifted(text: &str, shift: i64) -> String {
     }
 }
 
+/// [`shifted`], as a factor.
+pub(super) fn grouped(text: &str, shift: i64) -> String {
+    if shift == 0 { text.to_owned() } else { format!("({})", shifted(text, shift)) }
+}
+
 pub(super) fn by(hints: impl IntoIterator<Item = String>) -> String {
     let mut distinct = Vec::new();
     for hint in hints {

@@ -40,6 +40,9 @@ pub(super) struct Reader<'w, 'p> {
     /// The definitions that were written out.
     pub helpers: Vec<DefId>,
     pub has_pow: bool,
+    /// A division by the parameter plus this number is read as one by the parameter. Only an average
+    /// may have it.
+    pub divisor_shift: i64,
     /// The laws that bound its logarithms.
     pub laws: Vec<String>,
     text_read: usize,
@@ -59,6 +62,7 @@ pub(super) fn read<'w, 'p>(
         from: 0,
         helpers: Vec::new(),
         has_pow: false,
+        divisor_shift: 0,
         laws: Vec::new(),
         text_read: 0,
         depth: 0,
@@ -209,7 +213,15 @@ impl Reader<'_, '_> {
             BinaryOp::Add => (Some(a.plus(&Q::one(), &b)), " + ", 0),
             BinaryOp::Subtract => (Some(a.plus(&integer(-1), &b)), " - ", 0),
             BinaryOp::Multiply => (a.times(&b), " * ", 1),
-            BinaryOp::Divide => (quotient(), " / ", 1),
+            BinaryOp::Divide => match b.line() {
+                Some((slope, [least, most]))
+                    if slope.is_one() && least == most && most.is_integer() && !most.is_zero() =>
+                {
+                    self.divisor_shift = whole(&most);
+                    (a.times(&Quantity::term(Factor::One, Order::power(-1), slope)), " / ", 1)
+                }
+                _ => (quotient(), " / ", 1),
+            },
             BinaryOp::Div => (b.constant().and(quotient()).map(|q| q.rounded(false)), " div ", 1),
             BinaryOp::Power => {
                 let times = b.constant().map(|c| whole(&c)).filter(|c| (0..=64).contains(c));

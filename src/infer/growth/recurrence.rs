@@ -1,7 +1,7 @@
 //! Sorts what was read into parts and a toll, and bounds the toll by its leading order.
 
 use super::numbers::{Order, log_above, raised, whole};
-use super::page::{Page, scaled};
+use super::page::{Page, grouped, scaled};
 use super::quantity::{Factor, Quantity};
 use super::reading::{Reader, Unknown};
 use crate::infer::algebra::{Q, integer};
@@ -33,9 +33,10 @@ impl Part {
     }
 }
 
-/// `count / n` times a sum of calls.
+/// `count / (n + shift)` times a sum of calls.
 pub(super) struct Average {
     pub count: Q,
+    pub shift: i64,
     pub range: [Quantity; 2],
     pub term: Quantity,
     pub text: String,
@@ -79,7 +80,13 @@ pub(super) fn calls(page: &Page, reader: &Reader, body: &Quantity) -> Solved<Cal
             Unknown::Call(_) => return refuse("has a factor that is not a number"),
             Unknown::Sum([low, high, term]) if *order == Order::power(-1) => {
                 let (range, text) = ([low.clone(), high.clone()], text.clone());
-                averages.push(Average { count, range, term: term.clone(), text });
+                averages.push(Average {
+                    count,
+                    shift: reader.divisor_shift,
+                    range,
+                    term: term.clone(),
+                    text,
+                });
             }
             Unknown::Sum(_) => return refuse("is not divided by the argument, as an average is"),
             Unknown::Larger(_) => return refuse("is not settled by a large argument"),
@@ -87,6 +94,9 @@ pub(super) fn calls(page: &Page, reader: &Reader, body: &Quantity) -> Solved<Cal
     }
     match (averages.pop(), parts.len() + averages.len()) {
         (None, 0) => Err(Refusal::because("for large arguments it does not call itself")),
+        (None, _) if reader.divisor_shift != 0 => {
+            Err(Refusal::because("it divides by a shifted argument"))
+        }
         (None, _) => Ok(Calls::Parts(parts)),
         (Some(average), 0) => Ok(Calls::Average(Box::new(average))),
         _ => Err(Refusal::because("it has other calls beside an average")),
@@ -102,7 +112,11 @@ impl Calls {
                 parts.iter().map(call).collect::<Vec<_>>().join(" + ")
             }
             Self::Average(average) => {
-                format!("{} / {}", scaled(&average.count, &average.text), page.n)
+                format!(
+                    "{} / {}",
+                    scaled(&average.count, &average.text),
+                    grouped(&page.n, average.shift)
+                )
             }
         }
     }
