@@ -17,7 +17,7 @@ Examples:
 pub(super) struct Arguments {
     /// The file that has the definition, or - for standard input
     file: PathBuf,
-    /// A definition that takes one Nat and gives a number
+    /// A definition that takes a Nat, and perhaps further numbers, and gives a number
     name: String,
     /// Find a lower and an upper bound of one order, for divide and conquer
     #[arg(long)]

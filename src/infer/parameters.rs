@@ -70,16 +70,17 @@ pub(super) fn symbols(def: &Def, position: usize) -> impl Iterator<Item = LocalI
     def.params.iter().copied().filter(move |&param| param != def.params[position])
 }
 
-/// The parts of the `requires` that mention the recursion's own parameter, or those that do not.
+/// The parts of the `requires` that mention the recursion's own parameter alone, or the others.
 pub(super) fn clauses(def: &Def, position: usize, on_index: bool) -> Vec<&Expr> {
     let (mut pending, mut found) = (Vec::from_iter(def.requires.iter().rev()), Vec::new());
     while let Some(clause) = pending.pop() {
         let has_index = mentions(clause, def.params[position]);
+        let is_alone = has_index && !symbols(def, position).any(|other| mentions(clause, other));
         match &clause.kind {
             ExprKind::Binary(BinaryOp::And, left, right) if has_index => {
                 pending.extend([&**right, &**left])
             }
-            _ if has_index == on_index => found.push(clause),
+            _ if is_alone == on_index => found.push(clause),
             _ => {}
         }
     }

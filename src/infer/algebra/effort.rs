@@ -4,7 +4,7 @@
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-const MOST_STEPS: u64 = 1_500_000;
+const MOST_STEPS: u64 = 750_000;
 
 thread_local! {
     static LEFT: Cell<u64> = const { Cell::new(u64::MAX) };

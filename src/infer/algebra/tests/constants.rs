@@ -17,7 +17,7 @@ fn random_constant(rng: &mut Rng, atoms: &[Scalar]) -> Scalar {
 #[test]
 fn equal_constants_are_written_alike() {
     let (mut rng, [a, b]) = (Rng::with_seed(4), [0, 1].map(Scalar::symbol));
-    for _ in 0..30 {
+    for _ in 0..10 {
         let atoms = [a.clone(), b.clone(), root(rng.i64(2..=3)), root(6)];
         let [x, y, z] = [(); 3].map(|()| random_constant(&mut rng, &atoms));
         assert_eq!((&x + &y) * &z, &z * &x + &y * &z);

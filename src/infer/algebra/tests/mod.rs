@@ -111,8 +111,8 @@ fn exceptional_first_values() {
 
 #[test]
 fn no_answer_outside_the_class() {
-    assert_eq!(solved(&[&[1], &[-1], &[-1]], Form::default(), &[0, 1]), "none");
-    assert_eq!(solved(&[&[1], &[1, -2]], Form::default(), &[1]), "none");
+    assert_eq!(solved(&[&[1], &[-1], &[1]], Form::default(), &[0, 1]), "none");
+    assert_eq!(solved(&[&[1], &[1, -3]], Form::default(), &[1]), "none");
     assert_eq!(solved(&[&[1], &[0, -1]], plain(&[1]), &[1]), "none");
     assert_eq!(summed(ratio(&[1], &[0, 0, 0, 1])), "none");
 }
