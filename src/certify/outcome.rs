@@ -99,9 +99,13 @@ pub(crate) struct Options {
     pub record: bool,
     /// Whether the process ends after this run, which is the quickest way to free its memory.
     pub ends_process: bool,
+    /// A text that is only a guess, with the steps that each of its proofs may take. Its failures are
+    /// not explained. What is proved within these steps is proved in the same way without them.
+    pub trial: Option<(Span, usize)>,
 }
 
 impl Options {
-    pub const LAST_RUN: Self = Self { trace: None, record: false, ends_process: true };
-    pub const RECORDING: Self = Self { trace: None, record: true, ends_process: false };
+    pub const LAST_RUN: Self = Self { trace: None, record: false, ends_process: true, trial: None };
+    pub const RECORDING: Self =
+        Self { trace: None, record: true, ends_process: false, trial: None };
 }

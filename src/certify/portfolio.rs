@@ -17,7 +17,9 @@ impl Script<'_> {
     pub fn attempt(&self, hints: &Hints, goal: Term, steps: usize) -> Attempt {
         let mut outcome = Err(Failure::Kernel(MISSING));
         for known in self.knowledge.selections() {
-            outcome = self.with_problem(hints, &known, goal, |problem| problem.solve(steps).result);
+            outcome = self.with_problem(hints, &known, goal, |problem| {
+                problem.solve(self.allowed(steps)).result
+            });
             if let Ok(_) | Err(Failure::Kernel(_)) = outcome {
                 break;
             }
@@ -75,7 +77,7 @@ impl Script<'_> {
         let mut searches = searches.into_iter().filter(|(is_new, ..)| *is_new);
         let found = searches
             .find_map(|(_, hints, known, steps)| self.search_once(hints, known, goal, steps));
-        if found.is_some() || !(hints.auto && may_induct) {
+        if found.is_some() || !(hints.auto && may_induct) || self.trial().is_some() {
             return Ok(found);
         }
         // What the proof has shown about the variables is not known of smaller ones, so it would
@@ -106,6 +108,16 @@ impl Script<'_> {
         }
     }
 
+    /// The steps of this proof, if it is only a guess.
+    pub(super) fn trial(&self) -> Option<usize> {
+        let (text, steps) = self.options.trial?;
+        (self.place.file == text.file && self.place.start >= text.start).then_some(steps)
+    }
+
+    fn allowed(&self, steps: usize) -> usize {
+        self.trial().map_or(steps, |all| steps.min(all.saturating_sub(self.steps_taken.get())))
+    }
+
     fn search_once(
         &self,
         hints: &Hints,
@@ -113,7 +125,9 @@ impl Script<'_> {
         goal: Term,
         steps: usize,
     ) -> Option<Success> {
-        self.with_problem(hints, known, goal, |problem| problem.solve(steps).result.ok())
+        self.with_problem(hints, known, goal, |problem| {
+            problem.solve(self.allowed(steps)).result.ok()
+        })
     }
 
     fn with_problem<T>(

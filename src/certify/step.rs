@@ -3,6 +3,7 @@
 use super::explainer::Tried;
 use super::runs::{Study, laws_of_calls};
 use super::script::{Goal, Script, Wording};
+use crate::diagnostic::{Code, Problem};
 use crate::elaborate::tree::{Expr, Hint, HintKind};
 use crate::syntax::Span;
 use crate::translate::{MISSING, Status};
@@ -66,11 +67,11 @@ impl Script<'_> {
             self.warn_of_unused(written, goal.formula, success)?;
         }
         let theorem = outcome.map(|success| success.theorem).or_else(|failure| {
-            let problem = self.theory.explainer.failure(
-                self,
-                &Tried { place, goal, written, hints, obstacle },
-                &failure,
-            )?;
+            let tried = Tried { place, goal, written, hints, obstacle };
+            let problem = match self.trial() {
+                Some(_) => Problem::new(Code::Step, place, "this guess was not proved"),
+                None => self.theory.explainer.failure(self, &tried, &failure)?,
+            };
             self.report(problem);
             self.knowledge.failures += 1;
             self.gap(goal, Status::Failed)

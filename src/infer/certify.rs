@@ -1,9 +1,12 @@
 //! Has the kernel check a certificate as part of its file, and mends the hints by what it says.
 
 use super::script::{self, Reason, Theorem, lay_out};
+use crate::certify;
 use crate::check::{Options, Run};
 use crate::diagnostic::Code;
 use crate::elaborate::{Elaborated, Input, elaborate};
+use crate::explain::Plain;
+use crate::syntax::Span;
 use crate::translate::Status;
 use std::path::Path;
 
@@ -34,9 +37,21 @@ impl Host<'_> {
         Run::proved(self.read(appended), &Options::default())
     }
 
+    /// The same for a text that may well be wrong. Each of its proofs gets so many steps.
+    pub fn trial(&self, appended: &str, steps: usize) -> Run {
+        let (elaborated, start) = (self.read(appended), self.text.len() as u32);
+        let text = Span { file: elaborated.roots[0], start, end: start + appended.len() as u32 };
+        let proving = certify::Options { trial: Some((text, steps)), ..Default::default() };
+        let options = Options { samples: 0, ..Options::default() };
+        Run::with_prover(elaborated, &options, |program| {
+            (certify::prove(program, proving, &Plain), ())
+        })
+        .0
+    }
+
     fn check(&self, certificate: &str, theorems: usize) -> Verdict {
         let run = self.run(certificate);
-        let place = |span: crate::syntax::Span| {
+        let place = |span: Span| {
             let offset = (span.start as usize).checked_sub(self.text.len())?;
             certificate.get(..offset).filter(|_| span.file == run.roots[0]).map(script::place)
         };

@@ -67,7 +67,13 @@ impl Session<'_, '_> {
                 let index = logic.fresh(Type::INT)?;
                 let range = self.range(index, lo, hi)?;
                 let values = self.indices(lo, hi)?;
-                let (each, bounds) = self.pays_each(pass, (index, range, values), next, reward)?;
+                let is_wide = values.is_none();
+                let (mut each, mut bounds) =
+                    self.pays_each(pass, (index, range, values), next, reward)?;
+                if is_wide {
+                    (each, bounds) =
+                        self.restated((each, bounds), (index, range), Self::decided)?;
+                }
                 rule(self, Rule::PaysUniform, &parts, &[bounds], &[each])
             }
             (Some(Word::Bind), _, &[first, next]) => {
@@ -76,6 +82,8 @@ impl Session<'_, '_> {
                 let values = self.values_of(first)?;
                 let (each, bounds) =
                     self.pays_each(pass, (value, possible, values), next, reward)?;
+                let (each, bounds) =
+                    self.restated((each, bounds), (value, possible), Self::spread)?;
                 let known = self.pays(pass, first, bounds)?;
                 rule(self, Rule::PaysBind, &parts, &[bounds, self.bound_in(known)?], &[each, known])
             }
@@ -143,6 +151,58 @@ impl Session<'_, '_> {
         }
         let known = logic.discharge(guard, logic.propagate(&proofs, goal)?)?;
         Ok((logic.generalise(&[point], known)?, logic.lambda(&[point], bound)?))
+    }
+
+    /// What [`Self::pays_each`] gave, with its bound at the point put in another way.
+    fn restated(
+        &mut self,
+        (each, bounds): (Theorem, Term),
+        (point, guard): (Term, Term),
+        restate: fn(&mut Self, Term, Term) -> Result<Term>,
+    ) -> Result<(Theorem, Term)> {
+        let (logic, old) = (self.logic, self.at(bounds, point)?);
+        let changed = self.guessing(|session| {
+            session.assuming(&[guard], |session| {
+                let new =
+                    Some(restate(session, old, point)?).filter(|&new| new != old).ok_or(STUCK)?;
+                let known =
+                    logic.detach(logic.specialise(each, &[point])?, logic.assume(guard)?)?;
+                let known =
+                    logic.discharge(guard, session.weaken(Purpose::Condition, known, new)?)?;
+                Ok((logic.generalise(&[point], known)?, logic.lambda(&[point], new)?))
+            })
+        });
+        Ok(changed?.unwrap_or((each, bounds)))
+    }
+
+    /// A bound with its short sums written out, so that the parts with the point in them can be seen.
+    fn spread(&mut self, mut bound: Term, point: Term) -> Result<Term> {
+        let logic = self.logic;
+        for sum in algebra::unknowns(&*logic.polynomial(bound)?) {
+            if let (Some(Word::Sum), &[lo, hi, term]) =
+                (self.words.word(sum), &*logic.arguments(sum))
+                && let Some(indices) = self.indices(lo, hi)?.filter(|_| logic.occurs(point, sum))
+            {
+                let terms = indices.into_iter().map(|index| self.at(term, index));
+                let total = self.total(&terms.collect::<Result<Vec<_>>>()?)?;
+                bound = logic.replace(bound, sum, self.spread(total, point)?)?;
+            }
+        }
+        logic.normal_form(bound)
+    }
+
+    /// A bound without each `max` that takes the same side throughout a range, which is then easy to sum.
+    fn decided(&mut self, mut bound: Term, index: Term) -> Result<Term> {
+        let logic = self.logic;
+        for choice in algebra::unknowns(&*logic.polynomial(bound)?) {
+            if let (Op::If, &[test, side, _]) = (logic.op(choice), &*logic.arguments(choice))
+                && logic.occurs(index, test)
+                && self.is_evident(test)?
+            {
+                bound = logic.replace(bound, choice, side)?;
+            }
+        }
+        logic.normal_form(bound)
     }
 
     /// The same with a bound that is no less.

@@ -89,7 +89,7 @@ impl<'s, 't> Session<'s, 't> {
     pub fn new(script: &'s mut Script<'t>, words: Vocabulary<'t>, hints: &Hints) -> Self {
         let mut hints = Hints { auto: true, ..hints.clone() };
         // A rule that is cited without the loop's moves is applied here, and not by a search.
-        let rules = [Rule::ParkInduction, Rule::RankingFunction, Rule::VariantRule];
+        let rules = [Rule::ParkInduction, Rule::RankingFunction, Rule::Variant];
         let mut citations = Vec::new();
         for rule in rules.into_iter().chain([Rule::InfiniteCost, Rule::OptionalStopping]) {
             let is_cited = |schema: &mut Rc<Schema>| {

@@ -268,7 +268,7 @@ impl Session<'_, '_> {
     /// Termination, by a distance that does not rise on average and that falls with a fixed chance.
     pub(super) fn by_variant(&mut self, family: &Family) -> Result<Theorem> {
         let (walk, zero) = (self.walk(family, true)?, self.real(0)?);
-        let cited = self.cited(family, Rule::VariantRule, 3);
+        let cited = self.cited(family, Rule::Variant, 3);
         for norm in cited.into_iter().chain(family.norms.clone()) {
             let (mut fall, mut chance) = (self.real(1)?, self.real(1)?);
             for paths in self.cases(family.paths.clone())? {
@@ -288,11 +288,9 @@ impl Session<'_, '_> {
             let variant =
                 if cited == Some(norm) { norm } else { self.compute(Op::Max, &[zero, shifted])? };
             let [fall, chance] = [(4, fall), (5, chance)]
-                .map(|(at, own)| self.cited(family, Rule::VariantRule, at).unwrap_or(own));
+                .map(|(at, own)| self.cited(family, Rule::Variant, at).unwrap_or(own));
             let rest = [self.over(&walk, variant)?, fall, chance];
-            if let Some(proof) =
-                self.guessing(|it| it.about(&walk, Rule::VariantRule, true, &rest))?
-            {
+            if let Some(proof) = self.guessing(|it| it.about(&walk, Rule::Variant, true, &rest))? {
                 return Ok(proof);
             }
         }

@@ -99,7 +99,7 @@ named! {
         VanishingRemainder = vanishing_remainder,
         ParkInduction = park_induction,
         RankingFunction = ranking_function,
-        VariantRule = variant_rule,
+        Variant = variant_rule,
         InfiniteCost = infinite_cost,
     }
 }

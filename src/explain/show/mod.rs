@@ -317,6 +317,12 @@ impl<'t> Printer<'t> {
                 let (subject, arm) = (self.at(subject, OPEN), self.at(a, OPEN));
                 (format!("match {subject} with | {pattern} => {arm} end"), OPEN)
             }
+            (Op::If, &[_, a, b])
+                if logic.build(Op::Max, &[b, a]).and_then(|it| logic.normal_form(it))
+                    == Ok(term) =>
+            {
+                self.built_in("max", &[b, a])
+            }
             (Op::If, &[c, a, b]) => (
                 format!(
                     "if {} then {} else {}",

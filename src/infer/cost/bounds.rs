@@ -8,6 +8,7 @@
 //! Where the rest of a program depends on the value of a call, that rest gets a template of its own.
 //! The mean of each of its products over the call is then one more question.
 
+use super::exact;
 use super::linear::Problem;
 use super::refusal::{Refusal, Refused};
 use super::states::{Drawer, Scale};
@@ -16,16 +17,17 @@ use super::tree::{self, Node};
 use super::values::Values;
 use crate::certify::Session;
 use crate::syntax::FileId;
-use excert_kernel::{Op, Term};
-use excert_prover::{Fuel, Logic, algebra};
+use excert_kernel::{Op, Rational, Term};
+use excert_prover::{Fuel, Logic};
 use std::rc::Rc;
 
 /// The states that are drawn at each scale, from the smallest up.
-const STATES: [(usize, Scale); 4] = [
+const STATES: [(usize, Scale); 5] = [
     (160, Scale { number: 5, data: 3 }),
     (120, Scale { number: 40, data: 8 }),
-    (80, Scale { number: 3_000, data: 20 }),
-    (50, Scale { number: 3_000_000, data: 90 }),
+    (70, Scale { number: 3_000, data: 14 }),
+    (40, Scale { number: 100_000_000, data: 30 }),
+    (30, Scale { number: 100_000_000_000, data: 90 }),
 ];
 /// The same where each index of a range is summed, or a harmonic number.
 const SMALL_STATES: [(usize, Scale); 3] = [
@@ -45,11 +47,32 @@ pub(super) struct Procedure {
     pub call: Term,
     pub requires: Term,
     pub tree: Node,
+    /// The two sides of likely costs that divide by a parameter, which no linear program would find.
+    pub guesses: Vec<Factor>,
 }
 
 impl Procedure {
     pub fn op(&self, logic: &Logic) -> Op {
         logic.op(self.call)
+    }
+
+    pub fn own_calls(&self, logic: &Logic) -> Vec<Term> {
+        let calls = self.tree.all().into_iter().filter(|node| matches!(node, Node::Call(..)));
+        calls.map(|node| node.terms()[0]).filter(|&call| logic.op(call) == self.op(logic)).collect()
+    }
+
+    pub fn tests(&self) -> Vec<Term> {
+        let choices = self.tree.all().into_iter().filter(|node| matches!(node, Node::If(..)));
+        choices.map(|node| node.terms()[0]).collect()
+    }
+
+    /// Whether a term mentions only parameters that each own call leaves alone.
+    pub fn is_steady(&self, logic: &Logic, term: Term) -> bool {
+        let calls = self.own_calls(logic);
+        logic.free_variables(term).into_iter().all(|x| {
+            logic.arguments(self.call).contains(&x)
+                && calls.iter().all(|&call| self.images(logic, call).contains(&(x, x)))
+        })
     }
 
     /// Its parameters, each with its argument in a call.
@@ -81,6 +104,8 @@ pub(super) struct Answer {
     pub is_tight: bool,
     /// The answers that it rests on.
     pub uses: Vec<Rc<Answer>>,
+    /// Each call on whose value the rest depends, the variable for that, and a bound on the rest.
+    pub rests: Vec<(Term, Term, Bound)>,
 }
 
 pub(super) struct Analysis<'a, 's, 't> {
@@ -101,6 +126,13 @@ pub(super) struct Analysis<'a, 's, 't> {
 pub(super) struct Template {
     pub first: usize,
     pub bases: Vec<Base>,
+}
+
+impl Template {
+    fn bound(&self, solution: &[Rational]) -> Bound {
+        let terms = solution[self.first..].iter().cloned().zip(self.bases.iter().cloned());
+        terms.filter(|it| !it.0.is_zero()).collect()
+    }
 }
 
 /// What is done at one call.
@@ -137,8 +169,28 @@ impl<'t> Analysis<'_, '_, 't> {
         }
         let call = logic.make(logic.op(call), &parameters, logic.type_of(call))?;
         let requires = logic.normal_form(self.session.body(call)?.1)?;
-        let procedure =
-            Rc::new(Procedure { call, requires, tree: tree::read(self.session, call)? });
+        let (tree, mut guesses) = (tree::read(self.session, call)?, Vec::new());
+        let is_open = |node: &&Node| {
+            matches!(node, Node::Coin(..) | Node::Uniform(..))
+                && node.terms().iter().any(|&it| logic.value(it).is_none())
+        };
+        if tree.all().iter().any(is_open) && self.session.is_recursive_loop(call) {
+            for cost in
+                self.session.solved_cost(call)?.into_iter().chain(self.session.guessed_costs(call)?)
+            {
+                if let Some(cost) = exact::tidied(self.session, cost)?
+                    && let Some((top, bottom)) = logic.operands(Op::Divide, cost)
+                {
+                    let norm =
+                        self.session.compute(Op::Divide, &[self.session.real(1)?, bottom])?;
+                    guesses.extend([
+                        Factor::clipped(self.session.total(&[top])?),
+                        Factor { shape: Shape::Rate, norm },
+                    ]);
+                }
+            }
+        }
+        let procedure = Rc::new(Procedure { call, requires, tree, guesses });
         self.procedures.push(procedure.clone());
         Ok(procedure)
     }
@@ -156,7 +208,11 @@ impl<'t> Analysis<'_, '_, 't> {
         let place = self.answers.len();
         self.answers.push((op, reward.clone(), None));
         let mut refusal = refusal;
-        for degree in reward.as_ref().map_or(1, |it| it.base.len().max(1))..=HIGHEST_DEGREE {
+        for degree in reward
+            .as_ref()
+            .map_or(1, |it| it.base.iter().filter(|it| it.shape != Shape::Rate).count().max(1))
+            ..=HIGHEST_DEGREE
+        {
             if self.banned.contains(&(op, reward.clone(), degree)) {
                 continue;
             }
@@ -177,17 +233,27 @@ impl<'t> Analysis<'_, '_, 't> {
         value: Term,
         base: &Base,
     ) -> Refused<Option<(Rc<Answer>, Vec<Term>)>> {
-        let (logic, mut frame) = (self.logic, Vec::new());
+        let (logic, mut frame, callee) = (self.logic, Vec::new(), self.procedure(call)?);
+        // A variable that the callee has throughout as a parameter needs no place in the frame.
+        let shared =
+            callee.images(logic, call).into_iter().filter(|it| callee.is_steady(logic, it.0));
+        let mut shared = Vec::from_iter(shared.map(|(parameter, argument)| (argument, parameter)));
+        shared.retain(|it| matches!(logic.op(it.0), Op::Variable(_)));
         for x in base.iter().flat_map(|factor| logic.free_variables(factor.norm)) {
-            frame.extend((x != value && !frame.contains(&x)).then_some(x));
+            frame.extend(
+                (x != value && !frame.contains(&x) && shared.iter().all(|it| it.0 != x))
+                    .then_some(x),
+            );
         }
         // The same question is then put in the same words, wherever it comes from.
         let renamed = (0..)
             .zip(std::iter::once(&value).chain(&frame))
             .map(|(at, &x)| Ok((x, logic.variable((1 << 29) + at, logic.type_of(x))?)));
         let renamed = renamed.collect::<Refused<Vec<_>>>()?;
-        let mut base =
-            base.iter().map(|factor| factor.at(logic, &renamed)).collect::<Result<Base, _>>()?;
+        let mut base = base
+            .iter()
+            .map(|factor| factor.at(logic, &[&renamed[..], &shared].concat()))
+            .collect::<Result<Base, _>>()?;
         base.sort_unstable();
         let reward = Reward {
             value: renamed[0].1,
@@ -222,7 +288,17 @@ impl<'t> Analysis<'_, '_, 't> {
                     if logic.type_of(*end) == logic.type_of(*value) =>
                 {
                     for factor in base {
-                        found.push(factor.at(logic, &[(*value, *end)])?);
+                        let factor = factor.at(logic, &[(*value, *end)])?;
+                        let is_product =
+                            logic.polynomial(factor.norm)?.parts().iter().any(|it| it.0.len() > 1);
+                        found.push(factor);
+                        found.extend(
+                            is_product
+                                .then(|| self.with_parts(factor.norm))
+                                .transpose()?
+                                .into_iter()
+                                .flatten(),
+                        );
                     }
                 }
                 (Node::Call(call, ..), _) if logic.op(*call) == procedure.op(logic) => {
@@ -250,7 +326,13 @@ impl<'t> Analysis<'_, '_, 't> {
     }
 
     /// Plans each call, the innermost first. Gives the number of unknowns that their templates take.
-    fn plan(&mut self, attempt: &mut Attempt<'_>, own: &[Factor], degree: usize) -> Refused<usize> {
+    fn plan(
+        &mut self,
+        attempt: &mut Attempt<'_>,
+        own: &[Factor],
+        degree: usize,
+        drawer: &mut Drawer<'_>,
+    ) -> Refused<usize> {
         let (logic, procedure, mut unknowns) = (self.logic, attempt.procedure, 0);
         for place in (0..attempt.sites.len()).rev() {
             let Node::Call(call, value, rest) = attempt.sites[place].node else { continue };
@@ -280,7 +362,12 @@ impl<'t> Analysis<'_, '_, 't> {
             let mut variables: Vec<_> =
                 factors.iter().flat_map(|it| logic.free_variables(it.norm)).collect();
             variables.retain(|x| !later.contains(x));
-            let mut factors = self.settled(procedure, &factors, (&variables, &[]))?;
+            variables.extend(logic.arguments(procedure.call).iter());
+            variables.sort_unstable();
+            variables.dedup();
+            let known = self.settled(procedure, &factors, (&variables, &[]))?;
+            let some = self.draw(drawer, procedure, (&variables, &known), STATES[1], 2)?;
+            let mut factors = self.settled(procedure, &factors, (&variables, &some))?;
             factors.retain(|it| it.shape != Shape::Step);
             let edges = factors
                 .iter()
@@ -347,7 +434,7 @@ impl<'t> Analysis<'_, '_, 't> {
             [self.below(&attempt, &procedure.tree, &[])?, self.given(procedure)?].concat();
         let some = self.draw(&mut drawer, procedure, (&variables, &factors), STATES[1], 2)?;
         let own = self.settled(procedure, &factors, (&variables, &some))?;
-        let first = self.plan(&mut attempt, &own, degree)?;
+        let first = self.plan(&mut attempt, &own, degree, &mut drawer)?;
         // What a site's template took from the definition's own factors would only bring shifted copies.
         let mut factors = own.clone();
         for site in &attempt.sites {
@@ -371,10 +458,10 @@ impl<'t> Analysis<'_, '_, 't> {
         for &factor in &all {
             attempt.terms.insert(factor, factor.term(logic, self.harmonic)?);
         }
-        let is_wide = |node: &&Node| matches!(node, Node::Uniform(_, ends, _) if self.session.indices(ends[0], ends[1]) == Ok(None));
+        let is_wide = |node: &&Node| matches!(node, Node::Uniform(_, ends, _) if self.session.compute(Op::Subtract, ends).is_ok_and(|it| logic.value(it).is_none()));
         let is_small = all.iter().any(|it| it.shape == Shape::Harmonic)
             || procedure.tree.all().iter().any(is_wide);
-        let is_rounded = all.iter().any(|it| matches!(it.shape, Shape::Log | Shape::ClippedLog));
+
         let scales = if is_small { &SMALL_STATES[..] } else { &STATES[..] };
 
         let (mut constraints, mut own_rounds, mut ends) = (Vec::new(), Vec::new(), Vec::new());
@@ -401,14 +488,22 @@ impl<'t> Analysis<'_, '_, 't> {
         if own_rounds.is_empty() {
             return Err(Refusal::NoStates(op));
         }
-        let tolerance = algebra::ratio(&i64::from(is_rounded).into(), &(1_i64 << 24).into());
-        let problem = Problem { constraints, ends, tolerance, first, fuel: self.fuel };
+
+        let problem = Problem { constraints, ends, first, fuel: self.fuel };
         let solution = problem.solve(&objectives).map_err(|_| Refusal::TooLarge(op))?;
         let solution = solution.ok_or_else(|| self.stuck(&attempt))?;
         let slack = |&at: &usize| -&problem.constraints[at].value(&solution);
         let is_tight = own_rounds.iter().all(|at| slack(at).is_zero());
-        let mut uses: Vec<Rc<Answer>> = Vec::new();
+        let (mut uses, mut rests) = (Vec::<Rc<Answer>>::new(), Vec::new());
         for site in &attempt.sites {
+            if let (Node::Call(call, value, _), Some(rest)) = (site.node, &site.rest) {
+                let mut bound = rest.bound(&solution);
+                if let Some(reward) = reward.as_ref().filter(|_| logic.op(*call) == op) {
+                    let base = reward.base.iter().map(|it| it.at(logic, &[(reward.value, *value)]));
+                    bound.push((Rational::ONE, base.collect::<Result<_, _>>()?));
+                }
+                rests.push((*call, *value, bound));
+            }
             let needed = site.means.iter().enumerate().filter(|(at, _)| {
                 site.rest.as_ref().is_some_and(|it| !solution[it.first + at].is_zero())
             });
@@ -420,17 +515,14 @@ impl<'t> Analysis<'_, '_, 't> {
                 );
             }
         }
-        let bound = solution[first..]
-            .iter()
-            .cloned()
-            .zip(attempt.template.bases)
-            .filter(|it| !it.0.is_zero());
+
         let is_tight = is_tight && first == 0 && uses.iter().all(|it| it.is_tight);
         Ok(Answer {
             procedure: procedure.clone(),
             reward: reward.clone(),
             degree,
-            bound: bound.collect(),
+            bound: attempt.template.bound(&solution),
+            rests,
             is_tight,
             uses,
         })

@@ -13,6 +13,14 @@ use excert_prover::algebra;
 /// How many indices of a range are summed at most.
 const WIDEST_RANGE: i64 = 128;
 
+/// A multiple of a base in a constraint. A logarithm is rounded, so it gets the benefit of the doubt.
+fn leniently(base: &Base, value: Rational) -> Rational {
+    match base.iter().any(|it| matches!(it.shape, Shape::Log | Shape::ClippedLog)) {
+        true => &value - &algebra::ratio(&algebra::magnitude(&value), &(1_i64 << 28).into()),
+        false => value,
+    }
+}
+
 impl Analysis<'_, '_, '_> {
     /// The forms that must not be positive: that of the definition's template, and then those of the
     /// templates of its sites.
@@ -33,7 +41,8 @@ impl Analysis<'_, '_, '_> {
 
     /// What each unknown adds to the bound in these states together.
     pub fn weights(&self, attempt: &Attempt<'_>, typical: &[State]) -> Vec<Rational> {
-        let mut weights = vec![Rational::ZERO; attempt.template.first];
+        let mut weights =
+            vec![algebra::ratio(&Rational::ONE, &1000.into()); attempt.template.first];
         for base in &attempt.template.bases {
             let values = typical.iter().filter_map(|state| self.product(attempt, base, state));
             let sum = values.fold(Rational::ZERO, |sum, value| &sum + &value).floor();
@@ -55,12 +64,7 @@ impl Analysis<'_, '_, '_> {
         moves: usize,
     ) -> Refused<Vec<State>> {
         let mut edges: Vec<_> = factors.iter().map(|it| it.norm).collect();
-        let tests = procedure
-            .tree
-            .all()
-            .into_iter()
-            .filter_map(|node| if let Node::If(test, _) = node { Some(*test) } else { None });
-        for test in tests.chain([procedure.requires]) {
+        for test in procedure.tests().into_iter().chain([procedure.requires]) {
             edges.extend(
                 [distances(self.logic, test, true)?, distances(self.logic, test, false)?].concat(),
             );
@@ -102,7 +106,7 @@ impl Analysis<'_, '_, '_> {
                 }
                 product = &product * &known[factor];
             }
-            form.add(template.first + at, &product);
+            form.add(template.first + at, &leniently(base, product));
         }
         self.values.steps.set(self.values.steps.get() + 2 * template.bases.len());
         Some(())
@@ -135,7 +139,7 @@ impl Analysis<'_, '_, '_> {
         let state =
             self.entered((&answer.procedure, answer.reward.as_ref()), call, frame, state)?;
         answer.bound.iter().try_fold(Rational::ZERO, |sum, (weight, base)| {
-            Some(&sum + &(weight * &self.product(attempt, base, &state)?))
+            Some(&sum + &leniently(base, weight * &self.product(attempt, base, &state)?))
         })
     }
 

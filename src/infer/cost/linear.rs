@@ -45,11 +45,11 @@ impl Form {
 
 /// Constraints on unknowns that are not negative.
 pub(super) struct Problem<'f> {
-    /// Each is at most `tolerance`.
+    /// None is positive.
     pub constraints: Vec<Form>,
     /// Where the constraints of each scale end, from the smallest scale up.
     pub ends: Vec<usize>,
-    pub tolerance: Rational,
+
     /// The first unknown that is a coefficient of the bound itself.
     pub first: usize,
     pub fuel: &'f Fuel,
@@ -59,12 +59,13 @@ impl Problem<'_> {
     /// The least solution for these weights, unless it grows with the scale of the states. Such a
     /// solution only stands in for one of a higher degree, or for none.
     fn stable(&self, weights: &[Rational]) -> Flow<Option<Program<'_>>> {
-        let (mut program, mut least) =
-            (Program::new(weights, &self.tolerance, self.fuel)?, Vec::new());
+        let (mut program, mut least) = (Program::new(weights, self.fuel)?, Vec::new());
+        let mut last = Vec::new();
         for &end in &self.ends {
             program.constraints = &self.constraints[..end];
             let Some(value) = program.solve()? else { return Ok(None) };
             least.push(value);
+            program.earlier = std::mem::replace(&mut last, program.solution());
         }
         let grows =
             matches!(&least[..], [.., before, last] if last * &4.into() > before * &5.into());
@@ -82,8 +83,19 @@ impl Problem<'_> {
                 break;
             }
         }
-        program.thin_out(self.first..weights.len(), weights)?;
-        Ok(program.simplify(self.first..weights.len())?.then(|| program.solution()))
+        program.extrapolate(self.first..weights.len(), weights)?;
+        program.thin_out(self.first..weights.len(), weights, &objectives[0])?;
+        if !program.simplify(self.first..weights.len())? {
+            return Ok(None);
+        }
+        // The templates of the calls can stand in hints, so they are made simple too where that is free.
+        let solution = program.solution();
+
+        for at in self.first..weights.len() {
+            program.bound(at, Side::Lower, solution[at].clone())?;
+            program.bound(at, Side::Upper, solution[at].clone())?;
+        }
+        Ok(Some(if program.simplify(0..self.first)? { program.solution() } else { solution }))
     }
 }
 
@@ -92,13 +104,14 @@ struct Program<'f> {
     simplex: Simplex<()>,
     unknowns: usize,
     objective: usize,
+    /// The solution without the states of the largest scale.
+    earlier: Vec<Rational>,
     constraints: &'f [Form],
-    tolerance: &'f Rational,
 }
 
 impl<'f> Program<'f> {
     /// Minimises the weighted sum of unknowns that are not negative.
-    fn new(weights: &[Rational], tolerance: &'f Rational, fuel: &'f Fuel) -> Flow<Self> {
+    fn new(weights: &[Rational], fuel: &'f Fuel) -> Flow<Self> {
         let mut simplex = Simplex::default();
         for unknown in 0..weights.len() {
             simplex.add_variable(Value::ZERO);
@@ -110,7 +123,14 @@ impl<'f> Program<'f> {
             )?;
         }
         let objective = simplex.add_sum(weights.iter().enumerate(), fuel)?;
-        Ok(Self { fuel, simplex, unknowns: weights.len(), objective, constraints: &[], tolerance })
+        Ok(Self {
+            fuel,
+            simplex,
+            unknowns: weights.len(),
+            objective,
+            earlier: Vec::new(),
+            constraints: &[],
+        })
     }
 
     fn solution(&self) -> Vec<Rational> {
@@ -134,7 +154,7 @@ impl<'f> Program<'f> {
             self.fuel.burn(self.constraints.len())?;
             // The earlier constraints have the smaller numbers, which keeps the fractions short.
             let broken =
-                self.constraints.iter().filter(|form| form.value(&solution) > *self.tolerance);
+                self.constraints.iter().filter(|form| form.value(&solution).sign().is_gt());
             let broken: Vec<_> = broken.take(CUTS).cloned().collect();
             if broken.is_empty() {
                 return Ok(least);
@@ -143,20 +163,44 @@ impl<'f> Program<'f> {
                 let sum = self
                     .simplex
                     .add_sum(weights.iter().map(|(&at, weight)| (at, weight)), self.fuel)?;
-                if !self.bound(
-                    sum,
-                    Side::Upper,
-                    self.tolerance - &constant.unwrap_or(Rational::ZERO),
-                )? {
+                if !self.bound(sum, Side::Upper, -&constant.unwrap_or(Rational::ZERO))? {
                     return Ok(None);
                 }
             }
         }
     }
 
+    /// The weightiest unknown may still be creeping up on its limit. It is then raised to the simplest
+    /// fraction within as much again as it last rose.
+    fn extrapolate(&mut self, unknowns: Range<usize>, weights: &[Rational]) -> Flow<()> {
+        let solution = self.solution();
+        let Some(at) = unknowns.max_by_key(|&at| &solution[at] * &weights[at]) else {
+            return Ok(());
+        };
+        let (value, rise) = (&solution[at], &solution[at] - &self.earlier[at]);
+        let is_creeping = rise.sign().is_gt() && &rise * &4.into() < *value;
+        let limit = (1..=SIMPLE).map(|parts| above(value, parts)).find(|it| *it <= value + &rise);
+        if let Some(limit) = limit.filter(|_| is_creeping) {
+            let before = self.simplex.clone();
+            if !self.bound(at, Side::Lower, limit)? || self.solve()?.is_none() {
+                self.simplex = before;
+            }
+        }
+        Ok(())
+    }
+
     /// Leaves out each of some unknowns that is worth less than a hundredth of the objective, so that
-    /// the bound has few terms. The one that adds least goes first.
-    fn thin_out(&mut self, unknowns: Range<usize>, weights: &[Rational]) -> Flow<()> {
+    /// the bound has few terms. It must not matter much by the `small` weights either.
+    fn thin_out(
+        &mut self,
+        unknowns: Range<usize>,
+        weights: &[Rational],
+        small: &[Rational],
+    ) -> Flow<()> {
+        let in_the_small =
+            Form { constant: None, weights: small.iter().cloned().enumerate().collect() };
+        let small_most =
+            &in_the_small.value(&self.solution()) * &algebra::ratio(&5.into(), &4.into());
         let least = self.simplex.value(self.objective).0.clone();
         let (most, mut tried) = (&least * &algebra::ratio(&101.into(), &100.into()), Vec::new());
         for _ in 0..MOST_OMISSIONS {
@@ -173,7 +217,10 @@ impl<'f> Program<'f> {
             let is_possible = others.try_fold(true, |all, at| {
                 Flow::Ok(all && self.bound(at, Side::Upper, Rational::ZERO)?)
             })?;
-            if !is_possible || self.solve()?.is_none_or(|value| value > most) {
+            if !is_possible
+                || self.solve()?.is_none_or(|value| value > most)
+                || in_the_small.value(&self.solution()) > small_most
+            {
                 self.simplex = before;
             }
         }
@@ -204,9 +251,14 @@ impl<'f> Program<'f> {
     }
 }
 
+/// The least multiple of `1 / parts` that is at least the number.
+fn above(number: &Rational, parts: i64) -> Rational {
+    algebra::ratio(&-&(-&(number * &parts.into())).floor(), &parts.into())
+}
+
 /// The number if it is simple, and otherwise the simplest that is a little larger.
 fn simple_above(number: &Rational) -> Rational {
-    let above = |parts: i64| algebra::ratio(&-&(-&(number * &parts.into())).floor(), &parts.into());
+    let above = |parts: i64| above(number, parts);
     let is_near = |near: &Rational| {
         &(near - number) * &SIMPLE.into()
             <= number.clone().max(algebra::ratio(&Rational::ONE, &10.into()))

@@ -38,7 +38,10 @@ def cost'probe(l: prelude.List<prelude.Int>): "shipped:runs".Run<prelude.Real>
 "#;
 
 /// How many bounds by templates are given to the kernel.
-const MOST_TRIES: usize = 3;
+const MOST_TRIES: usize = 2;
+/// The steps for one proof of a bound, and for one of an equation that a bound can replace.
+const BOUND_STEPS: usize = 3_000_000;
+const EQUATION_STEPS: usize = 600_000;
 
 /// The text to append to the file, which the kernel has accepted there. Call this on a deep stack.
 pub(crate) fn cost(input: Input, name: &str) -> Result<String, Failure> {
@@ -130,7 +133,7 @@ impl Search<'_> {
                 let cost = show(session.script, cost);
                 let mut writer = Writer { session, home, harmonic, statements: Vec::new() };
                 writer.cost(&procedure, (is_exact, &cost), &[], false)?;
-                Ok::<_, Refusal>(search.accepted(&writer.statements).ok())
+                Ok::<_, Refusal>(search.accepted(&writer.statements, BOUND_STEPS).ok())
             };
         if let Some(cost) = analysis.session.solved_cost(procedure.call)?
             && let Some(certificate) = stated(self, analysis.session, cost, true)?
@@ -153,7 +156,10 @@ impl Search<'_> {
                 let mut writer =
                     Writer { session: analysis.session, home, harmonic, statements: Vec::new() };
                 writer.answer(&answer, is_exact, false)?;
-                match self.accepted(&writer.statements) {
+                match self.accepted(
+                    &writer.statements,
+                    if is_exact { EQUATION_STEPS } else { BOUND_STEPS },
+                ) {
                     Ok(certificate) => return Ok(certificate),
                     Err(place) => {
                         culprit = writer.statements[place..].iter().find_map(|it| it.answer.clone())
@@ -170,24 +176,16 @@ impl Search<'_> {
             ));
             analysis.answers.clear();
         }
-        // A drift that has a parameter in it is beyond any linear program.
-        for cost in analysis.session.guessed_costs(procedure.call)? {
-            for is_exact in [true, false] {
-                if let Some(certificate) = stated(self, analysis.session, cost, is_exact)? {
-                    return Ok(certificate);
-                }
-            }
-        }
         Err(refusal)
     }
 
     /// The certificate, if the kernel accepts just that text, and else the first statement that fails.
-    fn accepted(&self, statements: &[Statement]) -> Result<String, usize> {
+    fn accepted(&self, statements: &[Statement], steps: usize) -> Result<String, usize> {
         let text = statements.iter().map(|it| &*it.text).collect::<Vec<_>>().join("\n");
         let imports =
             if text.contains("log2(") && !self.sees_logs { "import logs\n\n" } else { "" };
         let text = format!("\n{}", format(&format!("{imports}{text}")).map_err(|_| 0_usize)?);
-        let run = self.host.run(&text);
+        let run = self.host.trial(&text, steps);
         let is_certified = |statement: &Statement| {
             run.outcome.theorems.iter().any(|(id, verdict)| {
                 let header = &run.program.statement(*id).header;

@@ -20,9 +20,13 @@ pub(super) struct Drawer<'d> {
 }
 
 impl Drawer<'_> {
-    fn fraction(&mut self) -> Rational {
-        let parts = self.random.choice([1, 2, 3, 4, 5, 10, 100]).unwrap_or(1);
-        algebra::ratio(&self.random.i64(0..=parts).into(), &parts.into())
+    /// A number from 0 to 1. The larger the scale, the nearer it can be to either.
+    fn fraction(&mut self, scale: Scale) -> Rational {
+        let fine = scale.number * 20;
+        let parts = self.random.choice([1, 2, 3, 4, 5, 10, 20, fine]).unwrap_or(1);
+        let near_an_end = if self.random.bool() { 1 } else { parts - 1 };
+        let top = if parts == fine { near_an_end } else { self.random.i64(0..=parts) };
+        algebra::ratio(&top.into(), &parts.into())
     }
 
     /// Inside data, numbers are small and reals are chances, which is what a `requires` mostly asks.
@@ -42,8 +46,9 @@ impl Drawer<'_> {
                 Value::Number(self.random.i64(0..=scale.data as i64 * 8).into())
             }
             Head::Int | Head::Variable(_) => Value::Number(whole),
-            Head::Real if is_inner || self.random.bool() => Value::Number(self.fraction()),
-            Head::Real => Value::Number(&whole + &self.fraction()),
+            Head::Real if is_inner => Value::Number(self.fraction(Scale { number: 5, ..scale })),
+            Head::Real if self.random.bool() => Value::Number(self.fraction(scale)),
+            Head::Real => Value::Number(&whole + &self.fraction(scale)),
             Head::Function => return None,
             Head::Data(_) => {
                 let size = if is_inner { 2 } else { self.random.usize(0..=scale.data) };
@@ -83,7 +88,7 @@ impl Drawer<'_> {
     }
 
     /// Moves one of the variables so that a linear term is near 0.
-    fn approach(&mut self, state: &mut State, from: usize, edge: Term) -> Option<()> {
+    fn approach(&mut self, state: &mut State, from: usize, edge: Term, scale: Scale) -> Option<()> {
         let polynomial = self.logic.polynomial(edge).ok()?;
         let movable = polynomial.parts().iter().filter_map(|(factors, weight)| {
             let place = state.iter().rposition(|entry| **factors == [entry.0])?;
@@ -93,7 +98,7 @@ impl Drawer<'_> {
         let Value::Number(old) = &state[place].1 else { return None };
         let is_whole = self.logic.type_of(state[place].0) == Type::INT;
         let (near, part) =
-            (self.random.choice([0, 0, 1, 1, -1, 2, -2, 3, -3, 4, 6])?, self.fraction());
+            (self.random.choice([0, 0, 1, 1, -1, 2, -2, 3, -3, 4, 6])?, self.fraction(scale));
         let target =
             if is_whole || self.random.bool() { near.into() } else { &part * &near.into() };
         let new = old + &algebra::ratio(&(&target - &self.values.number(edge, state)?), weight);
@@ -115,7 +120,7 @@ impl Drawer<'_> {
         }
         for _ in 0..self.random.usize(0..=moves) {
             if let Some(&edge) = self.random.choice(edges) {
-                self.approach(&mut state, from, edge);
+                self.approach(&mut state, from, edge, scale);
             }
         }
         Some(state)

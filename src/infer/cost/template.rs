@@ -19,6 +19,8 @@ pub(super) enum Shape {
     Harmonic,
     /// 1 where the norm is positive, and otherwise 0.
     Step,
+    /// The norm itself, which adds nothing to the degree: a chance, a flag, or 1 over a parameter.
+    Rate,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,12 +37,16 @@ pub(super) type Base = Vec<Factor>;
 pub(super) type Bound = Vec<(Rational, Base)>;
 
 impl Factor {
+    pub fn clipped(norm: Term) -> Self {
+        Self { shape: Shape::Clipped, norm }
+    }
+
     /// As it is printed. `harmonic` is that definition.
     pub fn term(self, logic: &Logic, harmonic: Op) -> Result<Term> {
         let norm = logic.coerce(self.norm, Type::INT)?.unwrap_or(self.norm);
         let like = |value: i64| logic.number(value.into(), logic.type_of(norm));
         logic.widen(match self.shape {
-            Shape::Plain => norm,
+            Shape::Plain | Shape::Rate => norm,
             Shape::Clipped => logic.build(Op::Max, &[like(0)?, norm])?,
             Shape::Log => logic.build(Op::Log2, &[self.norm])?,
             Shape::ClippedLog => {
@@ -62,17 +68,19 @@ impl Factor {
 }
 
 /// The products of up to `degree` linear factors, each also with one factor of another shape unless
-/// its degree is the highest.
+/// its degree is the highest, and each also with one rate.
 pub(super) fn bases(factors: &[Factor], degree: usize, most: usize) -> Vec<Base> {
     let (linear, others): (Vec<Factor>, Vec<Factor>) =
         factors.iter().partition(|it| it.is_linear());
+    let (rates, others): (Vec<Factor>, Vec<Factor>) =
+        others.iter().partition(|it| it.shape == Shape::Rate);
+    let with = |base: &Base, factor: Factor| {
+        let mut base = [base, &[factor][..]].concat();
+        base.sort_unstable();
+        base
+    };
     let (mut all, mut level) = (vec![Vec::new()], vec![(0, Vec::new())]);
     for reached in 0..degree {
-        let with = |base: &Base, factor: Factor| {
-            let mut base = [base, &[factor][..]].concat();
-            base.sort_unstable();
-            base
-        };
         let others = others.iter().filter(|it| it.shape != Shape::Step || reached == 0);
         all.extend(
             others.flat_map(|&factor| level.iter().map(move |(_, base)| with(base, factor))),
@@ -83,6 +91,9 @@ pub(super) fn bases(factors: &[Factor], degree: usize, most: usize) -> Vec<Base>
         level = longer.collect();
         all.extend(level.iter().map(|(_, base)| base.clone()));
     }
+    let rated =
+        Vec::from_iter(all.iter().flat_map(|base| rates.iter().map(|&rate| with(base, rate))));
+    all.extend(rated);
     all.truncate(most);
     all
 }

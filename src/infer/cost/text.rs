@@ -1,7 +1,7 @@
 //! Answers as theorems: a lemma for each inner program, and then the cost itself.
 
 use super::bounds::{Answer, Procedure};
-use super::template::{Base, Bound, Shape};
+use super::template::{Base, Bound, Factor, Shape};
 use crate::certify::Session;
 use crate::elaborate::tree::{Def, Expr, Program};
 use crate::explain::show;
@@ -72,21 +72,41 @@ impl<'t> Writer<'_, '_, 't> {
 
     fn product(&self, weight: &Rational, base: &Base) -> Result<String> {
         let (logic, mut factors) = (self.session.logic, Vec::new());
+        let divisor = |factor: &Factor| {
+            let (top, bottom) = logic.operands(Op::Divide, factor.norm)?;
+            (factor.shape == Shape::Rate && logic.value(top) == Some(Rational::ONE))
+                .then_some(bottom)
+        };
+        if let Some((place, bottom)) =
+            base.iter().enumerate().find_map(|(at, it)| Some((at, divisor(it)?)))
+        {
+            let top = self.product(weight, &[&base[..place], &base[place + 1..]].concat())?;
+            let is_bare_sum =
+                |it: &Factor| it.shape == Shape::Plain && logic.op(logic.bare(it.norm)) == Op::Add;
+            let is_loose =
+                base.len() == 2 && *weight == Rational::ONE && is_bare_sum(&base[1 - place]);
+            let top = if is_loose { format!("({top})") } else { top };
+            return Ok(match logic.op(logic.bare(bottom)) {
+                Op::Variable(_) => format!("{top} / {}", self.show(bottom)),
+                _ => format!("{top} / ({})", self.show(bottom)),
+            });
+        }
         for run in base.chunk_by(|a, b| a == b) {
             let term = run[0].term(logic, self.harmonic)?;
             let is_loose = matches!(
                 logic.op(logic.bare(term)),
                 Op::Add | Op::If | Op::Multiply | Op::Quotient | Op::Remainder | Op::Divide
             );
-            let is_alone =
-                base.len() == 1 && *weight == Rational::ONE && run[0].shape != Shape::Step;
+            let is_alone = base.len() == 1
+                && *weight == Rational::ONE
+                && !matches!(run[0].shape, Shape::Step | Shape::Rate);
             let text = if is_loose && !is_alone {
                 format!("({})", self.show(term))
             } else {
                 self.show(term)
             };
             factors.push((
-                !run[0].is_linear(),
+                (run[0].shape != Shape::Rate, !run[0].is_linear()),
                 if run.len() > 1 { format!("{text}^{}", run.len()) } else { text },
             ));
         }
@@ -106,7 +126,7 @@ impl<'t> Writer<'_, '_, 't> {
                 .map(|it| {
                     if it.is_linear() {
                         4
-                    } else if it.shape == Shape::Step {
+                    } else if matches!(it.shape, Shape::Step | Shape::Rate) {
                         1
                     } else {
                         2
@@ -258,6 +278,38 @@ impl<'t> Writer<'_, '_, 't> {
         Ok(names)
     }
 
+    /// Gives a variable a name like this one.
+    fn name(&mut self, variable: Term, wish: &str, taken: &[String]) -> String {
+        let name = self.fresh(wish, taken);
+        self.session.script.translator.names.give(variable, &name.as_str().into());
+        name
+    }
+
+    /// Hints that say what bounds the rest after each call. For a run, `auto` works that out itself.
+    fn potentials(&mut self, answer: &Answer, taken: &[String]) -> Result<Vec<String>> {
+        let (logic, mut hints) = (self.session.logic, Vec::new());
+        let mut known = logic.arguments(answer.procedure.call).to_vec();
+        known.extend(answer.reward.iter().flat_map(|it| &it.frame));
+        let is_sure = !self.session.words.is_run(answer.procedure.call);
+        for (call, value, bound) in answer.rests.iter().filter(|_| is_sure) {
+            let is_known = |term: Term| {
+                logic.free_variables(term).iter().all(|x| x == value || known.contains(x))
+            };
+            if !bound.iter().flat_map(|it| &it.1).all(|it| is_known(it.norm)) {
+                continue;
+            }
+            let (name, bound) = (self.name(*value, "r", taken), self.bound(bound)?);
+            let hint = match is_known(*call) {
+                true => format!("value_monotone({}, g := {name} => {bound})", self.show(*call)),
+                false => {
+                    format!("value_monotone(g := ({name}: {}) => {bound})", self.type_text(*value))
+                }
+            };
+            hints.extend((!hints.contains(&hint)).then_some(hint));
+        }
+        Ok(hints)
+    }
+
     fn type_text(&self, term: Term) -> String {
         let (logic, theory) = (self.session.logic, self.session.script.theory);
         self.program()
@@ -283,19 +335,18 @@ impl<'t> Writer<'_, '_, 't> {
             .collect::<Result<Vec<_>>>()?;
         hints.extend(self.signs(answer)?);
         let (logic, procedure) = (self.session.logic, &answer.procedure);
+        let mut taken =
+            Vec::from_iter(logic.arguments(procedure.call).iter().map(|&it| self.show(it)));
+        for &variable in answer.reward.iter().flat_map(|it| &it.frame) {
+            taken.push(self.name(variable, "c", &taken));
+        }
+        hints.extend(self.potentials(answer, &taken)?);
         let name = match &answer.reward {
             None => {
                 self.cost(procedure, (is_exact, &self.bound(&answer.bound)?), &hints, is_inner)?
             }
             Some(reward) => {
-                let mut taken =
-                    Vec::from_iter(logic.arguments(procedure.call).iter().map(|&it| self.show(it)));
-                let wishes = std::iter::once("r").chain(std::iter::repeat("c"));
-                for (&variable, wish) in [reward.value].iter().chain(&reward.frame).zip(wishes) {
-                    let name = self.fresh(wish, &taken);
-                    self.session.script.translator.names.give(variable, &name.as_str().into());
-                    taken.push(name);
-                }
+                self.name(reward.value, "r", &taken);
                 let frame = Vec::from_iter(
                     reward
                         .frame

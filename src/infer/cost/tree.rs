@@ -4,8 +4,11 @@
 use super::refusal::{Refusal, Refused};
 use crate::certify::{Session, Word};
 use excert_kernel::{Op, Term, Type};
+use excert_prover::Logic;
 
 const MOST_NODES: usize = 600;
+/// How many nodes a recursion on known values may add where it is written out.
+const MOST_WRITTEN_OUT: usize = 150;
 
 pub(super) enum Node {
     End(Term),
@@ -38,6 +41,16 @@ impl Node {
         found
     }
 
+    /// Whether it draws from a range of unknown width, and then compares the index with something.
+    pub fn tests_its_index(&self, logic: &Logic) -> bool {
+        let Self::Uniform(index, ends, rest) = self else { return false };
+        ends.iter().any(|&end| logic.value(end).is_none())
+            && rest
+                .all()
+                .iter()
+                .any(|node| matches!(node, Self::If(test, _) if logic.occurs(*index, *test)))
+    }
+
     /// The terms that it holds itself.
     pub fn terms(&self) -> &[Term] {
         match self {
@@ -63,11 +76,18 @@ struct Reader<'r, 's, 't> {
     own: Op,
     entered: Vec<Op>,
     nodes: usize,
+    most_nodes: usize,
 }
 
 /// The tree of the call's body.
 pub(super) fn read(session: &Session<'_, '_>, call: Term) -> Refused<Node> {
-    let mut reader = Reader { session, own: session.logic.op(call), entered: Vec::new(), nodes: 0 };
+    let mut reader = Reader {
+        session,
+        own: session.logic.op(call),
+        entered: Vec::new(),
+        nodes: 0,
+        most_nodes: MOST_NODES,
+    };
     reader.node(session.body(call)?.0, &[])
 }
 
@@ -83,7 +103,7 @@ impl Reader<'_, '_, '_> {
     fn node(&mut self, program: Term, rest: &[Rest]) -> Refused<Node> {
         let (session, logic) = (self.session, self.session.logic);
         self.nodes += 1;
-        if self.nodes > MOST_NODES {
+        if self.nodes > self.most_nodes {
             return Err(Refusal::TooLarge(self.own));
         }
         let then = |first: Rest| [rest, &[first]].concat();
@@ -122,6 +142,16 @@ impl Reader<'_, '_, '_> {
                     let node = self.node(session.body(program)?.0, rest);
                     self.entered.pop();
                     return node;
+                }
+                if !session.words.is_run(program) && logic.free_variables(program).is_empty() {
+                    let (nodes, most) = (self.nodes, self.most_nodes);
+                    self.most_nodes = most.min(nodes + MOST_WRITTEN_OUT);
+                    let node = self.node(session.body(program)?.0, rest);
+                    self.most_nodes = most;
+                    if node.is_ok() || most < MOST_NODES {
+                        return node;
+                    }
+                    self.nodes = nodes;
                 }
                 let value = logic.fresh(session.words.value_type(program))?;
                 Node::Call(program, value, self.after(value, rest)?.into())
