@@ -32,6 +32,7 @@ pub fn rows() -> Vec<Row> {
         }
     }
     rows.push(row("`eval` of quicksort on 20 keys, exact", Eval, CoqBaseline));
+    rows.push(row("`cost` on all programs of tests/cost", Costs, SixFiles));
     rows
 }
 
@@ -40,6 +41,7 @@ fn ratio(beside: Work, own: Figures, other: Figures) -> String {
     let (time, memory) = (own.seconds / other.seconds, own.megabytes / other.megabytes);
     match beside {
         Work::Generated { .. } => format!("{time:.1}× the time, {memory:.1}× the memory"),
+        _ if time > 1.0 => format!("{time:.1}× the time"),
         _ => format!("{:.1}× the speed", time.recip()),
     }
 }

@@ -30,6 +30,7 @@ pub enum Work {
     Edit,
     Generated { shape: Shape, size: usize, sampled: bool },
     Eval,
+    Costs,
 }
 
 pub struct Tools {
@@ -76,6 +77,7 @@ impl Work {
                 tools.check_text(&format!("{shape:?}{size}"), &shape.text(size), sampled)
             }
             Self::Eval => tools.eval(),
+            Self::Costs => tools.costs(),
         }
     }
 }
@@ -106,6 +108,24 @@ impl Tools {
         let path = self.scratch.join(format!("{}.xcert", name.to_lowercase()));
         fs::write(&path, text)?;
         self.check(&[&path], sampled)
+    }
+
+    /// Their times added up, and the most memory that one takes.
+    fn costs(&self) -> Outcome<Figures> {
+        let mut all = Figures { seconds: 0.0, megabytes: 0.0 };
+        for entry in fs::read_dir(self.project.join("tests/cost"))? {
+            let path = entry?.path();
+            let text = fs::read_to_string(&path)?;
+            let name = text.rsplit_once("def ").and_then(|last| last.1.split('(').next());
+            let name = name.ok_or("a file of tests/cost has no definition")?;
+            if !text.contains("-- bound: infinite") {
+                // Only a certificate that the kernel has accepted makes it exit with 0.
+                let (one, _) = measure(self.command("cost").arg(&path).arg(name))?;
+                all.seconds += one.seconds;
+                all.megabytes = all.megabytes.max(one.megabytes);
+            }
+        }
+        Ok(all)
     }
 
     fn eval(&self) -> Outcome<Figures> {

@@ -27,7 +27,7 @@ mod term;
 mod values;
 
 use crate::check::{Input, Run, read_program};
-use crate::elaborate::tree::{DefId, Expr, ExprKind, Looping, Type};
+use crate::elaborate::tree::{DefId, Expr, ExprKind, Type};
 use crate::elaborate::{Declaration, Elaborated};
 use crate::evaluate::{Evaluated, evaluate};
 use crate::report::Diagnostic;
@@ -190,12 +190,10 @@ pub(crate) fn solve(input: Input, name: &str) -> Result<String, Failure> {
     let id = find(&elaborated, name, |program, id| is_sequence(&program.defs[id.0]))?;
     let def = &program.defs[id.0];
     let name = &def.header.name;
-    if let Looping::Loop { .. } = def.looping {
+    if cost::is_program(program, id) {
         let message =
-            format!("`{name}` is a `loop def`, and only a recurrence on numbers can be solved");
-        let note = format!(
-            "state what you expect of `expectCost({name}(...))` as a theorem, and try `by auto`"
-        );
+            format!("`{name}` is a program, and only a recurrence on numbers can be solved");
+        let note = "`excert cost` finds what a program costs on average".to_owned();
         return Err(Failure { notes: vec![note], ..Failure::plain(message) });
     }
     if !is_sequence(def) {

@@ -1,11 +1,12 @@
 //! What one round of a program asks of a template's coefficients, in one state.
 
-use super::bounds::{Analysis, Answer, Attempt, Procedure, Reward, Template};
+use super::bounds::{Analysis, Answer, Reward};
+use super::calls::{Attempt, Template};
 use super::linear::Form;
 use super::refusal::Refused;
 use super::states::{Drawer, Scale};
 use super::template::{Base, Factor, Shape, distances};
-use super::tree::Node;
+use super::tree::{Node, Procedure};
 use super::values::{State, Value};
 use excert_kernel::{Rational, Term};
 use excert_prover::algebra;
@@ -204,7 +205,7 @@ impl Analysis<'_, '_, '_> {
             Node::Call(call, value, rest) => {
                 let site = attempt.sites.iter().find(|it| std::ptr::eq(it.node, node))?;
                 let is_own = logic.op(*call) == attempt.procedure.op(logic);
-                let is_last = matches!(**rest, Node::End(end) if end == *value);
+                let is_last = rest.is_just(*value);
                 if is_own && (attempt.reward.is_none() || is_last || site.rest.is_some()) {
                     let frame = attempt.reward.map_or(&[][..], |it| &it.frame);
                     let next =

@@ -9,8 +9,6 @@ use excert_prover::{Flow, Fuel, algebra};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// How many broken constraints are added at a time.
-const CUTS: usize = 6;
 /// How many terms of a bound it is tried to do without.
 const MOST_OMISSIONS: usize = 6;
 /// A fraction with a larger denominator is not simple.
@@ -152,10 +150,13 @@ impl<'f> Program<'f> {
             let least = self.simplex.minimise(self.objective, self.fuel)?.map(|value| value.0);
             let solution = self.solution();
             self.fuel.burn(self.constraints.len())?;
-            // The earlier constraints have the smaller numbers, which keeps the fractions short.
-            let broken =
-                self.constraints.iter().filter(|form| form.value(&solution).sign().is_gt());
-            let broken: Vec<_> = broken.take(CUTS).cloned().collect();
+            let excesses = self.constraints.iter().map(|form| (form.value(&solution), form));
+            let mut broken = Vec::from_iter(excesses.filter(|it| it.0.sign().is_gt()));
+            // The first has the smallest numbers, which keeps the fractions short. The worst saves
+            // creeping through all the others.
+            let worst = broken.iter().skip(1).max_by_key(|it| &it.0).cloned();
+            broken.truncate(1);
+            let broken = Vec::from_iter(worst.into_iter().chain(broken).map(|it| it.1.clone()));
             if broken.is_empty() {
                 return Ok(least);
             }

@@ -1,10 +1,12 @@
 //! Finds the expected cost of a program, and writes its certificate. None of this is trusted.
 //!
 //! `tree` reads a definition. `exact` takes the costs that `auto` can work out by itself. Otherwise
-//! `bounds` fits a `template` of `norms` to the `values` in many `states`, by a `linear` program.
+//! `bounds` fits a `template` of `norms`, with more for its `calls`, to the `constraints` that the
+//! `values` in many `states` give, by a `linear` program.
 //! `text` states the result. If the kernel does not accept that, the next candidate is tried.
 
 mod bounds;
+mod calls;
 mod constraints;
 mod exact;
 mod linear;
@@ -90,7 +92,7 @@ pub(crate) fn cost(input: Input, name: &str) -> Result<String, Failure> {
     })
 }
 
-fn is_program(program: &Program, id: DefId) -> bool {
+pub(super) fn is_program(program: &Program, id: DefId) -> bool {
     let def = &program.defs[id.0];
     let Type::Data(data, _) = def.locals[def.result.0].ty else { return false };
     let header = &program.datas[data.0].header;

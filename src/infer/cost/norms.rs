@@ -1,10 +1,10 @@
 //! The factors from which a definition's bound is built: distances from its tests, shifted by its
 //! steps; its costs; the sizes of its data; and whatever bounds its calls and its result.
 
-use super::bounds::{Analysis, Procedure};
+use super::bounds::Analysis;
 use super::refusal::Refused;
 use super::template::{Factor, Shape, at_ends, distances};
-use super::tree::Node;
+use super::tree::{Node, Procedure};
 use super::values::State;
 
 use crate::elaborate::tree::{DefId, Type as Written};
@@ -294,19 +294,18 @@ impl Analysis<'_, '_, '_> {
         for node in procedure.tree.all() {
             match node {
                 Node::Call(call, ..) if logic.op(*call) == procedure.op(logic) => {
-                    let divides = |part: Term| {
-                        matches!(
-                            logic.op(part),
-                            Op::Quotient | Op::Field(..) | Op::Divide | Op::Multiply
-                        )
-                    };
-                    shapes.extend(
-                        logic
-                            .subterms(*call, |_| true)
-                            .into_iter()
-                            .any(divides)
-                            .then_some(Shape::ClippedLog),
-                    );
+                    for (parameter, argument) in procedure.images(logic, *call) {
+                        let divides = |&part: &Term| {
+                            matches!(logic.op(part), Op::Quotient | Op::Field(..) | Op::Divide)
+                        };
+                        let is_scaled = logic.type_of(parameter).is_number()
+                            && algebra::coefficient(&*logic.polynomial(argument)?, parameter, 1)?
+                                .as_constant()
+                                .is_none_or(|it| it != Rational::ONE && !it.is_zero());
+                        if is_scaled || logic.subterms(argument, |_| true).iter().any(divides) {
+                            shapes.push(Shape::ClippedLog);
+                        }
+                    }
                 }
                 Node::Coin(..) | Node::Uniform(..)
                     if node.terms().iter().any(|&it| !procedure.is_steady(logic, it))

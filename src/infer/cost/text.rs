@@ -1,7 +1,8 @@
 //! Answers as theorems: a lemma for each inner program, and then the cost itself.
 
-use super::bounds::{Answer, Procedure};
+use super::bounds::Answer;
 use super::template::{Base, Bound, Factor, Shape};
+use super::tree::Procedure;
 use crate::certify::Session;
 use crate::elaborate::tree::{Def, Expr, Program};
 use crate::explain::show;
@@ -285,12 +286,29 @@ impl<'t> Writer<'_, '_, 't> {
         name
     }
 
-    /// Hints that say what bounds the rest after each call. For a run, `auto` works that out itself.
-    fn potentials(&mut self, answer: &Answer, taken: &[String]) -> Result<Vec<String>> {
+    /// Cites the lemmas that are `used`. For a distribution it also says where each mean is needed, and
+    /// what bounds the rest after each call. For a run, `auto` works that out itself.
+    fn hints(
+        &mut self,
+        answer: &Answer,
+        used: Vec<String>,
+        taken: &[String],
+    ) -> Result<Vec<String>> {
         let (logic, mut hints) = (self.session.logic, Vec::new());
         let mut known = logic.arguments(answer.procedure.call).to_vec();
         known.extend(answer.reward.iter().flat_map(|it| &it.frame));
         let is_sure = !self.session.words.is_run(answer.procedure.call);
+        for (mut hint, (lemma, values)) in used.into_iter().zip(&answer.uses) {
+            let is_known =
+                values.iter().flat_map(|&it| logic.free_variables(it)).all(|x| known.contains(&x));
+            if is_sure && is_known && lemma.reward.is_some() && !values.is_empty() {
+                hint += &format!(
+                    "({})",
+                    Vec::from_iter(values.iter().map(|&it| self.show(it))).join(", ")
+                );
+            }
+            hints.extend((!hints.contains(&hint)).then_some(hint));
+        }
         for (call, value, bound) in answer.rests.iter().filter(|_| is_sure) {
             let is_known = |term: Term| {
                 logic.free_variables(term).iter().all(|x| x == value || known.contains(x))
@@ -328,19 +346,15 @@ impl<'t> Writer<'_, '_, 't> {
         if let Some(known) = self.statements.iter().find(is_it) {
             return Ok(known.name.clone());
         }
-        let mut hints = answer
-            .uses
-            .iter()
-            .map(|used| self.answer(used, is_exact, true))
-            .collect::<Result<Vec<_>>>()?;
-        hints.extend(self.signs(answer)?);
+        let used = answer.uses.iter().map(|used| self.answer(&used.0, is_exact, true));
+        let (used, signs) = (used.collect::<Result<Vec<_>>>()?, self.signs(answer)?);
         let (logic, procedure) = (self.session.logic, &answer.procedure);
         let mut taken =
             Vec::from_iter(logic.arguments(procedure.call).iter().map(|&it| self.show(it)));
         for &variable in answer.reward.iter().flat_map(|it| &it.frame) {
             taken.push(self.name(variable, "c", &taken));
         }
-        hints.extend(self.potentials(answer, &taken)?);
+        let hints = [self.hints(answer, used, &taken)?, signs].concat();
         let name = match &answer.reward {
             None => {
                 self.cost(procedure, (is_exact, &self.bound(&answer.bound)?), &hints, is_inner)?
@@ -368,7 +382,7 @@ impl<'t> Writer<'_, '_, 't> {
                 let text =
                     self.theorem(procedure, &format!("lemma {name}"), &frame, &shows, &hints)?;
                 let text = format!(
-                    "-- What comes after `{called}` pays by its result {value}, so this bounds the mean of that.\n{text}"
+                    "-- What follows `{called}` costs in step with this function of its result, so here is its mean.\n{text}"
                 );
                 self.statements.push(Statement { name: name.clone(), text, answer: None });
                 name

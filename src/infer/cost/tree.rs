@@ -2,6 +2,7 @@
 //! value. Definitions that do not call themselves are written out.
 
 use super::refusal::{Refusal, Refused};
+use super::template::Factor;
 use crate::certify::{Session, Word};
 use excert_kernel::{Op, Term, Type};
 use excert_prover::Logic;
@@ -30,6 +31,11 @@ impl Node {
                 std::slice::from_ref(rest)
             }
         }
+    }
+
+    /// Whether it ends at once, with this value.
+    pub fn is_just(&self, value: Term) -> bool {
+        matches!(self, Self::End(end) if *end == value)
     }
 
     /// The node and all below it.
@@ -61,6 +67,50 @@ impl Node {
             | Self::If(term, _)
             | Self::Call(term, ..) => std::slice::from_ref(term),
         }
+    }
+}
+
+/// A definition, at its own parameters.
+pub(super) struct Procedure {
+    pub call: Term,
+    pub requires: Term,
+    pub tree: Node,
+    /// The two sides of likely costs that divide by a parameter, which no linear program would find.
+    pub guesses: Vec<Factor>,
+}
+
+impl Procedure {
+    pub fn op(&self, logic: &Logic) -> Op {
+        logic.op(self.call)
+    }
+
+    pub fn own_calls(&self, logic: &Logic) -> Vec<Term> {
+        let calls = self.tree.all().into_iter().filter(|node| matches!(node, Node::Call(..)));
+        calls.map(|node| node.terms()[0]).filter(|&call| logic.op(call) == self.op(logic)).collect()
+    }
+
+    pub fn tests(&self) -> Vec<Term> {
+        let choices = self.tree.all().into_iter().filter(|node| matches!(node, Node::If(..)));
+        choices.map(|node| node.terms()[0]).collect()
+    }
+
+    /// Whether a term mentions only parameters that each own call leaves alone.
+    pub fn is_steady(&self, logic: &Logic, term: Term) -> bool {
+        let calls = self.own_calls(logic);
+        logic.free_variables(term).into_iter().all(|x| {
+            logic.arguments(self.call).contains(&x)
+                && calls.iter().all(|&call| self.images(logic, call).contains(&(x, x)))
+        })
+    }
+
+    /// Its parameters, each with its argument in a call.
+    pub fn images(&self, logic: &Logic, call: Term) -> Vec<(Term, Term)> {
+        logic
+            .arguments(self.call)
+            .iter()
+            .copied()
+            .zip(logic.arguments(call).iter().copied())
+            .collect()
     }
 }
 
