@@ -92,6 +92,7 @@ fn commands() -> Vec<String> {
 fn example_files() -> Scratch {
     let gauss = "import sums\n\ntheorem gauss(n: Nat)\n  shows finSum(1, n, k => k) = n * (n + 1) / 2\n  decreases n\nby auto\n";
     let scratch = Scratch::with(&[
+        ("walk.xcert", &read("tests/cost/lazy_climb.xcert").replace("climb", "walk")),
         ("gauss.xcert", gauss),
         ("proofs/gauss.xcert", gauss),
         ("hanoi.xcert", "def moves(n: Nat): Int := if n = 0 then 0 else 2 * moves(n - 1) + 1\n"),
