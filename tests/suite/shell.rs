@@ -100,6 +100,10 @@ fn example_files() -> Scratch {
             "sort.xcert",
             "import quicksort\ndef sort(l: List<Int>): Dist<List<Int>> requires noDuplicates(l) := rquick(l)",
         ),
+        (
+            "karatsuba.xcert",
+            "def work(n: Nat): Int := if n <= 1 then 1 else 3 * work(n div 2) + n\n",
+        ),
         (".zfunc/.keep", ""),
         (".config/fish/completions/.keep", ""),
     ]);

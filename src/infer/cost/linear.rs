@@ -89,9 +89,9 @@ impl Problem<'_> {
         // The templates of the calls can stand in hints, so they are made simple too where that is free.
         let solution = program.solution();
 
-        for at in self.first..weights.len() {
-            program.bound(at, Side::Lower, solution[at].clone())?;
-            program.bound(at, Side::Upper, solution[at].clone())?;
+        for (at, value) in solution.iter().enumerate().skip(self.first) {
+            program.bound(at, Side::Lower, value.clone())?;
+            program.bound(at, Side::Upper, value.clone())?;
         }
         Ok(Some(if program.simplify(0..self.first)? { program.solution() } else { solution }))
     }

@@ -322,7 +322,13 @@ impl Analysis<'_, '_, '_> {
         let mut found = Vec::new();
         for &shape in &shapes {
             for &Factor { norm, .. } in factors.iter().filter(|it| it.is_linear()) {
-                found.push(Factor { shape, norm });
+                // A test such as `n > 1` gives `n - 1`, but it is `n` that is halved.
+                let shift = logic.real(logic.polynomial(norm)?.constant_part())?;
+                let bare = self.session.compute(Op::Subtract, &[norm, shift])?;
+                found.push(Factor {
+                    shape,
+                    norm: if shape == Shape::ClippedLog { bare } else { norm },
+                });
                 // A count of nodes is one less than the count of leaves, whose logarithm adds up well.
                 if shape == Shape::ClippedLog
                     && matches!(logic.op(logic.bare(norm)), Op::Defined(_))

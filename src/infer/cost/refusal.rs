@@ -133,7 +133,16 @@ pub(super) fn small_costs(elaborated: &mut Elaborated, calls: &[String]) -> Vec<
                 Some(format!("`{call}` costs {cost}"))
             }
             Ok(_) => None,
-            Err(problem) => Some(format!("`{call}`: {}", problem.message)),
+            Err(problem) => {
+                let least = problem
+                    .notes
+                    .iter()
+                    .find_map(|note| note.strip_prefix("the value is at least "));
+                Some(match least.and_then(|rest| rest.split(',').next()) {
+                    Some(least) => format!("`{call}` costs at least {least}"),
+                    None => format!("`{call}`: {}", problem.message),
+                })
+            }
         }
     };
     calls.iter().filter_map(cost).collect()

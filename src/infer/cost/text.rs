@@ -382,7 +382,7 @@ impl<'t> Writer<'_, '_, 't> {
                 let text =
                     self.theorem(procedure, &format!("lemma {name}"), &frame, &shows, &hints)?;
                 let text = format!(
-                    "-- What follows `{called}` costs in step with this function of its result, so here is its mean.\n{text}"
+                    "-- A mean over the result of `{called}`, on which a later cost depends.\n{text}"
                 );
                 self.statements.push(Statement { name: name.clone(), text, answer: None });
                 name
