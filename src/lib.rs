@@ -50,7 +50,7 @@
 // Formatting, lookup, inference and the like build without the front ends, but only those call them.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "embedded")]
 mod atomic;
 mod certify;
 mod check;
@@ -58,6 +58,9 @@ mod check;
 mod cli;
 mod diagnostic;
 mod elaborate;
+#[cfg(feature = "embedded")]
+#[doc(hidden)]
+pub mod embedded;
 mod evaluate;
 mod explain;
 #[cfg(fuzzing)]
@@ -66,7 +69,7 @@ pub mod fuzzing;
 mod infer;
 mod limits;
 mod lookup;
-#[cfg(feature = "cli")]
+#[cfg(feature = "embedded")]
 mod lsp;
 pub mod monad;
 mod object;

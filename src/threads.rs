@@ -46,6 +46,11 @@ pub(crate) fn usable_stack() -> usize {
     bytes - (bytes / 2).min(16 << 20)
 }
 
+/// Says how much stack this thread has, where it was not started here.
+pub(crate) fn assume_stack(bytes: usize) {
+    STACK_BYTES.set(bytes);
+}
+
 /// The sizes to ask for, in turn, for one of `threads` that share the room of one.
 fn stack_sizes(threads: usize) -> impl Iterator<Item = usize> {
     let share = address_space().map_or(usize::MAX, |all| all / SPACE_PER_STACK / threads);

@@ -3,11 +3,14 @@
 mod advice;
 mod input;
 mod merge;
+mod plots;
 mod run;
+mod value;
 
 pub(crate) use input::certificates_under;
 pub use input::{Input, ReadError};
 pub(crate) use run::Run;
+pub(crate) use value::value_of;
 
 use crate::certify;
 use crate::elaborate::{Elaborated, elaborate};

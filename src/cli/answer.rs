@@ -3,8 +3,6 @@
 use super::{Ending, Trouble, output, progress, read_file};
 use crate::check::Input;
 use crate::infer::Failure;
-use crate::report::words::printable;
-use crate::report::{Severity, text};
 use crate::syntax::encode_like;
 use same_file::Handle;
 use std::path::Path;
@@ -22,11 +20,8 @@ pub(super) fn answer(
             output::print_bytes(&appendix.unwrap_or(certificate.into_bytes()))?;
             Ok(Ending::Accepted)
         }
-        Err(Failure { diagnostics, message, notes }) => {
-            let mut said = text::diagnostics(&diagnostics);
-            said += &text::complaint(Severity::Error, &message);
-            said.extend(notes.iter().map(|note| format!("  = {}\n", printable(note))));
-            output::complain(&said);
+        Err(failure) => {
+            output::complain(&failure.text());
             Ok(Ending::Refused)
         }
     }

@@ -1,11 +1,11 @@
 //! `excert eval`
 
 use super::{Ending, Trouble, output, read_file};
-use crate::check::read_program;
-use crate::evaluate::{Evaluated, Request, evaluate};
+use crate::check::{read_program, value_of};
+use crate::evaluate::{Evaluated, Request};
 use crate::limits::MAX_DIGITS;
 use crate::report::words::{printable, unshown_errors};
-use crate::report::{Diagnostic, Severity, distribution, text};
+use crate::report::{Severity, distribution, text};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -14,9 +14,6 @@ Examples:
   excert eval sort.xcert 'sort([3, 1, 2])'
   excert eval --digits 6 sort.xcert 'expectCost(sort([3, 1, 2]))'
   echo 'import sums' | excert eval - 'harmonic(10)'";
-
-const CUT_OFF: &str = "cannot tell all that this run does: it has more states or values than could be \
-    visited, so each `at least` is only a lower bound";
 
 /// Print the exact value of an expression; a distribution as a table and a histogram
 #[derive(clap::Args)]
@@ -39,25 +36,15 @@ pub(super) struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<Ending, Trouble> {
         let mut elaborated = read_program(vec![read_file(&self.file)?]);
-        let scope = elaborated.roots[0];
         let request = Request { steps: self.steps, digits: self.digits };
-        let evaluated = elaborated.expression(scope, &self.expression).and_then(|read| {
-            evaluate(&elaborated.program, scope, &read.locals, &read.expr, request)
-                .map_err(|p| vec![p])
-        });
+        let evaluated = value_of(&mut elaborated, &self.expression, request);
         let is_exact = !matches!(&evaluated, Ok(Evaluated::Run(run)) if !run.is_exact);
         let printed = match evaluated {
             Ok(Evaluated::Value(value)) => printable(&value) + "\n",
             Ok(Evaluated::Distribution(rows)) => distribution::render(&rows),
             Ok(Evaluated::Run(run)) => distribution::render_run(&run),
-            Err(problems) => {
-                // A fault in the file may be why the expression has one.
-                let all = elaborated.errors().chain(&problems);
-                let mut all: Vec<_> =
-                    all.map(|p| Diagnostic::new(&elaborated.program, p)).collect();
-                // `undefined` only warns of a sample, but here it is why nothing is printed.
-                all.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Error);
-                output::complain(&(text::diagnostics(&all).trim_end().to_owned() + "\n"));
+            Err(faults) => {
+                output::complain(&faults);
                 return Ok(Ending::Refused);
             }
         };
@@ -66,7 +53,7 @@ impl Arguments {
         }
         output::print(&printed)?;
         if !is_exact {
-            output::complain(&text::complaint(Severity::Error, CUT_OFF));
+            output::complain(&text::complaint(Severity::Error, distribution::CUT_OFF));
             return Ok(Ending::Refused);
         }
         Ok(Ending::Accepted)

@@ -5,13 +5,13 @@ use super::options::CheckFlags;
 use super::{Ending, Trouble, output, progress, read_file};
 use crate::certify;
 use crate::check::{Run, read_program};
-use crate::elaborate::tree::TheoremId;
+
 use crate::elaborate::{Declaration, Elaborated};
-use crate::evaluate::{Sampler, Sweep};
+use crate::evaluate::Sampler;
 use crate::report::html;
 use crate::report::replay::{self, Entry};
 use crate::report::text;
-use std::collections::BTreeMap;
+
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -63,7 +63,7 @@ impl Arguments {
             return Ok(Ending::of(report.ok));
         }
         let only = self.theorem.and(chosen.first().copied());
-        let page = html::page(&run.results(), &report, only, &sweeps(&run, &chosen));
+        let page = html::page(&run.results(), &report, only, &run.sweeps(&chosen));
         match destination {
             Some(destination) => {
                 output::print(&text::report(&report))?;
@@ -105,22 +105,6 @@ fn named(elaborated: &Elaborated, name: Option<&str>) -> Result<Vec<Declaration>
     let near = program.nearest_name(root, name).map(|near| format!("; did you mean `{near}`?"));
     let near = near.unwrap_or_default();
     Err(Trouble(format!("`{file}` knows no theorem or definition `{name}`{near}")))
-}
-
-/// What to plot. A lemma is only a stage on the way, unless it is all that the page shows.
-fn sweeps(run: &Run, chosen: &[Declaration]) -> BTreeMap<TheoremId, Sweep> {
-    let Some(settings) = run.options.sampling() else { return BTreeMap::new() };
-    let mut sampler = Sampler::new(&run.program, settings);
-    let sweep = |declaration: &Declaration| {
-        let is_lemma = run.program.text(declaration.header(&run.program).keyword) == "lemma";
-        match *declaration {
-            Declaration::Theorem(id) if !is_lemma || chosen.len() == 1 => {
-                Some((id, sampler.sweep(id)?))
-            }
-            _ => None,
-        }
-    };
-    chosen.iter().filter_map(sweep).collect()
 }
 
 /// A data type has no steps to replay.

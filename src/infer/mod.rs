@@ -30,11 +30,13 @@ use crate::check::{Input, Run, read_program};
 use crate::elaborate::tree::{DefId, Expr, ExprKind, Type};
 use crate::elaborate::{Declaration, Elaborated};
 use crate::evaluate::{Evaluated, evaluate};
-use crate::report::Diagnostic;
+use crate::report::words::printable;
+use crate::report::{Diagnostic, Severity, text};
 use crate::syntax::Span;
+pub(crate) use algebra::TOO_LARGE;
 use algebra::{Q, Scalar, Tidy, integer, within_budget};
 use certify::Host;
-pub(crate) use cost::cost;
+pub(crate) use cost::{cost, is_program};
 pub(crate) use growth::bounds;
 use names::Vocabulary;
 use parameters::is_sequence;
@@ -57,6 +59,14 @@ pub(crate) struct Failure {
 }
 
 impl Failure {
+    /// As a terminal shows it.
+    pub fn text(&self) -> String {
+        let mut said = text::diagnostics(&self.diagnostics);
+        said += &text::complaint(Severity::Error, &self.message);
+        said.extend(self.notes.iter().map(|note| format!("  = {}\n", printable(note))));
+        said
+    }
+
     fn plain(message: String) -> Self {
         Self { diagnostics: Vec::new(), message, notes: Vec::new() }
     }
@@ -216,9 +226,7 @@ pub(crate) fn solve(input: Input, name: &str) -> Result<String, Failure> {
         let claim = format!("{} = {}", words.call(id, &words.at(0)), words.tidy(&form, 0));
         Ok((claim, parameters::add_conditions(&words, &host, &mut solver.theorems)?))
     });
-    let (message, why) = match found
-        .unwrap_or_else(|| Err(Refusal::because("its constants grow too large")))
-    {
+    let (message, why) = match found.unwrap_or_else(|| Err(Refusal::because(TOO_LARGE))) {
         Ok((claim, conditions)) => {
             let import =
                 words.import(&Vec::from_iter(solver.theorems.iter().flat_map(|t| t.shows.clone())));

@@ -10,6 +10,7 @@ mod files;
 mod findings;
 mod hover;
 mod index;
+mod names;
 mod navigation;
 mod protocol;
 mod server;
@@ -18,6 +19,8 @@ mod text;
 mod transport;
 mod workers;
 mod workspace;
+
+pub(crate) use names::Names;
 
 use crate::check::Options;
 use server::Server;

@@ -75,12 +75,21 @@ impl<T: Send + 'static> Worker<T> {
         Ok(Self { jobs, is_busy: false })
     }
 
+    fn idle() -> Self {
+        Self { jobs: mpsc::channel().0, is_busy: true }
+    }
+
     pub fn give(&mut self, job: T) {
         self.is_busy = self.jobs.send(job).is_ok();
     }
 }
 
 impl Workers {
+    /// Workers that take no job, and so need no thread.
+    pub fn idle() -> Self {
+        Self { prover: Worker::idle(), sampler: Worker::idle() }
+    }
+
     pub fn start(options: Options, events: &Sender<Event>) -> io::Result<Self> {
         let prover = Desk { options, events: events.clone() };
         let sampler = prover.clone();

@@ -8,19 +8,36 @@ use std::fmt::Write;
 
 const LONGEST_BAR: i64 = 40;
 
+/// What is said of a run whose table is not exact.
+pub(crate) const CUT_OFF: &str = "cannot tell all that this run does: it has more states or values than could be \
+    visited, so each `at least` is only a lower bound";
+
+pub(crate) struct Totals<'r> {
+    /// The probability of each cost.
+    pub by_cost: BTreeMap<&'r Rational, Rational>,
+    pub mass: Rational,
+    pub expected_cost: Rational,
+}
+
+impl<'r> Totals<'r> {
+    pub fn of(rows: &'r [Row]) -> Self {
+        let mut by_cost = BTreeMap::new();
+        let (mut mass, mut expected_cost) = (Rational::ZERO, Rational::ZERO);
+        for Row { cost, probability, .. } in rows {
+            let share = by_cost.entry(cost).or_insert(Rational::ZERO);
+            *share = &*share + probability;
+            mass = &mass + probability;
+            expected_cost = &expected_cost + &(cost * probability);
+        }
+        Self { by_cost, mass, expected_cost }
+    }
+}
+
 pub(crate) fn render(rows: &[Row]) -> String {
     if rows.is_empty() {
         return "no outcomes\n".to_owned();
     }
-    let mut by_cost = BTreeMap::new();
-    let (mut mass, mut expected_cost) = (Rational::ZERO, Rational::ZERO);
-    for Row { cost, probability, .. } in rows {
-        let share = by_cost.entry(cost).or_insert(Rational::ZERO);
-        *share = &*share + probability;
-        mass = &mass + probability;
-        expected_cost = &expected_cost + &(cost * probability);
-    }
-
+    let Totals { by_cost, mass, expected_cost } = Totals::of(rows);
     let outcomes = rows
         .iter()
         .map(|row| [row.cost.to_string(), row.probability.to_string(), printable(&row.value)]);

@@ -78,7 +78,7 @@ fn shown(message: &str) -> String {
 }
 
 /// `ok: 3 of 3 theorems certified in 1 file; 300 samples`
-pub(super) fn summary(report: &Report) -> String {
+pub(crate) fn summary(report: &Report) -> String {
     let with = |status| report.theorems.iter().filter(|theorem| theorem.status == status).count();
     let (verdict, colour) =
         if report.ok { ("ok", AnsiColor::Green) } else { ("not ok", AnsiColor::Red) };

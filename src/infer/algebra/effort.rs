@@ -1,10 +1,12 @@
 //! Counts the work on symbolic constants, whose size no bound on the input foretells. Arithmetic
-//! operators cannot fail, so the work is ended by unwinding, which is silent.
+//! operators cannot fail, so the work is ended by unwinding, which is silent. Where nothing can
+//! unwind, as in WebAssembly, it ends in a panic that says why.
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 const MOST_STEPS: u64 = 750_000;
+pub(crate) const TOO_LARGE: &str = "its constants grow too large";
 
 thread_local! {
     static LEFT: Cell<u64> = const { Cell::new(u64::MAX) };
@@ -17,6 +19,9 @@ pub(super) fn spend(steps: u64) {
 }
 
 pub(super) fn give_up() -> ! {
+    if cfg!(panic = "abort") {
+        panic!("{TOO_LARGE}");
+    }
     resume_unwind(Box::new(Exhausted))
 }
 

@@ -18,7 +18,7 @@ mod tests;
 mod tidy;
 
 pub(crate) use closed_form::{Answer, Recurrence, closed_form};
-pub(crate) use effort::within_budget;
+pub(crate) use effort::{TOO_LARGE, within_budget};
 pub(crate) use form::{Form, Function, Kind};
 pub(crate) use fraction::Fraction;
 pub(crate) use multivariate::{MOST_SYMBOLS, Multivariate};

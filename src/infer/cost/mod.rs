@@ -92,7 +92,7 @@ pub(crate) fn cost(input: Input, name: &str) -> Result<String, Failure> {
     })
 }
 
-pub(super) fn is_program(program: &Program, id: DefId) -> bool {
+pub(crate) fn is_program(program: &Program, id: DefId) -> bool {
     let def = &program.defs[id.0];
     let Type::Data(data, _) = def.locals[def.result.0].ty else { return false };
     let header = &program.datas[data.0].header;
