@@ -45,4 +45,6 @@ pub(crate) trait Inquiry {
     /// Whether it wants to see any step of the declaration.
     fn asks_within(&self, declaration: Span) -> bool;
     fn visit(&self, script: &mut Script<'_>, place: Span, written: &[Hint], goal: &Goal);
+    /// At the start of a block or a case, which is told by its `qed` or its keyword.
+    fn enter(&self, _script: &Script<'_>, _block_end: Span, _goal: &Goal) {}
 }

@@ -29,7 +29,7 @@ pub(crate) use outcome::Verdict;
 pub(crate) use outcome::{
     Detail, Finding, InstanceRecord, Options, Outcome, SearchRecord, StepRecord,
 };
-pub(crate) use run::{inquire, inspect, prove, prove_and_keep, store};
+pub(crate) use run::{glance, inquire, inspect, prove, prove_and_keep, store};
 pub(crate) use runs::{Obstacle, Purpose, Session, Word};
 pub(crate) use script::{Goal, Hypothesis, Script, Wording};
 pub(crate) use tester::Samples;

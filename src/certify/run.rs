@@ -77,6 +77,20 @@ pub(crate) fn inquire(
     prove_from(&mut theory, archive, &Job { own, order }, None, Options::default());
 }
 
+/// As [`inquire`] for a whole program, and quicker: it has only what the user's files can reach.
+pub(crate) fn glance<'p>(
+    program: &'p Program,
+    explainer: &'p dyn Explainer,
+    inquiry: &'p dyn Inquiry,
+) -> Theory<'p> {
+    let (mut theory, job) = (Theory::new(program, explainer), Job::whole(program));
+    theory.inquiry = Some(inquiry);
+    let archive = stored::open(&theory);
+    let reach = archive.as_ref().map(|archive| Reach::of(program, &job, archive));
+    prove_from(&mut theory, archive, &job, reach.as_ref(), Options::default());
+    theory
+}
+
 /// Lets `look` examine a definition at its parameters, in a theory where nothing has been proved anew.
 pub(crate) fn inspect<T>(
     program: &Program,
@@ -91,11 +105,7 @@ pub(crate) fn inspect<T>(
         }
         fn visit(&self, _: &mut Script<'_>, _: Span, _: &[Hint], _: &Goal) {}
     }
-    let (mut theory, job) = (Theory::new(program, explainer), Job::whole(program));
-    theory.inquiry = Some(&Unasked);
-    let archive = stored::open(&theory);
-    let reach = archive.as_ref().map(|archive| Reach::of(program, &job, archive));
-    prove_from(&mut theory, archive, &job, reach.as_ref(), Options::default());
+    let theory = glance(program, explainer, &Unasked);
     let (group, mut translators) = Group::new(theory.context(), &[def], |_| None).ok()?;
     let (function, op) = (&group.functions()[0], Op::Defined(theory.symbols().constant(def).ok()?));
     let call =

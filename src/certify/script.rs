@@ -216,6 +216,7 @@ impl<'t> Script<'t> {
 
     fn block(&mut self, block: &Block, assumptions: &[Term], goal: &Goal) -> Result<Theorem> {
         self.assuming(assumptions, |script| {
+            script.theory.inquiry.inspect(|inquiry| inquiry.enter(script, block.end, goal));
             script.steps(&block.steps)?;
             script.close(block, goal)
         })

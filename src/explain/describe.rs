@@ -79,9 +79,19 @@ fn describe_goal(script: &Script<'_>, problem: Problem, goal: &Goal) -> Problem 
 
 /// The goal of a `todo`, and all that its proof could use without citing anything.
 fn describe_hole(script: &Script<'_>, place: Span, goal: &Goal) -> Problem {
-    let (logic, names) = (script.logic, names_with_lets(script));
     let problem = Problem::new(Code::Open, place, "this proof has a hole");
     let mut problem = describe_goal(script, problem, goal);
+    problem.notes.extend(known_here(script));
+    problem
+}
+
+/// The same for any step, in lines.
+pub(crate) fn situation(script: &Script<'_>, goal: &Goal) -> Vec<String> {
+    [format!("goal: {}", goal_text(script, goal))].into_iter().chain(known_here(script)).collect()
+}
+
+fn known_here(script: &Script<'_>) -> Vec<String> {
+    let (logic, names) = (script.logic, names_with_lets(script));
     let mut printer = Printer::new(script, &names);
     let mut known = Vec::new();
     for &fact in script.knowledge.assumptions.iter().rev().take(MOST_KNOWN).rev() {
@@ -92,17 +102,17 @@ fn describe_hole(script: &Script<'_>, place: Span, goal: &Goal) -> Problem {
         let name = have.and_then(|lemma| lemma.name.as_ref()).map(|name| format!("{name}: "));
         known.push(name.unwrap_or_default() + &printer.show(logic.claim(fact)));
     }
-    problem.notes.extend(known.into_iter().map(|fact| format!("known: {fact}")));
+    let mut notes: Vec<_> = known.into_iter().map(|fact| format!("known: {fact}")).collect();
     let counts = [&script.knowledge.assumptions, &script.knowledge.results].map(Vec::len);
     let earlier: usize = counts.iter().map(|count| count.saturating_sub(MOST_KNOWN)).sum();
-    problem.notes.extend((earlier > 0).then(|| format!("known: {earlier} earlier facts too")));
+    notes.extend((earlier > 0).then(|| format!("known: {earlier} earlier facts too")));
     for hypothesis in script.hypotheses.iter().filter(|hypothesis| hypothesis.usable) {
         let source = script.theory.program.statement(hypothesis.theorem);
         let metric: Vec<_> = source.decreases.iter().map(|e| script.quote(e.span)).collect();
         let (name, metric) = (&source.header.name, metric.join(", "));
-        problem.notes.push(format!("by induction: `{name}`, wherever `{metric}` is smaller"));
+        notes.push(format!("by induction: `{name}`, wherever `{metric}` is smaller"));
     }
-    problem
+    notes
 }
 
 fn record(script: &Script<'_>, place: Span, goal: &Goal, success: Option<&Success>) -> StepRecord {

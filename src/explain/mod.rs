@@ -11,7 +11,7 @@ mod strengthening;
 mod trace;
 
 pub(crate) use advice::advise;
-pub(crate) use describe::Plain;
+pub(crate) use describe::{Plain, situation};
 
 /// A term in the language's notation, with the names of a proof's own variables.
 pub(crate) fn show(script: &crate::certify::Script<'_>, term: excert_kernel::Term) -> String {

@@ -4,7 +4,7 @@ use super::script::{self, Reason, Theorem, lay_out};
 use crate::certify;
 use crate::check::{Options, Run};
 use crate::diagnostic::Code;
-use crate::elaborate::{Elaborated, Input, elaborate};
+use crate::elaborate::{Elaborated, Input, elaborate_among};
 use crate::explain::Plain;
 use crate::syntax::Span;
 use crate::translate::Status;
@@ -15,6 +15,8 @@ pub(super) struct Host<'a> {
     pub name: &'a str,
     pub path: Option<&'a Path>,
     pub text: &'a str,
+    /// Files that an editor has open, which its imports read in place of those on disk.
+    pub unsaved: &'a [Input],
 }
 
 /// What a check found, by places in the certificate.
@@ -29,7 +31,7 @@ impl Host<'_> {
         let bytes = [self.text, appended].concat().into_bytes();
         let input =
             Input { name: self.name.to_owned(), path: self.path.map(Path::to_owned), bytes };
-        elaborate(vec![input])
+        elaborate_among(input, self.unsaved)
     }
 
     /// Proves the file with a text appended, and takes no samples.

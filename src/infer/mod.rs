@@ -36,7 +36,7 @@ use crate::syntax::Span;
 pub(crate) use algebra::TOO_LARGE;
 use algebra::{Q, Scalar, Tidy, integer, within_budget};
 use certify::Host;
-pub(crate) use cost::{cost, is_program};
+pub(crate) use cost::{cost, cost_among, is_program};
 pub(crate) use growth::bounds;
 use names::Vocabulary;
 use parameters::is_sequence;
@@ -196,7 +196,7 @@ pub(crate) fn solve(input: Input, name: &str) -> Result<String, Failure> {
     let elaborated = read_program(vec![input]);
     let (program, scope) = (&elaborated.program, elaborated.roots[0]);
     let source = program.source(scope);
-    let host = Host { name: &source.name, path: path.as_deref(), text: &source.text };
+    let host = Host { name: &source.name, path: path.as_deref(), text: &source.text, unsaved: &[] };
     let id = find(&elaborated, name, |program, id| is_sequence(&program.defs[id.0]))?;
     let def = &program.defs[id.0];
     let name = &def.header.name;

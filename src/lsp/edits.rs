@@ -47,15 +47,10 @@ fn respacing<'a>(old: &str, new: &'a str) -> Vec<(Extent, &'a str)> {
     changes
 }
 
-pub(super) fn quick_fixes(document: &Document, asked: &InRange, client: &Client) -> Value {
+pub(super) fn quick_fixes(document: &Document, asked: &InRange, client: &Client) -> Vec<Value> {
     let (uri, text) = (&document.buffer.uri, &document.buffer.text);
-    let kinds = asked.context.only.as_ref();
-    let is_wanted = (client.takes_actions || client.applies_edits)
-        && kinds.is_none_or(|kinds| kinds.iter().any(|it| it.is_empty() || it == QUICK_FIX));
-    // Some editors ask at the cursor alone, so a fix is offered anywhere on its lines.
-    let mut lines = asked.range;
-    (lines.start.character, lines.end.character) = (0, u64::MAX);
-    let lines = text.extent(lines);
+    let is_wanted = (client.takes_actions || client.applies_edits) && asked.wants(QUICK_FIX);
+    let lines = text.extent(asked.lines());
     let action = |finding: &Finding| {
         let edits = edits(text, finding.edits.iter().map(|(old, new)| (*old, new.as_str())));
         let title = title(text, finding);

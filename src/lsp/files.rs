@@ -3,9 +3,10 @@
 use super::protocol::Encoding;
 use super::text::{Extent, Text};
 use crate::atomic;
+use crate::check::Input;
 use crate::elaborate::tree::Program;
 use crate::elaborate::{self, Elaborated};
-use crate::syntax::FileId;
+use crate::syntax::{FileId, decode};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
@@ -69,8 +70,33 @@ pub(super) struct Snapshot {
 impl Snapshot {
     /// Call this on a deep stack.
     pub fn elaborate(&self) -> Elaborated {
-        let unsaved: Vec<_> = self.open.iter().map(Buffer::input).collect();
-        elaborate::elaborate_among(self.own.input(), &unsaved)
+        let (own, unsaved) = self.inputs();
+        elaborate::elaborate_among(own, &unsaved)
+    }
+
+    /// The document, and the open files that its imports may lead to.
+    pub fn inputs(&self) -> (elaborate::Input, Vec<elaborate::Input>) {
+        let files = self.open.iter().filter(|buffer| buffer.path.is_some());
+        (self.own.input(), files.map(Buffer::input).collect())
+    }
+
+    /// Another document among the same open ones.
+    pub fn with(&self, own: Buffer) -> Self {
+        Self { own, open: self.open.clone(), ..*self }
+    }
+
+    /// A file as the editor has it if it is open, and otherwise as it is on disk.
+    pub fn buffer(&self, path: &Path) -> Option<Buffer> {
+        self.opened(&identity(path)).or_else(|| {
+            let text = decode(FileId(0), &Input::file(path).ok()?.0.bytes).ok()?;
+            let (text, path) = (Text::new(&text, self.encoding).into(), path.to_owned());
+            Some(Buffer { uri: uri_of(&path), path: Some(path), text })
+        })
+    }
+
+    fn opened(&self, file: &Path) -> Option<Buffer> {
+        let is_it = |buffer: &&Buffer| buffer.path.as_deref().is_some_and(|p| identity(p) == file);
+        self.open.iter().find(is_it).cloned()
     }
 
     /// The prelude is no ordinary file, but going to a definition can open it.
@@ -91,8 +117,7 @@ impl Snapshot {
             return closed(Home::Shipped(module.source.name.clone()));
         }
         let path = identity(Path::new(&module.source.name));
-        let is_it = |buffer: &&Buffer| buffer.path.as_deref().is_some_and(|p| identity(p) == path);
-        self.open.iter().find(is_it).cloned().map_or_else(|| closed(Home::Disk(path)), open)
+        self.opened(&path).map_or_else(|| closed(Home::Disk(path)), open)
     }
 }
 

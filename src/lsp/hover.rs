@@ -26,13 +26,15 @@ pub(super) fn at(
         (None, Some(Target::Local(local))) => markup(&local.description(), "excert", client),
         (None, Some(Target::Symbol(symbol))) => markup(&symbol.description(), "excert", client),
         (None, Some(Target::Module(module))) => markup(&module.description(), "excert", client),
+        (None, Some(Target::Field(field))) => markup(&field.local.description(), "excert", client),
+        (None, Some(Target::TypeVariable(_))) => return None,
         (None, None) => markup(hint_meaning(&ident.text)?, "text", client),
     };
     Some(json!({"contents": contents, "range": index.text().range(extent)}))
 }
 
 /// All of it goes in one fence that nothing in it can close, so users' text stays text.
-fn markup(text: &str, language: &str, client: &Client) -> Value {
+pub(super) fn markup(text: &str, language: &str, client: &Client) -> Value {
     let text = printable_lines(text);
     if !client.reads_markdown {
         return json!({"kind": "plaintext", "value": text});

@@ -10,7 +10,7 @@ pub(crate) struct Names(Server);
 
 impl Default for Names {
     fn default() -> Self {
-        Self(Server::new(Workers::idle()))
+        Self(Server::new(Workers::idle(), std::sync::mpsc::channel().0))
     }
 }
 

@@ -8,11 +8,10 @@ use std::io;
 
 pub(super) fn definition(index: &Index, position: Position) -> Option<io::Result<Value>> {
     let word = index.word_at(index.text().offset(position))?;
-    let (module, extent) = match index.target(word)? {
-        Target::Local(local) => (index.own_module(), local.binder),
-        Target::Symbol(symbol) => (index.home(symbol), symbol.place?.name),
-        Target::Module(module) => (module, Extent { start: 0, end: 0 }),
-    };
+    let target = index.target(word)?;
+    let (module, binder) = index.place(&target);
+    let top = matches!(target, Target::Module(_)).then_some(Extent { start: 0, end: 0 });
+    let extent = binder.or(top)?;
     Some(module.file.location(extent))
 }
 

@@ -67,6 +67,27 @@ pub(super) struct InRange {
     pub context: ActionContext,
 }
 
+impl InRange {
+    /// Some editors ask at the cursor alone, so an action is offered anywhere on its lines.
+    pub fn lines(&self) -> Range {
+        let mut lines = self.range;
+        (lines.start.character, lines.end.character) = (0, u64::MAX);
+        lines
+    }
+
+    pub fn wants(&self, kind: &str) -> bool {
+        let kinds = self.context.only.as_ref();
+        kinds.is_none_or(|kinds| kinds.iter().any(|it| it.is_empty() || it == kind))
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Renaming {
+    pub position: Position,
+    pub new_name: String,
+}
+
 #[derive(Default, Deserialize)]
 pub(super) struct ActionContext {
     pub only: Option<Vec<String>>,
@@ -112,6 +133,13 @@ pub(super) struct Client {
     pub takes_actions: bool,
     pub prefers_actions: bool,
     pub applies_edits: bool,
+    /// Whether it asks for the edit of an action once that is chosen.
+    pub resolves_edits: bool,
+    /// Whether an edit may name the version of its document.
+    pub takes_versions: bool,
+    /// Whether a parameter may be given by its place in a signature, and need not be quoted.
+    pub takes_offsets: bool,
+    pub prepares_renames: bool,
     pub shows_related: bool,
     /// Whether it knows the kind "struct", which the first version of the protocol lacks.
     pub outlines_structs: bool,
@@ -122,6 +150,7 @@ impl Client {
     pub fn new(capabilities: &Value) -> Self {
         let listed = |list: &Value| list.as_array().cloned().unwrap_or_default();
         let document = &capabilities["textDocument"];
+        let signatures = &document["signatureHelp"]["signatureInformation"];
         let encodings = listed(&capabilities["general"]["positionEncodings"]);
         let known = |name| serde_json::from_value(name).ok();
         let has_kind = |kinds: &Value, kind: u8| listed(&kinds["valueSet"]).contains(&kind.into());
@@ -129,6 +158,12 @@ impl Client {
             takes_actions: document["codeAction"]["codeActionLiteralSupport"].is_object(),
             prefers_actions: document["codeAction"]["isPreferredSupport"] == true,
             applies_edits: capabilities["workspace"]["applyEdit"] == true,
+            resolves_edits: document["codeAction"]["codeActionLiteralSupport"].is_object()
+                && listed(&document["codeAction"]["resolveSupport"]["properties"])
+                    .contains(&"edit".into()),
+            takes_versions: capabilities["workspace"]["workspaceEdit"]["documentChanges"] == true,
+            takes_offsets: signatures["parameterInformation"]["labelOffsetSupport"] == true,
+            prepares_renames: document["rename"]["prepareSupport"] == true,
             shows_related: document["publishDiagnostics"]["relatedInformation"] == true,
             outlines_structs: has_kind(&document["documentSymbol"]["symbolKind"], 23),
             completes_structs: has_kind(&document["completion"]["completionItemKind"], 22),

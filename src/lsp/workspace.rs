@@ -171,11 +171,11 @@ impl Workspace {
         }
     }
 
-    fn snapshot(&self, document: &Document) -> Snapshot {
+    pub fn snapshot(&self, document: &Document) -> Snapshot {
         let open = self.documents.values().map(|document| document.buffer.clone());
         Snapshot {
             own: document.buffer.clone(),
-            open: open.filter(|buffer| buffer.path.is_some()).collect(),
+            open: open.collect(),
             encoding: self.client.encoding,
             wants_links: self.client.shows_related,
         }

@@ -21,8 +21,9 @@ mod values;
 use super::certify::Host;
 use super::{Failure, faults_under, find};
 use crate::certify::{Session, inspect};
-use crate::check::{Input, read_program};
+use crate::check::Input;
 use crate::elaborate::tree::{DefId, Program, Type};
+use crate::elaborate::{self, elaborate_among};
 use crate::explain::{Plain, show};
 use crate::syntax::{FileId, format};
 use crate::translate::{MISSING, Status};
@@ -47,11 +48,20 @@ const EQUATION_STEPS: usize = 600_000;
 
 /// The text to append to the file, which the kernel has accepted there. Call this on a deep stack.
 pub(crate) fn cost(input: Input, name: &str) -> Result<String, Failure> {
-    let path = input.0.path.clone();
-    let mut elaborated = read_program(vec![input]);
+    cost_among(input.0, &[], name)
+}
+
+/// The same, where an import of a path among `unsaved` gets those bytes.
+pub(crate) fn cost_among(
+    input: elaborate::Input,
+    unsaved: &[elaborate::Input],
+    name: &str,
+) -> Result<String, Failure> {
+    let path = input.path.clone();
+    let mut elaborated = elaborate_among(input, unsaved);
     let (program, scope) = (&elaborated.program, elaborated.roots[0]);
     let (source, id) = (program.source(scope), find(&elaborated, name, is_program)?);
-    let host = Host { name: &source.name, path: path.as_deref(), text: &source.text };
+    let host = Host { name: &source.name, path: path.as_deref(), text: &source.text, unsaved };
     let called = program.defs[id.0].header.name.clone();
     if !is_program(program, id) {
         let message = format!("`{called}` must give a distribution or a run, to have a cost");

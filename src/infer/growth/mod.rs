@@ -117,7 +117,7 @@ pub(crate) fn bounds(input: Input, name: &str) -> Result<String, Failure> {
     let elaborated = read_program(vec![input]);
     let (program, scope) = (&elaborated.program, elaborated.roots[0]);
     let source = program.source(scope);
-    let host = Host { name: &source.name, path: path.as_deref(), text: &source.text };
+    let host = Host { name: &source.name, path: path.as_deref(), text: &source.text, unsaved: &[] };
     let id = find(&elaborated, name, |program, id| is_bounded(&program.defs[id.0]))?;
     let def = &program.defs[id.0];
     let name = &def.header.name;

@@ -1,6 +1,7 @@
 //! The locals of text that does not parse, told from the tokens round each name. A guess reaches to
 //! the end of the stretch, since offering a name too many does less harm than missing one.
 
+use super::calls::type_end;
 use super::locals::Local;
 use crate::lsp::text::Extent;
 use crate::syntax::Word;
@@ -63,18 +64,7 @@ impl Tokens<'_> {
         while first >= 2 && self.spelling(first - 1) == "," && is_listed(first - 2) {
             first -= 2;
         }
-        let mut depth = 0;
-        let in_type = |&at: &usize| {
-            depth += match self.spelling(at) {
-                "(" | "<" => 1,
-                ")" | ">" => -1,
-                "," if depth > 0 => 0,
-                "->" | "→" | "." => 0,
-                _ => return self.is_name(at),
-            };
-            depth >= 0
-        };
-        let last = (colon + 1..colon + REACH).take_while(in_type).last();
+        let last = (colon + 1..type_end(self.0, colon + 1, REACH)).next_back();
         let span = |at: usize| self.0[at].ident.span;
         let ty =
             last.and_then(|last| text.get(span(colon + 1).start as usize..span(last).end as usize));

@@ -8,7 +8,7 @@ use crate::syntax::ast::{
     PatternKind, Proof, Step, Support, Type, TypeKind,
 };
 use crate::syntax::{FileId, Source, Span};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 #[derive(Clone)]
 pub(in crate::lsp) struct Local {
@@ -16,9 +16,11 @@ pub(in crate::lsp) struct Local {
     pub binder: Extent,
     pub scope: Extent,
     /// As written, or else as inferred. For a fact, its parameters and its claim.
-    pub(super) ty: Option<String>,
+    pub ty: Option<String>,
     /// Whether it names a `have`.
-    pub(super) is_fact: bool,
+    pub is_fact: bool,
+    /// Whether it is a parameter of a definition, a theorem or a `have`.
+    pub is_parameter: bool,
     /// Whether it comes from tokens that do not parse.
     pub(super) is_guess: bool,
 }
@@ -26,7 +28,7 @@ pub(in crate::lsp) struct Local {
 impl Local {
     pub(super) fn new(name: &Ident, scope: Extent, ty: Option<String>) -> Self {
         let (name, binder) = (name.text.clone(), name.span.into());
-        Self { name, binder, scope, ty, is_fact: false, is_guess: false }
+        Self { name, binder, scope, ty, is_fact: false, is_parameter: false, is_guess: false }
     }
 
     pub fn description(&self) -> String {
@@ -43,6 +45,12 @@ pub(super) enum Role {
     Value,
     Type,
     Hint,
+    /// In a pattern, where no variable hides it.
+    Constructor,
+    /// After the dot of an expression that cannot be a module.
+    Field,
+    /// With its first mention in the declaration, or in the `mutual` block.
+    TypeVariable(Extent),
     /// The `k` of `k := j`, in the hint whose name starts at this offset.
     ArgumentOf(usize),
 }
@@ -57,11 +65,16 @@ pub(super) struct Found {
 pub(super) fn find(program: &Program, file: FileId, tree: &ast::File, symbols: &[Symbol]) -> Found {
     let source = program.source(file);
     let constructors = symbols.iter().filter(|symbol| symbol.kind == Kind::Constructor);
-    let constructors = constructors.map(|symbol| &symbol.name).collect();
-    let mut walk = Walk { source, constructors, found: Found::default() };
+    let constructors = constructors.map(|symbol| (&symbol.name, symbol.usable_from)).collect();
+    let mut walk =
+        Walk { source, constructors, type_variables: Default::default(), found: Found::default() };
     // A declaration reaches to the next, since the cursor is often past its last token.
-    let ends = tree.decls().skip(1).map(|next| next.span.start as usize).chain([source.text.len()]);
-    tree.decls().zip(ends).for_each(|(decl, end)| walk.declaration(decl, end));
+    let mut ends =
+        tree.decls().skip(1).map(|next| next.span.start as usize).chain([source.text.len()]);
+    for item in &tree.items {
+        walk.type_variables.clear();
+        item.members.iter().zip(&mut ends).for_each(|(decl, end)| walk.declaration(decl, end));
+    }
 
     let of_defs =
         program.defs.iter().filter(|def| def.header.span.file == file).map(|def| &def.locals);
@@ -78,7 +91,9 @@ pub(super) fn find(program: &Program, file: FileId, tree: &ast::File, symbols: &
 
 struct Walk<'a> {
     source: &'a Source,
-    constructors: FxHashSet<&'a Name>,
+    /// Each with the offset where it comes into scope.
+    constructors: FxHashMap<&'a Name, usize>,
+    type_variables: FxHashMap<Name, Extent>,
     found: Found,
 }
 
@@ -96,10 +111,27 @@ impl Walk<'_> {
     fn groups(&mut self, groups: &[Group], end: usize) {
         for Group { names, ty } in groups {
             self.bind(names, Some(ty), between(ty.span.end, end));
+            let bound = self.found.locals.iter_mut().rev().take(names.len());
+            bound.for_each(|local| local.is_parameter = true);
         }
     }
 
+    fn note(&mut self, name: &Ident, role: Role) {
+        self.found.roles.insert(name.span.start as usize, role);
+    }
+
+    fn type_variable(&mut self, name: &Ident) {
+        let first = *self.type_variables.entry(name.text.clone()).or_insert(name.span.into());
+        self.note(name, Role::TypeVariable(first));
+    }
+
     fn declaration(&mut self, decl: &Decl, end: usize) {
+        let params = match &decl.kind {
+            DeclKind::Alias(alias) => &alias.params[..],
+            DeclKind::Data(data) => &data.params,
+            _ => &[],
+        };
+        params.iter().for_each(|name| self.type_variable(name));
         match &decl.kind {
             DeclKind::Alias(alias) => match &alias.refinement {
                 Some((name, condition)) => {
@@ -108,9 +140,9 @@ impl Walk<'_> {
                 }
                 None => self.ty(&alias.base),
             },
-            // A field's name is in scope nowhere.
             DeclKind::Data(data) => {
-                data.constructors.iter().for_each(|it| self.groups(&it.fields, 0))
+                let fields = data.constructors.iter().flat_map(|it| &it.fields).map(|it| &it.ty);
+                data.defaults.iter().chain(fields).for_each(|ty| self.ty(ty));
             }
             DeclKind::Def(def) => {
                 self.groups(&def.params, end);
@@ -148,7 +180,10 @@ impl Walk<'_> {
     fn ty(&mut self, ty: &Type) {
         match &ty.kind {
             TypeKind::Named(path, parts) => {
-                self.found.roles.insert(path.name.span.start as usize, Role::Type);
+                match path.bare().filter(|name| name.text.starts_with(char::is_lowercase)) {
+                    Some(variable) => self.type_variable(variable),
+                    None => self.note(&path.name, Role::Type),
+                }
                 parts.iter().for_each(|part| self.ty(part));
             }
             TypeKind::Brackets(parts) => parts.iter().for_each(|part| self.ty(part)),
@@ -159,13 +194,19 @@ impl Walk<'_> {
     fn pattern(&mut self, pattern: &Pattern, scope: Extent) {
         match &pattern.kind {
             PatternKind::Wildcard | PatternKind::Whole(_) | PatternKind::Bool(_) => {}
-            PatternKind::Named(path, fields) if fields.is_empty() => {
-                let variable = path.bare().filter(|name| !self.constructors.contains(&name.text));
-                self.found.locals.extend(variable.map(|name| Local::new(name, scope, None)));
+            PatternKind::Named(path, fields) => {
+                let is_constructor = |name: &Ident| {
+                    self.constructors
+                        .get(&name.text)
+                        .is_some_and(|&from| from <= name.span.start as usize)
+                };
+                match path.bare().filter(|name| fields.is_empty() && !is_constructor(name)) {
+                    Some(variable) => self.found.locals.push(Local::new(variable, scope, None)),
+                    None => self.note(&path.name, Role::Constructor),
+                }
+                fields.iter().for_each(|field| self.pattern(field, scope));
             }
-            PatternKind::Named(_, parts)
-            | PatternKind::Brackets(parts)
-            | PatternKind::List(parts) => {
+            PatternKind::Brackets(parts) | PatternKind::List(parts) => {
                 parts.iter().for_each(|part| self.pattern(part, scope));
             }
             PatternKind::Cons(head, tail) => {
@@ -177,10 +218,25 @@ impl Walk<'_> {
     fn expr(&mut self, expr: &Expr) {
         use ExprKind::*;
         let parts: Vec<&Expr> = match &expr.kind {
-            Whole(_) | Decimal(_) | Bool(_) | Name(_) => return,
+            Whole(_) | Decimal(_) | Bool(_) => return,
+            Name(path) => {
+                return path
+                    .module
+                    .iter()
+                    .chain([&path.name])
+                    .for_each(|it| self.note(it, Role::Value));
+            }
+            Field(value, field) => {
+                self.note(field, Role::Field);
+                vec![value]
+            }
+            Is(value, pattern) => {
+                self.pattern(pattern, pattern.span.into());
+                vec![value]
+            }
             Brackets(items) | List(items) => items.iter().collect(),
             Call(function, arguments) => std::iter::once(&**function).chain(arguments).collect(),
-            Not(operand) | Negate(operand) | Field(operand, _) | Is(operand, _) => vec![operand],
+            Not(operand) | Negate(operand) => vec![operand],
             Binary(_, left, right) => vec![left, right],
             Compare(first, links) => links.iter().map(|(_, term)| term).chain([&**first]).collect(),
             If(condition, yes, no) => vec![condition, yes, no],
@@ -268,7 +324,7 @@ impl Walk<'_> {
     }
 }
 
-fn proof_end(proof: &Proof) -> u32 {
+pub(super) fn proof_end(proof: &Proof) -> u32 {
     match proof {
         Proof::By(span, _) => span.end,
         Proof::Block(block) => block.end.end,

@@ -4,19 +4,28 @@
 //! So scopes come from the syntax tree, and only inferred types from the typed one. Where the text
 //! does not even parse, an earlier index fills in, and then a guess from the tokens.
 
+mod calls;
+mod fields;
 mod guess;
 mod locals;
+mod steps;
 mod symbols;
+mod targets;
 
+pub(super) use calls::Signature;
+pub(super) use fields::Field;
 pub(super) use locals::Local;
+pub(super) use steps::Moment;
 pub(super) use symbols::{Kind, Symbol};
+pub(super) use targets::{Origin, Referent, Target};
 
-use super::files::{File, Snapshot};
+use super::files::{File, Snapshot, identity};
 use super::text::{Difference, Extent, Text};
-use crate::elaborate::tree::{Name, Program};
+use crate::elaborate::tree::{DefId, Name, Program};
+use crate::infer::is_program;
 use crate::syntax::{self, FileId, Word};
 use locals::Role;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) const HINTS: [(&str, &str); 3] = [
     ("algebra", "logic and arithmetic on what is known here, with nothing cited"),
@@ -32,9 +41,16 @@ pub(super) struct Module {
     id: FileId,
     pub name: Name,
     pub file: File,
+    pub origin: Origin,
+    /// The words before a dot in the document that can stand for it.
+    qualifiers: Vec<Name>,
 }
 
 impl Module {
+    fn answers_to(&self, qualifier: &str) -> bool {
+        self.qualifiers.iter().any(|own| **own == *qualifier)
+    }
+
     /// The comment that it starts with, and its name.
     pub fn description(&self) -> String {
         let comment = self.file.text.plain.lines().take_while(|line| line.starts_with("--"));
@@ -42,10 +58,24 @@ impl Module {
     }
 }
 
-pub(super) enum Target<'a> {
-    Local(&'a Local),
-    Symbol(&'a Symbol),
-    Module(&'a Module),
+/// Where those of each name stand in a list.
+type Places = FxHashMap<Name, Vec<usize>>;
+
+fn places<'a>(names: impl Iterator<Item = &'a Name>) -> Places {
+    let mut places = Places::default();
+    names.enumerate().for_each(|(at, name)| places.entry(name.clone()).or_default().push(at));
+    places
+}
+
+/// A path in any sort of quotes, with straight ones.
+fn straightened(qualifier: &str) -> String {
+    let mut inside = qualifier.chars();
+    match (inside.next(), inside.next_back()) {
+        (Some(first), Some(_)) if !first.is_alphanumeric() && first != '_' => {
+            format!("\"{}\"", inside.as_str())
+        }
+        _ => qualifier.to_owned(),
+    }
 }
 
 pub(super) struct Index {
@@ -55,9 +85,16 @@ pub(super) struct Index {
     pub symbols: Vec<Symbol>,
     pub locals: Vec<Local>,
     /// The document's own first.
-    modules: Vec<Module>,
+    pub modules: Vec<Module>,
+    pub steps: Vec<steps::Stretch>,
+    fields: Vec<Field>,
+    /// By the place of a word, the place in `fields` of the one that it takes.
+    taken_fields: FxHashMap<usize, usize>,
+    symbols_by_name: Places,
+    /// In the order of their binders.
+    locals_by_name: Places,
     imports: Vec<(FileId, Extent)>,
-    comments: Vec<Extent>,
+    pub comments: Vec<Extent>,
     /// By the start of a name, where that changes how it is looked up.
     roles: FxHashMap<usize, Role>,
     /// The stretches that have no syntax tree.
@@ -71,19 +108,40 @@ impl Index {
         let parse = |id| syntax::parse_file(id, &program.source(id).text, &mut Vec::new());
         let (own, tree) = (program.module_at(root), parse(root));
         let ids = std::iter::once(root).chain(own.imports.iter().rev().copied());
+        let words = syntax::words(root, &own.source.text);
+        let dotted = words.windows(2).filter(|pair| &*pair[1].ident.text == ".");
+        let dotted: FxHashSet<_> = dotted.map(|pair| &pair[0].ident.text).collect();
         let module = |id| {
-            let name = program.module_at(id).name.clone();
-            Module { id, name, file: snapshot.file(program, root, id) }
+            let (module, file) = (program.module_at(id), snapshot.file(program, root, id));
+            let origin = match snapshot.own.path {
+                _ if module.shipped => Origin::Shipped(module.name.clone()),
+                None if id == root => Origin::Unsaved(snapshot.own.uri.clone()),
+                _ => Origin::File(identity(&module.path)),
+            };
+            let qualifiers = dotted.iter().filter(|word| module.answers_to(&straightened(word)));
+            let qualifiers = qualifiers.map(|&word| word.clone()).collect();
+            Module { id, name: module.name.clone(), file, origin, qualifiers }
         };
         let modules: Vec<_> = ids.map(module).collect();
 
         let mut symbols = symbols::declared(0, &own.source.text, &tree);
+        let mut fields = fields::declared(0, &own.source.text, &tree);
+        let defs = (0..).map(DefId).zip(&program.defs);
+        let programs =
+            defs.filter(|(id, def)| def.header.span.file == root && is_program(program, *id));
+        let programs: FxHashSet<_> =
+            programs.map(|(_, def)| Extent::from(def.header.name_span)).collect();
+        for symbol in &mut symbols {
+            symbol.is_program = symbol.place.is_some_and(|place| programs.contains(&place.name));
+        }
         for (home, module) in modules.iter().enumerate().skip(1) {
+            let tree = parse(module.id);
+            fields.extend(fields::declared(home, &program.source(module.id).text, &tree));
             symbols.extend(symbols::imported(
                 home,
                 program,
                 module.id,
-                &parse(module.id),
+                &tree,
                 own.imported_from(module.id),
             ));
         }
@@ -94,15 +152,36 @@ impl Index {
             b != 0 && (a == 0 || program.hides(modules[a].id, modules[b].id))
         });
 
-        let words = syntax::words(root, &own.source.text);
         let locals::Found { mut locals, roles, unparsed } =
             locals::find(program, root, &tree, &symbols);
         for &stretch in &unparsed {
             locals.extend(guess::locals(&own.source.text, &words, stretch));
         }
         let imports = own.written_imports.iter().map(|&(id, span)| (id, span.into())).collect();
-        let comments = tree.comments.into_iter().map(Extent::from).collect();
-        Self { revision, words, symbols, locals, modules, imports, comments, roles, unparsed }
+        let homes: Vec<_> = modules.iter().map(|module| module.id).collect();
+        let mut index = Self {
+            steps: steps::find(&tree, &words),
+            comments: tree.comments.into_iter().map(Extent::from).collect(),
+            taken_fields: fields::taken(program, &homes, &words, &fields),
+            symbols_by_name: places(symbols.iter().map(|symbol| &symbol.name)),
+            locals_by_name: Places::default(),
+            revision,
+            words,
+            symbols,
+            locals,
+            modules,
+            fields,
+            imports,
+            roles,
+            unparsed,
+        };
+        index.sort_locals();
+        index
+    }
+
+    fn sort_locals(&mut self) {
+        self.locals.sort_by_key(|local| local.binder.start);
+        self.locals_by_name = places(self.locals.iter().map(|local| &local.name));
     }
 
     /// Takes from an index of an earlier text what a fault in this one has lost.
@@ -123,6 +202,7 @@ impl Index {
                 _ => {}
             }
         }
+        self.sort_locals();
         let whole: FxHashMap<_, _> = (earlier.own_symbols().filter(|symbol| symbol.is_whole))
             .map(|symbol| ((symbol.kind, symbol.name.clone()), &symbol.statement))
             .collect();
@@ -166,64 +246,5 @@ impl Index {
         let touched = (first..self.words.len())
             .take_while(|&at| self.words[at].ident.span.start as usize <= offset);
         touched.max_by_key(|&at| self.words[at].is_name)
-    }
-
-    pub fn target(&self, at: usize) -> Option<Target<'_>> {
-        let Word { ident, is_name } = &self.words[at];
-        let (name, extent) = (&ident.text, Extent::from(ident.span));
-        let beside = |step: isize| {
-            let word = at.checked_add_signed(step).and_then(|at| self.words.get(at));
-            word.map_or("", |word| &word.ident.text)
-        };
-        if let Some((id, _)) = self.imports.iter().find(|(_, place)| *place == extent) {
-            return self.modules.iter().find(|module| module.id == *id).map(Target::Module);
-        } else if !is_name || beside(-1) == "import" {
-            return None;
-        } else if beside(1) == "."
-            && beside(-1) != "."
-            && let Some(module) = self.modules.iter().find(|module| module.name == *name)
-        {
-            return Some(Target::Module(module));
-        }
-        let declares = |symbol: &&Symbol| symbol.place.is_some_and(|place| place.name == extent);
-        let declared = self.own_symbols().find(declares).map(Target::Symbol);
-        let bound = self.locals.iter().find(|local| local.binder == extent).map(Target::Local);
-        if let Some(target) = declared.or(bound) {
-            return Some(target);
-        }
-        let role = self.roles.get(&extent.start).copied().unwrap_or(match beside(-1) {
-            _ if !self.unparsed.iter().any(|stretch| stretch.touches(extent.start)) => Role::Value,
-            ":" | "->" if name.starts_with(char::is_uppercase) => Role::Type,
-            "by" => Role::Hint,
-            _ => Role::Value,
-        });
-        let qualifier = (beside(-1) == ".").then(|| beside(-2));
-        let local = match role {
-            Role::ArgumentOf(hint) => return self.target(self.word_at(hint)?),
-            Role::Hint if qualifier.is_none() && hint_meaning(name).is_some() => return None,
-            Role::Hint | Role::Value if qualifier.is_none() => self.local(name, extent.start, role),
-            _ => None,
-        };
-        let symbol = || self.symbol(qualifier, name, extent.start, role).map(Target::Symbol);
-        local.map(Target::Local).or_else(symbol)
-    }
-
-    /// A variable hides nothing in a hint, and a fact nothing in an expression.
-    fn local(&self, name: &Name, offset: usize, role: Role) -> Option<&Local> {
-        let is_unparsed = self.unparsed.iter().any(|stretch| stretch.touches(offset));
-        let fits = |local: &Local| local.is_fact == (role == Role::Hint);
-        (self.locals.iter())
-            .filter(|local| local.name == *name && local.scope.touches(offset))
-            .filter(|local| is_unparsed || fits(local))
-            .max_by_key(|local| (fits(local), local.binder.start))
-    }
-
-    fn symbol(&self, module: Option<&str>, name: &Name, at: usize, role: Role) -> Option<&Symbol> {
-        let is_wrong_sort = |symbol: &Symbol| (symbol.kind == Kind::Type) != (role == Role::Type);
-        (self.symbols.iter())
-            .filter(|symbol| symbol.name == *name)
-            .filter(|symbol| role != Role::Type || symbol.kind == Kind::Type)
-            .filter(|symbol| module.is_none_or(|module| *self.home(symbol).name == *module))
-            .min_by_key(|symbol| (is_wrong_sort(symbol), symbol.usable_from > at, symbol.is_hidden))
     }
 }

@@ -46,6 +46,8 @@ pub(in crate::lsp) struct Symbol {
     pub usable_from: usize,
     /// Whether its bare name means something else.
     pub is_hidden: bool,
+    /// Whether it is a definition of the document that gives a distribution or a run.
+    pub is_program: bool,
     /// Its module's place in the index.
     pub(super) home: usize,
     /// Whether the statement is of a text that parsed.
@@ -72,6 +74,7 @@ pub(super) fn declared(home: usize, text: &str, tree: &ast::File) -> Vec<Symbol>
             statement: statement.clone(),
             usable_from: item.mutual.unwrap_or(decl.name.span).start as usize + 1,
             is_hidden: false,
+            is_program: false,
             home,
             is_whole: !matches!(decl.kind, DeclKind::Broken(..)),
             comment: comment.clone(),
@@ -106,6 +109,7 @@ pub(super) fn imported(
             statement: statement.to_owned(),
             usable_from: 0,
             is_hidden: false,
+            is_program: false,
             home,
             is_whole: true,
             comment: format!("Built in. {comment}"),

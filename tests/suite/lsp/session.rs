@@ -44,7 +44,7 @@ fn a_malformed_message_gets_an_error_and_the_session_goes_on() {
         let response = editor.take(|_| true);
         assert_eq!((response.get("id"), &response["error"]["code"]), (Some(&id), &json!(code)));
     }
-    assert_eq!(error_code(editor.request("textDocument/rename", json!({}))), -32601);
+    assert_eq!(error_code(editor.request("textDocument/foldingRange", json!({}))), -32601);
     assert_eq!(error_code(editor.request("textDocument/hover", json!({"position": 3}))), -32602);
     editor.notify("textDocument/didOpen", json!({"textDocument": 3}));
     assert_eq!(editor.take(|_| true)["method"], "window/logMessage");
