@@ -97,8 +97,12 @@ impl Pending {
 /// With the document's version where it can be given, so that the editor too refuses a late edit.
 pub(super) fn edit(document: &Document, certificate: &str, client: &Client) -> Value {
     let (uri, text) = (&document.buffer.uri, &document.buffer.text);
-    let end = Extent { start: text.plain.len(), end: text.plain.len() };
-    let new = [if text.plain.ends_with('\n') { "" } else { "\n" }, certificate].concat();
+    // The text goes in before a last line break, as editors disagree on what lies after that.
+    let (old, new) = match text.plain.strip_suffix('\n') {
+        Some(old) => (old, certificate.strip_suffix('\n').unwrap_or(certificate)),
+        None => (&*text.plain, certificate),
+    };
+    let (end, new) = (Extent { start: old.len(), end: old.len() }, format!("\n{new}"));
     let edits = json!([{"range": text.range(end), "newText": text.spelt(&new)}]);
     if !client.takes_versions {
         return json!({"changes": {uri: edits}});

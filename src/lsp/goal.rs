@@ -6,7 +6,8 @@ use super::files::Snapshot;
 use super::hover::markup;
 use super::index::{Index, Moment, hint_meaning};
 use super::protocol::{Client, Position};
-use super::workspace::Document;
+use super::text::Extent;
+use super::workspace::{self, Document};
 use crate::certify::{Goal, Inquiry, Script, Wording, glance};
 use crate::elaborate::tree::Hint;
 use crate::explain::{Plain, situation};
@@ -27,12 +28,12 @@ pub(super) fn at(
     let word = index.word_at(index.text().offset(position))?;
     let (extent, spelling) = (index.extent(word), index.spelling(word));
     // The check's own report of a `todo` may say more, from its samples.
-    let is_reported = |goal: &super::workspace::Goal| goal.is_current && goal.extent.meets(extent);
+    let is_reported = |goal: &workspace::Goal| goal.is_current && goal.extent.meets(extent);
     if index.target(word).is_some() || spelling == "todo" && document.goals.iter().any(is_reported)
     {
         return None;
     }
-    let holds = |outer: super::text::Extent| outer.start <= extent.start && extent.end <= outer.end;
+    let holds = |outer: Extent| outer.start <= extent.start && extent.end <= outer.end;
     let moment = index.steps.iter().find(|stretch| holds(stretch.extent))?.moment;
 
     let read = snapshot.elaborate();

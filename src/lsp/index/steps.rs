@@ -1,5 +1,6 @@
 //! Which step of a proof each stretch of text belongs to.
 
+use super::locals::proof_end;
 use crate::lsp::text::Extent;
 use crate::syntax::ast::{self, Block, DeclKind, Proof, Step, Support};
 use crate::syntax::{Span, Word};
@@ -113,7 +114,7 @@ impl Walk<'_> {
             Step::Have { name, claim, proof, .. } => {
                 let start = self.keyword_before(name.as_ref().map_or(claim.span, |it| it.span));
                 self.proof(start, claim.span.end as usize, proof, opening(proof));
-                super::locals::proof_end(proof) as usize
+                proof_end(proof) as usize
             }
             Step::Calc(first, links) => {
                 let mut start = self.keyword_before(first.span);
@@ -123,7 +124,7 @@ impl Walk<'_> {
                         Proof::Block(_) => opening(&link.proof),
                     };
                     self.proof(start, link.term.span.end as usize, &link.proof, moment);
-                    start = super::locals::proof_end(&link.proof) as usize;
+                    start = proof_end(&link.proof) as usize;
                 }
                 start
             }

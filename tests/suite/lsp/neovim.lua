@@ -24,7 +24,24 @@ local function ask(feature)
   return response.result
 end
 
+--- Whether a piece of text has a highlight that starts where it does.
+---@param piece string
+---@param group string
+---@return boolean
+local function is_coloured(piece, group)
+  local place = go_to(piece)
+  if vim.lsp.semantic_tokens then
+    vim.cmd("redraw")
+    return vim.tbl_get(vim.lsp.semantic_tokens.get_at_pos() or {}, 1, "type") == group:lower()
+  end
+  local namespace = vim.api.nvim_get_namespaces().excert
+  local marks = vim.api.nvim_buf_get_extmarks(0, namespace, place, place, { details = true })
+  return vim.tbl_get(marks, 1, 4, "hl_group") == group
+end
+
 local function session()
+  await("colours", function() return is_coloured("theorem", "Keyword") end)
+  assert(is_coloured("1, 𝔼", "Number") and is_coloured("finSum", "Function"))
   await("a diagnostic", function() return #vim.diagnostic.get(0) == 1 end)
   local fault = vim.diagnostic.get(0)[1]
   assert(fault.code == "name", vim.inspect(fault))
@@ -38,6 +55,18 @@ local function session()
 
   local format = vim.lsp.buf.format or vim.lsp.buf.formatting_sync
   format({ timeout_ms = PATIENCE_MS }, PATIENCE_MS)
+  go_to("𝔼")
+  vim.lsp.buf.rename("size")
+  await("the rename", function() return vim.fn.search("𝔼", "nw") == 0 end)
+
+  vim.api.nvim_buf_set_lines(0, -1, -1, true, {
+    "", "import monad", "", "def pay: ProperDist<Int> := tick(3, dunit(0))",
+  })
+  go_to("pay")
+  vim.lsp.buf.code_action()
+  await("the cost", function() return vim.fn.search("theorem pay_cost", "nw") > 0 end)
+  vim.cmd("doautocmd TextChanged")
+  await("new colours", function() return is_coloured("pay_cost", "Function") end)
   vim.cmd("write")
 
   go_to("sum_empty")

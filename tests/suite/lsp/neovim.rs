@@ -14,7 +14,7 @@ fn the_docs_show_the_set_ups_as_they_are() {
 }
 
 #[test]
-fn neovim_mends_and_formats_a_file() {
+fn neovim_colours_mends_formats_renames_and_adds_a_cost() {
     if Command::new("nvim").arg("--version").output().is_err() {
         assert!(env::var_os("EXCERT_REQUIRE_TOOLS").is_none(), "nvim is not installed");
         return eprintln!("skipped: nvim is not installed");
@@ -40,7 +40,10 @@ fn neovim_mends_and_formats_a_file() {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 
     let saved = fs::read_to_string(folder.path("größe 1.xcert")).unwrap();
-    assert!(saved.contains("sum_empty"), "{saved}");
+    assert!(
+        ["sum_empty", "t(size: Nat)", "pay_cost"].iter().all(|it| saved.contains(it)),
+        "{saved}"
+    );
     folder.excert(&["check", "größe 1.xcert"]).exits(0);
     folder.excert(&["fmt", "--check", "größe 1.xcert"]).exits(0);
 }

@@ -1,6 +1,7 @@
 //! Signature help, colours and goals.
 
 use super::editor::Editor;
+use crate::harness::*;
 use serde_json::{Value, json};
 
 const FILE: &str = "a.xcert";
@@ -148,4 +149,16 @@ qed
     assert!(hint.starts_with("goal: y >= 1\n") && hint.contains("`auto`: a search"), "{hint}");
     let duties = editor.hover(FILE, "n\n$by");
     assert!(duties.contains("!= 0") && duties.contains("1 / n <= 1"), "{duties}");
+}
+
+#[test]
+fn the_colours_for_helix_know_every_keyword() {
+    let (mut editor, queries) = (Editor::start(), read("editors/tree-sitter/highlights.scm"));
+    editor.open(FILE, "");
+    let offered = editor.ask_at("completion", FILE, "$");
+    let keywords: Vec<_> = items(&offered).iter().filter(|item| item["kind"] == 14).collect();
+    assert!(keywords.len() > 30);
+    for word in keywords.iter().flat_map(|item| item["label"].as_str().unwrap().split(' ')) {
+        assert!(queries.contains(&format!("\"{word}\"")), "{word}");
+    }
 }
