@@ -96,7 +96,7 @@ fn a_rename_reaches_open_imported_and_importing_files() {
         let text = spelt(marked, |_, name| name.to_owned());
         match name {
             FILE | "untitled:1" => editor.open(name, &text),
-            _ => drop(editor.folder.write(name, &text)),
+            _ => editor.folder.write(name, &text),
         }
     }
     let found = editor.ask_at("references", FILE, "by $twice");
