@@ -2,7 +2,7 @@
 //! `playground/src/protocol.ts` gives the shape of each question and answer.
 
 use crate::check::{Input, Options, Run, read_program, value_of};
-use crate::elaborate::{Declaration, Elaborated};
+use crate::elaborate::{self, Declaration, Elaborated, shipped};
 use crate::evaluate::{Evaluated, Request};
 use crate::explain::Plain;
 use crate::lsp::Names;
@@ -16,6 +16,7 @@ use serde_json::{Value, json};
 
 /// What reports call the text.
 const FILE: &str = "playground.xcert";
+const MORE_ROOM: &str = "The installed program has a far deeper stack, and takes `--steps`.";
 
 #[derive(Deserialize)]
 #[serde(tag = "ask", rename_all = "lowercase")]
@@ -45,7 +46,7 @@ impl Session {
         let question = serde_json::from_slice(question).map_err(|fault| fault.to_string());
         let answer = question.and_then(|question| match question {
             Question::Check { text } => Ok(check(text, |news| tell(&news.to_string()))),
-            Question::Cost { text, name } => infer::cost(Input::text(FILE, text), &name)
+            Question::Cost { text, name } => infer::cost(input(text), &name)
                 .map(|certificate| json!({"certificate": certificate}))
                 .map_err(|failure| failure.text()),
             Question::Evaluate { text, expression } => evaluate(text, &expression),
@@ -63,7 +64,9 @@ impl Session {
 /// The answer in place of the one that a panic with this message has lost.
 pub fn after_panic(message: &str) -> String {
     let why = if message == infer::TOO_LARGE {
-        format!("the cost obeys a recurrence, but {message}")
+        format!(
+            "the cost obeys a recurrence, but {message}\nThe installed program goes on to look for a bound."
+        )
     } else {
         format!("excert stopped at a bug ({message}); please report it with this text")
     };
@@ -74,8 +77,14 @@ fn plain(coloured: &str) -> String {
     anstream::adapter::strip_str(coloured).to_string().trim_end().to_owned()
 }
 
+/// The very text of a shipped file is that file, as it is on disk.
+fn input(text: String) -> Input {
+    let path = shipped::FILES.iter().find(|file| file.text == text).map_or(FILE, |file| file.path);
+    Input(elaborate::Input { name: path.into(), path: Some(path.into()), bytes: text.into_bytes() })
+}
+
 fn read(text: String) -> Elaborated {
-    read_program(vec![Input::text(FILE, text)])
+    read_program(vec![input(text)])
 }
 
 fn check(text: String, tell: impl Fn(Value)) -> Value {
@@ -130,7 +139,11 @@ fn findings(elaborated: &Elaborated, diagnostics: &[Diagnostic]) -> Value {
 
 fn evaluate(text: String, expression: &str) -> Result<Value, String> {
     let mut elaborated = read(text);
-    let evaluated = value_of(&mut elaborated, expression, Request::default())?;
+    let evaluated =
+        value_of(&mut elaborated, expression, Request::default()).map_err(|faults| {
+            let is_limit = plain(&faults).contains("error[limit]");
+            faults + if is_limit { MORE_ROOM } else { "" }
+        })?;
     let mut warnings = Vec::from_iter(unshown_errors(&elaborated));
     let mut answer = match evaluated {
         Evaluated::Value(value) => json!({"kind": "value", "value": printable(&value)}),

@@ -2,7 +2,7 @@
 //!
 //! The host calls `start` once. For each question it calls `reserve`, writes JSON there, and calls
 //! `ask`. The module hands JSON back through the two functions that it imports.
-#![cfg(target_family = "wasm")]
+#![cfg(any(target_family = "wasm", clippy))]
 
 use excert::embedded::{Session, after_panic};
 use std::cell::RefCell;

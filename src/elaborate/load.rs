@@ -333,6 +333,9 @@ impl<'a> Loader<'a> {
 
 /// Reads no more than it takes to see that a file is too large, and never waits on a pipe.
 fn read(path: &Path) -> io::Result<Vec<u8>> {
+    if cfg!(all(target_family = "wasm", target_os = "unknown")) {
+        return Err(io::Error::other("a browser has no files, so paste its text here"));
+    }
     if !path.metadata()?.is_file() {
         return Err(io::Error::other("it is not a file"));
     }
