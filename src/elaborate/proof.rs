@@ -134,7 +134,10 @@ impl Checker<'_> {
             }
             return None;
         };
+        // A hint is no part of a claim, so a lambda in it cannot mislead, whatever type it gets.
+        let untyped = self.untyped.len();
         let (span, args) = (written.span, self.arguments(written, &params));
+        self.untyped.truncate(untyped);
         Some(Box::new(move |c| {
             let args = args.into_iter().map(|arg| arg.map(|draft| c.finish(draft))).collect();
             Hint { span, kind: cite(c, args) }

@@ -34,9 +34,10 @@ pub(super) fn are_stored() -> bool {
     ARCHIVE.starts_with(&CHECKSUM)
 }
 
-/// What to import for a module's names. The parts of `loops` are of use only together.
+/// What to import for a module's names. `loops` and `reals` each gather several modules.
 pub(crate) fn usual_import(module: &str) -> &str {
     match module {
+        "real_functions" => "reals",
         "runs" | "chains" => "loops",
         _ if module.starts_with("run_") => "loops",
         _ => module,

@@ -1,5 +1,6 @@
 //! The text, names and types of a [`Program`], as its reader should see them.
 
+use super::shipped::usual_import;
 use super::tree::{DataId, Module, Program, Type};
 use crate::syntax::{FileId, Source, Span, is_name};
 use unicode_normalization::UnicodeNormalization;
@@ -8,11 +9,16 @@ use unicode_normalization::UnicodeNormalization;
 const SHIPPED: &str = "shipped:";
 
 impl Module {
-    /// Whether a qualifier can mean it: its stem, or in quotes the end of its path.
+    /// Whether a qualifier can mean it: its stem, or in quotes the end of its path. A shipped module
+    /// also answers to the one that gathers it, as in `reals.sqrt`.
     pub fn answers_to(&self, qualifier: &str) -> bool {
+        let is_shipped_name = |name: &str| name == &*self.name || name == usual_import(&self.name);
         match qualifier.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+            None if self.shipped && is_shipped_name(qualifier) => true,
             None => self.other_names.iter().chain([&self.name]).any(|name| **name == *qualifier),
-            Some(quoted) if self.shipped => quoted.strip_prefix(SHIPPED) == Some(&self.name),
+            Some(quoted) if self.shipped => {
+                quoted.strip_prefix(SHIPPED).is_some_and(is_shipped_name)
+            }
             Some(quoted) => {
                 let path: String = self.path.to_string_lossy().nfc().collect();
                 !quoted.is_empty() && std::path::Path::new(&path).ends_with(quoted)
@@ -59,7 +65,8 @@ impl Program {
 
     /// What to write before a name of `home`, so that in `scope` it can mean no other.
     pub fn qualifier(&self, scope: FileId, home: FileId, name: &str) -> String {
-        let stem = &self.module_at(home).name;
+        let module = self.module_at(home);
+        let stem = if module.shipped { usual_import(&module.name) } else { &module.name };
         if is_name(stem) && !self.rivals(scope, home, name).any(|rival| rival.answers_to(stem)) {
             return stem.to_string();
         }

@@ -108,8 +108,9 @@ static SHIPPED_NAMES: LazyLock<Vec<(Space, Ident, &str)>> = LazyLock::new(|| {
 
 /// Whether a shipped module declares a name, be it imported or not.
 pub(super) fn is_shipped_name(module: &str, space: Space, name: &str) -> bool {
+    let answers = |home: &str| home == module || shipped::usual_import(home) == module;
     shipped::find(module).is_some()
-        && SHIPPED_NAMES.iter().any(|it| it.0 == space && *it.1.text == *name && it.2 == module)
+        && SHIPPED_NAMES.iter().any(|it| it.0 == space && *it.1.text == *name && answers(it.2))
 }
 
 impl Checker<'_> {

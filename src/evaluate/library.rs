@@ -58,7 +58,7 @@ impl Library {
             Some(["sums", "finSum"]) => Some(Native::FinSum),
             Some(["combinatorics", "finProd"]) => Some(Native::FinProd),
             Some(["combinatorics", "choose"]) => Some(Native::Choose),
-            Some(["reals", name]) => Function::named(name).map(Native::Real),
+            Some(["real_functions", name]) => Function::named(name).map(Native::Real),
             Some(["lists", "length"]) => Some(Native::Length),
             Some(["lists", "count"]) => Some(Native::Count),
             Some(["lists", "ref"]) => Some(Native::Ref),

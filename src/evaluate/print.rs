@@ -242,7 +242,7 @@ impl Machine<'_> {
             Kind::Combine => "combine",
             Kind::AfterCall => "afterCall",
             Kind::NeverEnds => "neverEnds",
-            Kind::Endless => "Run(n => tick(max(0, n), dunit(Cut)))",
+            Kind::Endless => "paysForEver",
         };
         let name = name.to_owned();
         if run.parts.is_empty() { vec![text(name)] } else { bracketed(name, &run.parts) }

@@ -4,6 +4,7 @@ use super::algebra::{Function, Multivariate, Names, Scalar, Tidy};
 use super::parameters::{Further, position};
 use super::script::{Reason, Step};
 use super::term::{Level, PARAMETER, Term};
+use crate::elaborate::shipped::usual_import;
 use crate::elaborate::tree::{DefId, PRELUDE, Program};
 use crate::syntax::FileId;
 use std::cell::RefCell;
@@ -26,12 +27,24 @@ pub(super) struct Vocabulary<'p> {
 /// The shipped module that declares a name.
 fn home_of(name: &str) -> &'static str {
     match name {
-        "sqrt" => "reals",
+        "sqrt" => "real_functions",
         "harmonic2" => "harmonics",
         "finProd" | "product_last" => "combinatorics",
         _ if name.starts_with("choose") => "combinatorics",
         _ => "sums",
     }
+}
+
+/// The name, with as many primes as it needs to be none of `taken` and to hide nothing in the file.
+pub(super) fn primed(program: &Program, scope: FileId, wish: &str, taken: &[String]) -> String {
+    let files = program.module_at(scope).imports.iter().chain([&scope]);
+    let mut name = wish.to_owned();
+    while taken.contains(&name)
+        || files.clone().any(|&file| program.module_at(file).declared.contains(&*name))
+    {
+        name.push('\'');
+    }
+    name
 }
 
 impl<'p> Vocabulary<'p> {
@@ -50,15 +63,7 @@ impl<'p> Vocabulary<'p> {
 
     /// A name like this one that hides nothing.
     pub fn fresh(&self, wish: &str) -> String {
-        let files = self.program.module_at(self.scope).imports.iter().chain([&self.scope]);
-        let mut name = wish.to_owned();
-        while self.variables.contains(&name)
-            || self.further.names.contains(&name)
-            || files.clone().any(|&file| self.program.module_at(file).declared.contains(&*name))
-        {
-            name.push('\'');
-        }
-        name
+        primed(self.program, self.scope, wish, &[&self.variables[..], &self.further.names].concat())
     }
 
     pub fn variable(&self, level: Level) -> &str {
@@ -82,7 +87,7 @@ impl<'p> Vocabulary<'p> {
         match self.home(name) {
             Some(home) => self.program.shown_name(self.scope, home, name),
             None if self.fresh(name) == name => name.to_owned(),
-            None => format!("{}.{name}", home_of(name)),
+            None => format!("{}.{name}", usual_import(home_of(name))),
         }
     }
 
@@ -99,7 +104,9 @@ impl<'p> Vocabulary<'p> {
         };
         // The module of each imports those of the later ones.
         let missing = ["harmonic2", "sqrt", "harmonic", "factorial"].into_iter().find(is_missing);
-        missing.map(|name| format!("\nimport {}\n", home_of(name))).unwrap_or_default()
+        missing
+            .map(|name| format!("\nimport {}\n", usual_import(home_of(name))))
+            .unwrap_or_default()
     }
 
     pub fn def(&self, def: DefId) -> String {

@@ -43,13 +43,7 @@ impl Reason {
     }
 
     pub fn or(mut self, hints: impl IntoIterator<Item = String>) -> Self {
-        let mut distinct = Vec::new();
-        for hint in hints {
-            if !distinct.contains(&hint) {
-                distinct.push(hint);
-            }
-        }
-        self.choices.push(distinct);
+        self.choices.push(distinct(hints));
         self
     }
 
@@ -88,6 +82,12 @@ impl Step {
             Self::Law(_, steps) => steps.iter_mut().flat_map(Self::reasons).collect(),
         }
     }
+}
+
+/// The first of each, in order.
+pub(super) fn distinct(hints: impl IntoIterator<Item = String>) -> Vec<String> {
+    let mut seen = std::collections::BTreeSet::new();
+    hints.into_iter().filter(|hint| seen.insert(hint.clone())).collect()
 }
 
 /// The place that follows a text. Spaces do not count, so that formatting moves nothing.

@@ -154,3 +154,23 @@ fn each_fault_on_a_long_line_shows_only_its_own_surroundings() {
     assert_eq!(last["end_column"], line.chars().count());
     assert!(piped(&line, &["check", "-"]).stdout.len() < 900 * 400);
 }
+
+#[test]
+fn a_lambda_in_a_hint_needs_no_type() {
+    let text = "import loops
+        loop def fall(x: Nat): Run<Int> := if x = 0 then dunit(0) else coin(1/2, fall(x), fall(x - 1))
+        theorem t(x: Nat) shows terminates(fall(x))
+        by variant_rule(variant := y => y, fall := 1, chance := 1/2)";
+    let report = piped(text, &["check", "--json", "--no-sanity", "-"]).exits(0).report();
+    assert_eq!(found(&report, "warning"), []);
+}
+
+#[test]
+fn a_module_qualifies_the_names_of_its_parts() {
+    let text = r#"import reals def sqrt(x: Real): Real := 0
+        theorem t shows "shipped:reals".sqrt(4) = real_functions.sqrt(4) by algebra
+        theorem u shows reals.sqrt(4) = 2 by todo"#;
+    let ran = piped(text, &["check", "--no-sanity", "-"]).exits(1);
+    assert!(ran.stdout.contains("goal: reals.sqrt(4) = 2"), "{}", ran.stdout);
+    assert!(ran.stdout.contains("1 of 2 theorems certified"), "{}", ran.stdout);
+}

@@ -54,9 +54,10 @@ pub(super) enum Kind {
     Combine,
     AfterCall,
     NeverEnds,
-    /// These two are only drawn as samples. The second pays for ever.
-    Unit,
+    /// `paysForEver`
     Endless,
+    /// `dunit`, which only a sample has: a program writes it under `asRun`.
+    Unit,
 }
 
 impl Kind {
@@ -72,6 +73,7 @@ impl Kind {
             "runCombine" => Self::Combine,
             "afterCall" => Self::AfterCall,
             "neverEnds" => Self::NeverEnds,
+            "paysForEver" => Self::Endless,
             _ => return None,
         })
     }

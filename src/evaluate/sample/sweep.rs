@@ -17,7 +17,7 @@ use std::collections::BTreeSet;
 /// The steps for one point, and those after which no further point is begun.
 const POINT_STEPS: u64 = 1_000_000;
 const SWEEP_STEPS: u64 = 3_000_000;
-/// Those after which a lower bound is no longer improved.
+/// The steps after which a lower bound is no longer improved.
 const BOUND_STEPS: u64 = 50_000;
 const MOST_POINTS: usize = 13;
 /// A sweep with this many points ends the search, and one with fewer than `FEWEST_POINTS` is none.

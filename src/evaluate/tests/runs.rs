@@ -256,13 +256,13 @@ fn false_claims_get_a_counterexample_that_evaluation_confirms() {
         ("x: Int", "x >= 0", "probMass(walk(1/3, x)) = (1/3)^x", "x = 1"),
         ("n: Int", "n >= 1", "expectVal(towers(n), tallest) <= 1.5", "n = 2"),
         ("r: Run<Int>", "finiteCost(r)", "terminates(r)", "r = neverEnds"),
+        ("r: Run<Int>", "true", "finiteCost(r)", "r = paysForEver"),
         ("r: Run<Int>", "terminates(r)", "expectCost(r) = 0", "r = tick(1, dunit(0))"),
     ] {
         let (mut file, tested) = tested(params, requires, shows);
         let found = tested.counterexample.expect(shows);
         assert_eq!(confirmed(&mut file, requires, shows, &found), smallest);
     }
-    assert!(tested("r: Run<Int>", "true", "finiteCost(r)").1.counterexample.is_some());
 }
 
 #[test]

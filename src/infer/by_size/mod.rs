@@ -6,11 +6,12 @@
 mod recurrence;
 
 use super::certify::Host;
+use super::names::primed;
 use crate::elaborate::Input;
 use crate::elaborate::tree::{DefId, Expr, ExprKind, Looping, Pattern, Program, Type};
 use crate::evaluate::{Evaluated, evaluate};
 use crate::syntax::{FileId, format};
-use crate::translate::Status;
+
 use recurrence::Recurrence;
 use std::collections::BTreeMap;
 
@@ -37,19 +38,7 @@ pub(super) fn certificate(
     let solved = super::solve(crate::check::Input(input), &spelling.scratch(def)).ok()?;
     let solved = spelling.about_programs(&solved, &recurrences);
     let text = format!("\n{}", format(&(lemmas + &spelling.concluded(def, &solved)?)).ok()?);
-
-    let run = host.run(&text);
-    let is_added = |span: crate::syntax::Span| {
-        span.file == run.roots[0] && span.start as usize >= host.text.len()
-    };
-    let mut added = (run.outcome.theorems.iter())
-        .filter(|(id, _)| is_added(run.program.statement(**id).header.keyword))
-        .peekable();
-    let mut problems = run.problems.iter().chain(run.outcome.findings.iter().map(|f| &f.problem));
-    let is_accepted = added.peek().is_some()
-        && added.all(|(_, verdict)| verdict.status == Status::Certified)
-        && !problems.any(|problem| !problem.code.is_warning() && is_added(problem.span));
-    is_accepted.then_some(text)
+    host.check(&text).is_accepted.then_some(text)
 }
 
 /// The recurrences of a program and of the recursions under it, if there is a recursion.
@@ -102,18 +91,6 @@ struct Spelling<'p> {
 }
 
 impl Spelling<'_> {
-    /// A name like this one that hides nothing.
-    fn fresh(&self, wish: &str, taken: &[String]) -> String {
-        let files = self.program.module_at(self.scope).imports.iter().chain([&self.scope]);
-        let mut name = wish.to_owned();
-        while taken.contains(&name)
-            || files.clone().any(|&file| self.program.module_at(file).declared.contains(&*name))
-        {
-            name.push('\'');
-        }
-        name
-    }
-
     fn summing(&self, name: &str) -> String {
         self.program.shown_name(self.scope, self.sums, name)
     }
@@ -123,7 +100,7 @@ impl Spelling<'_> {
     }
 
     fn derived(&self, id: DefId, ending: &str) -> String {
-        self.fresh(&format!("{}_{ending}", self.name(id)), &[])
+        primed(self.program, self.scope, &format!("{}_{ending}", self.name(id)), &[])
     }
 
     /// The definition that stands for a program's expected cost.

@@ -3,6 +3,7 @@
 
 use super::Spelling;
 use crate::elaborate::tree::{BinaryOp, DefId, Expr, ExprKind, LocalId, Looping, Pattern};
+use crate::infer::names::primed;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -227,7 +228,7 @@ impl<'p> Writer<'_, 'p> {
         function: &Value<'p>,
         then: &[Then<'p>],
     ) -> Option<String> {
-        let index = self.spelling.fresh("k", &self.variables);
+        let index = primed(self.spelling.program, self.spelling.scope, "k", &self.variables);
         self.variables.push(index.clone());
         let place = self.orders.len();
         for (end, order) in ends.iter().zip([Ordering::Greater, Ordering::Less]) {

@@ -40,13 +40,17 @@ const MOST_QUESTIONS: usize = 40;
 const VALUE_STEPS: usize = 40_000_000;
 pub(super) const SIMPLEX_STEPS: usize = 12_000_000;
 
-/// The mean of a product over a definition's value. The frame is its other variables.
+/// A base whose mean over a definition's result is asked for. `value` stands for that result, and
+/// `frame` lists the base's other variables.
 #[derive(Clone, PartialEq)]
 pub(super) struct Reward {
     pub value: Term,
     pub frame: Vec<Term>,
     pub base: Base,
 }
+
+/// A definition, with the reward whose mean is asked for, or `None` for its cost.
+pub(super) type Question = (Op, Option<Reward>);
 
 pub(super) struct Answer {
     pub procedure: Rc<Procedure>,
@@ -74,9 +78,9 @@ pub(super) struct Analysis<'a, 's, 't> {
     pub fuel: &'a Fuel,
     pub procedures: Vec<Rc<Procedure>>,
     /// `None` while a question is under way, and where it has no answer.
-    pub answers: Vec<(Op, Option<Reward>, Option<Rc<Answer>>)>,
-    /// The definitions and degrees whose bounds were not proved.
-    pub banned: Vec<(Op, Option<Reward>, usize)>,
+    pub answers: Vec<(Question, Option<Rc<Answer>>)>,
+    /// The questions and degrees whose bounds were not proved.
+    pub banned: Vec<(Question, usize)>,
 }
 
 impl<'t> Analysis<'_, '_, 't> {
@@ -92,55 +96,55 @@ impl<'t> Analysis<'_, '_, 't> {
         }
         let call = logic.make(logic.op(call), &parameters, logic.type_of(call))?;
         let requires = logic.normal_form(self.session.body(call)?.1)?;
-        let (tree, mut guesses) = (tree::read(self.session, call)?, Vec::new());
-        let is_open = |node: &&Node| {
+        let tree = tree::read(self.session, call)?;
+        let has_unknown_chance = |node: &&Node| {
             matches!(node, Node::Coin(..) | Node::Uniform(..))
                 && node.terms().iter().any(|&it| logic.value(it).is_none())
         };
-        if tree.all().iter().any(is_open) && self.session.is_recursive_loop(call) {
-            for cost in
-                self.session.solved_cost(call)?.into_iter().chain(self.session.guessed_costs(call)?)
-            {
-                if let Some(cost) = exact::tidied(self.session, cost)?
-                    && let Some((top, bottom)) = logic.operands(Op::Divide, cost)
-                {
-                    let norm =
-                        self.session.compute(Op::Divide, &[self.session.real(1)?, bottom])?;
-                    guesses.extend([
-                        Factor::clipped(self.session.total(&[top])?),
-                        Factor { shape: Shape::Rate, norm },
-                    ]);
-                }
-            }
-        }
+        let needs_guesses =
+            tree.all().iter().any(has_unknown_chance) && self.session.is_recursive_loop(call);
+        let guesses = if needs_guesses { self.guessed_factors(call)? } else { Vec::new() };
         let procedure = Rc::new(Procedure { call, requires, tree, guesses });
         self.procedures.push(procedure.clone());
         Ok(procedure)
     }
 
+    /// A template has no division. So each fraction that `auto` guesses for a loop's cost gives two
+    /// factors: its numerator, and 1 over its denominator.
+    fn guessed_factors(&mut self, call: Term) -> Refused<Vec<Factor>> {
+        let (solved, mut factors) = (self.session.solved_cost(call)?, Vec::new());
+        for cost in solved.into_iter().chain(self.session.guessed_costs(call)?) {
+            if let Some(cost) = exact::tidied(self.session, cost)?
+                && let Some((top, bottom)) = self.logic.operands(Op::Divide, cost)
+            {
+                let norm = self.session.compute(Op::Divide, &[self.session.real(1)?, bottom])?;
+                let numerator = Factor::clipped(self.session.total(&[top])?);
+                factors.extend([numerator, Factor { shape: Shape::Rate, norm }]);
+            }
+        }
+        Ok(factors)
+    }
+
     /// The least bound of the lowest degree that has one.
     pub fn answer(&mut self, call: Term, reward: Option<Reward>) -> Refused<Rc<Answer>> {
         let (procedure, op) = (self.procedure(call)?, self.logic.op(call));
-        let refusal = Refusal::NoBound(op);
-        if let Some((.., known)) = self.answers.iter().find(|it| it.0 == op && it.1 == reward) {
+        let (question, mut refusal) = ((op, reward.clone()), Refusal::NoBound(op));
+        if let Some((_, known)) = self.answers.iter().find(|(asked, _)| *asked == question) {
             return known.clone().ok_or(refusal);
         }
         if self.answers.len() >= MOST_QUESTIONS {
             return Err(Refusal::TooLarge(op));
         }
         let place = self.answers.len();
-        self.answers.push((op, reward.clone(), None));
-        let mut refusal = refusal;
-        for degree in reward
-            .as_ref()
-            .map_or(1, |it| it.base.iter().filter(|it| it.shape != Shape::Rate).count().max(1))
-            ..=HIGHEST_DEGREE
-        {
-            if self.banned.contains(&(op, reward.clone(), degree)) {
+        self.answers.push((question.clone(), None));
+        let degree_of = |base: &Base| base.iter().filter(|it| it.shape != Shape::Rate).count();
+        let lowest = reward.as_ref().map_or(1, |reward| degree_of(&reward.base).max(1));
+        for degree in lowest..=HIGHEST_DEGREE {
+            if self.banned.contains(&(question.clone(), degree)) {
                 continue;
             }
             match self.attempt(&procedure, &reward, degree) {
-                Ok(answer) => return Ok(self.answers[place].2.insert(answer.into()).clone()),
+                Ok(answer) => return Ok(self.answers[place].1.insert(answer.into()).clone()),
                 Err(Refusal::NoBound(other)) if other == op => {}
                 Err(why @ Refusal::Value(..)) => refusal = why,
                 Err(other) => return Err(other),
@@ -149,6 +153,7 @@ impl<'t> Analysis<'_, '_, 't> {
         Err(refusal)
     }
 
+    /// Builds the template of one degree, draws states, and solves their constraints.
     fn attempt(
         &mut self,
         procedure: &Rc<Procedure>,
@@ -186,7 +191,8 @@ impl<'t> Analysis<'_, '_, 't> {
         let some = self.varied(&mut drawer, procedure, (&variables, &factors))?;
         let own = self.settled(procedure, &factors, (&variables, &some))?;
         let first = self.plan(&mut attempt, &own, degree, &mut drawer)?;
-        // What a site's template took from the definition's own factors would only bring shifted copies.
+        // Of the sites, only the factors of their means are added: their templates hold nothing else
+        // but shifted copies of the definition's own factors.
         let mut factors = own.clone();
         for site in &attempt.sites {
             let Node::Call(call, ..) = site.node else { continue };
@@ -209,7 +215,10 @@ impl<'t> Analysis<'_, '_, 't> {
         for &factor in &all {
             attempt.terms.insert(factor, factor.term(logic, self.harmonic)?);
         }
-        let is_wide = |node: &&Node| matches!(node, Node::Uniform(_, ends, _) if self.session.compute(Op::Subtract, ends).is_ok_and(|it| logic.value(it).is_none()));
+        let is_wide = |node: &&Node| {
+            let Node::Uniform(_, ends, _) = node else { return false };
+            self.session.compute(Op::Subtract, ends).is_ok_and(|width| logic.value(width).is_none())
+        };
         let is_small = all.iter().any(|it| it.shape == Shape::Harmonic)
             || procedure.tree.all().iter().any(is_wide);
 
@@ -252,7 +261,7 @@ impl<'t> Analysis<'_, '_, 't> {
         Ok(Answer { procedure, reward, degree, bound, is_tight, uses, rests })
     }
 
-    /// Why the attempt would have no solution.
+    /// What to blame for an attempt that has no solution.
     fn stuck(&self, attempt: &Attempt<'_>) -> Refusal {
         let (logic, op) = (self.logic, attempt.procedure.op(self.logic));
         let unbounded = attempt.sites.iter().find_map(|site| {

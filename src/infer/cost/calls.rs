@@ -34,6 +34,7 @@ pub(super) struct Site<'n> {
     pub rest: Option<Template>,
     /// For each base of that: the mean of its factors that mention the value, with their frame.
     pub means: Vec<Option<(Rc<Answer>, Vec<Term>)>>,
+    /// The norms of the rest that mention the value. States are drawn near their zeros.
     pub edges: Vec<Term>,
 }
 
@@ -43,6 +44,7 @@ pub(super) struct Attempt<'n> {
     pub reward: Option<&'n Reward>,
     pub template: Template,
     pub sites: Vec<Site<'n>>,
+    /// Each factor as a term, to be evaluated in the states.
     pub terms: rustc_hash::FxHashMap<Factor, Term>,
 }
 
@@ -66,7 +68,8 @@ impl Analysis<'_, '_, '_> {
                     .then_some(x),
             );
         }
-        // The same question is then put in the same words, wherever it comes from.
+        // Fixed variables make equal questions from different calls equal as terms, so that one answer
+        // serves them all. Their numbers are far above those of fresh variables.
         let renamed = (0..)
             .zip(std::iter::once(&value).chain(&frame))
             .map(|(at, &x)| Ok((x, logic.variable((1 << 29) + at, logic.type_of(x))?)));

@@ -1,9 +1,22 @@
 //! Finds the expected cost of a program, and writes its certificate. None of this is trusted.
 //!
-//! `tree` reads a definition. `exact` takes the costs that `auto` can work out by itself. Otherwise
-//! `bounds` fits a `template` of `norms`, with more for its `calls`, to the `constraints` that the
-//! `values` in many `states` give, by a `linear` program.
-//! `text` states the result. If the kernel does not accept that, the next candidate is tried.
+//! A recursion over one size goes to `by_size`. Otherwise `tree` reads the definition, and `exact` takes
+//! the costs that `auto` can work out by itself. What is left gets a bound:
+//!
+//! 1. `norms` picks quantities on which the cost may depend, and `calls` adds those of inner programs.
+//! 2. A `template` is a sum of products of these, with unknown coefficients.
+//! 3. `states` draws arguments and `values` evaluates terms there. Each state gives `constraints`.
+//! 4. `linear` finds the least coefficients that meet them. `bounds` leads these four steps.
+//! 5. `text` writes the theorems. If the kernel refuses them, the next candidate is tried.
+//!
+//! | Word | Meaning |
+//! |---|---|
+//! | norm | A number that depends on the arguments, such as `goal - pos` |
+//! | factor | A norm in a shape that is never negative, such as `max(0, goal - pos)` |
+//! | base | A product of factors |
+//! | question | What is to be bounded: a definition's cost, or a *reward*, the mean of a base over its result |
+//! | frame | The variables of a reward other than that result |
+//! | site | A call in a body. Its *rest* is what follows it |
 
 mod bounds;
 mod calls;
@@ -26,14 +39,14 @@ use crate::elaborate::tree::{DefId, Program, Type};
 use crate::elaborate::{self, elaborate_among};
 use crate::explain::{Plain, show};
 use crate::syntax::{FileId, format};
-use crate::translate::{MISSING, Status};
+use crate::translate::MISSING;
 use bounds::{Analysis, SIMPLEX_STEPS};
 use excert_kernel::{Op, Term};
 use excert_prover::Fuel;
 use refusal::{Refusal, Refused};
 use text::{Statement, Writer};
 
-/// Brings all that the analysis may use, whatever the file imports.
+/// Appended to the file, it makes the kernel load each definition that the analysis may use.
 const PROBE: &str = r#"
 import loops
 def cost'probe(l: prelude.List<prelude.Int>): "shipped:runs".Run<prelude.Real>
@@ -115,7 +128,7 @@ struct Search<'h> {
     host: &'h Host<'h>,
     home: FileId,
     sees_logs: bool,
-    /// The first claim that the kernel was not brought to accept.
+    /// The first bound that was found and not proved.
     guess: Option<String>,
 }
 
@@ -181,11 +194,8 @@ impl Search<'_> {
                     self.guess.take().or((!is_exact).then_some(writer.bound(&answer.bound)?));
             }
             let Some(culprit) = culprit else { break };
-            analysis.banned.push((
-                culprit.procedure.op(logic),
-                culprit.reward.clone(),
-                culprit.degree,
-            ));
+            let question = (culprit.procedure.op(logic), culprit.reward.clone());
+            analysis.banned.push((question, culprit.degree));
             analysis.answers.clear();
         }
         Err(refusal)
@@ -197,16 +207,7 @@ impl Search<'_> {
         let imports =
             if text.contains("log2(") && !self.sees_logs { "import logs\n\n" } else { "" };
         let text = format!("\n{}", format(&format!("{imports}{text}")).map_err(|_| 0_usize)?);
-        let run = self.host.trial(&text, steps);
-        let is_certified = |statement: &Statement| {
-            run.outcome.theorems.iter().any(|(id, verdict)| {
-                let header = &run.program.statement(*id).header;
-                header.keyword.file == run.roots[0]
-                    && header.keyword.start as usize >= self.host.text.len()
-                    && *header.name == statement.name
-                    && verdict.status == Status::Certified
-            })
-        };
-        statements.iter().position(|it| !is_certified(it)).map_or(Ok(text), Err)
+        let certified = self.host.trial(&text, steps).certified;
+        statements.iter().position(|it| !certified.contains(&it.name)).map_or(Ok(text), Err)
     }
 }

@@ -14,14 +14,14 @@ use excert_prover::Logic;
 const INPUTS: usize = 4;
 const INPUT_STEPS: u64 = 2_000_000;
 
-/// Most name the definition at fault.
+/// Why there is no bound. The first `Op` is the definition at fault.
 pub(super) enum Refusal {
     NoBound(Op),
     /// What follows this call depends on its value, and no mean over that was bounded.
     Value(Op, Term),
     /// It goes on as a program that is not known.
     Opaque(Op, Term),
-    /// The second is of the first's group, and calls itself.
+    /// The two call each other, and each also calls itself.
     Mutual(Op, Op),
     NoStates(Op),
     TooLarge(Op),

@@ -2,12 +2,13 @@
 
 use super::numbers::{Order, log_above, raised, whole};
 use super::reading::HOLE;
-use crate::diagnostic::Code;
+
 use crate::infer::algebra::{Q, integer};
 use crate::infer::certify::Host;
 use crate::infer::names::Vocabulary;
-use crate::syntax::{Span, format};
-use crate::translate::Status;
+use crate::infer::script::distinct;
+use crate::syntax::format;
+
 use num_traits::{One, Zero};
 use std::fmt::Display;
 
@@ -45,13 +46,8 @@ pub(super) fn grouped(text: &str, shift: i64) -> String {
 }
 
 pub(super) fn by(hints: impl IntoIterator<Item = String>) -> String {
-    let mut distinct = Vec::new();
-    for hint in hints {
-        if !distinct.contains(&hint) {
-            distinct.push(hint);
-        }
-    }
-    if distinct.is_empty() { "by algebra".into() } else { format!("by {}", distinct.join(", ")) }
+    let hints = distinct(hints);
+    if hints.is_empty() { "by algebra".into() } else { format!("by {}", hints.join(", ")) }
 }
 
 impl Page<'_, '_> {
@@ -159,8 +155,8 @@ impl Page<'_, '_> {
         let laid_out = |text: &str| format(text).ok().map(|text| format!("\n{text}"));
         let text = laid_out(&format!("import recurrences\n\n{}", self.theorems.join("\n\n")))?;
         let mut shorter = text.clone();
-        let unused = self.unused_hints(host, &text)?;
-        for &(start, end) in unused.iter().rev() {
+        let verdict = Some(host.check(&text)).filter(|verdict| verdict.is_accepted)?;
+        for &(start, end) in verdict.unused_hints.iter().rev() {
             let (before, after) = (shorter[..start].trim_end(), &shorter[end..]);
             shorter = match (before.strip_suffix(','), after.strip_prefix(',')) {
                 (Some(before), _) => format!("{before}{after}"),
@@ -169,26 +165,6 @@ impl Page<'_, '_> {
             };
         }
         let shorter = laid_out(&shorter).filter(|shorter| *shorter != text);
-        Some(shorter.filter(|shorter| self.unused_hints(host, shorter).is_some()).unwrap_or(text))
-    }
-
-    /// Where the text has unused hints, in order, if all of it is certified.
-    fn unused_hints(&self, host: &Host, text: &str) -> Option<Vec<(usize, usize)>> {
-        let run = host.run(text);
-        let place = |span: Span| {
-            let start = (span.start as usize).checked_sub(host.text.len())?;
-            (span.file == run.roots[0]).then(|| (start, span.end as usize - host.text.len()))
-        };
-        let certified = run.outcome.theorems.iter().filter(|(id, verdict)| {
-            place(run.program.statement(**id).header.keyword).is_some()
-                && verdict.status == Status::Certified
-        });
-        let findings = run.outcome.findings.iter().map(|finding| &finding.problem);
-        let problems = run.problems.iter().chain(findings);
-        let problems: Vec<_> = problems.filter_map(|p| Some((p.code, place(p.span)?))).collect();
-        let is_sound = problems.iter().all(|(code, _)| code.is_warning());
-        let unused = problems.into_iter().filter(|(code, _)| *code == Code::Unused);
-        let unused: std::collections::BTreeSet<_> = unused.map(|(_, place)| place).collect();
-        (is_sound && certified.count() == self.theorems.len()).then(|| Vec::from_iter(unused))
+        Some(shorter.filter(|shorter| host.check(shorter).is_accepted).unwrap_or(text))
     }
 }

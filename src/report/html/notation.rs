@@ -40,12 +40,12 @@ impl Notation {
             ("combinatorics", "finProd") => Self::Product,
             ("harmonics", "harmonic2") => Self::Harmonic2,
             ("combinatorics", "choose") => Self::Binomial,
-            ("reals", "floor") => Self::Floor,
-            ("reals", "ceil") => Self::Ceiling,
-            ("reals", "sqrt") => Self::Root,
-            ("reals", "exp") => Self::Exponential,
-            ("reals", "ln") => Self::Logarithm,
-            ("reals", "pow") => Self::Power,
+            ("real_functions", "floor") => Self::Floor,
+            ("real_functions", "ceil") => Self::Ceiling,
+            ("real_functions", "sqrt") => Self::Root,
+            ("real_functions", "exp") => Self::Exponential,
+            ("real_functions", "ln") => Self::Logarithm,
+            ("real_functions", "pow") => Self::Power,
             ("lists", "length") => Self::Length,
             ("monad", "expectCost") | ("runs", "runCost") => Self::ExpectedCost,
             ("monad", "expectVal") | ("runs", "runMean") => Self::Expectation,
@@ -85,7 +85,7 @@ impl Notation {
             Self::Expectation | Self::Probability => {
                 let sign = Formula::name(if self == Self::Expectation { "𝔼" } else { "Pr" });
                 let drawn = next().infix("∼", next().within(Level::List), Level::Comparison);
-                sign.subscript(drawn).then(next().fenced('[', ']'))
+                sign.subscript(drawn).then_fenced(next().fenced('[', ']'))
             }
             Self::Indicator => Formula::name("𝟙").then(next().fenced('[', ']')),
             Self::Floor => next().fenced('⌊', '⌋'),
