@@ -273,11 +273,12 @@ fn the_page_can_go_to_a_file_but_never_over_a_certificate() {
 }
 
 /// A page may run no script, so another one measures it, in frames as narrow as a phone.
-const PROBE: &str = r#"<!DOCTYPE html>
+const PROBE: &str = r#"<!DOCTYPE html><meta charset="utf-8">
 <iframe src="hostile.html" width="360"></iframe><iframe src="long.html" width="360"></iframe>
+<iframe src="signs.html" width="360"></iframe><iframe src="signs.html" width="1000"></iframe>
 <script>
 onload = () => {
-  const [hostile, long] = [0, 1].map(index => frames[index].document);
+  const [hostile, long, phone, desk] = [0, 1, 2, 3].map(index => frames[index].document);
   const box = element => element.getBoundingClientRect();
   const [above, below] = [...hostile.querySelector("main mfrac").children].map(box);
   const [sign, lower, upper] = [...hostile.querySelector("main munderover").children].map(box);
@@ -287,6 +288,13 @@ onload = () => {
   const intruders = hostile.querySelectorAll("script, img, iframe").length;
   hostile.body.append(injected);
   const claim = long.querySelector(".claim");
+  const lineStarts = (page, name) => [...page.querySelectorAll(`#${name} .claim math`)]
+    .filter((piece, index, all) => index > 0 && box(piece).top >= box(all[index - 1]).bottom - 1)
+    .map(piece => piece.firstChild.textContent);
+  const room = sign => {
+    const found = [...desk.querySelectorAll(`#spaced .claim mo`)].find(mo => mo.textContent === sign);
+    return box(found.nextSibling).left - box(found).right;
+  };
   document.body.innerHTML = "<output>" + JSON.stringify({
     intruders,
     policyHolds: hostile.title === "\x3cimg src=x>&amp;",
@@ -297,7 +305,10 @@ onload = () => {
       && links.every(link => hostile.getElementById(decodeURIComponent(link.hash.slice(1)))),
     plotIsDrawn: box(hostile.querySelector("figure polyline")).width > 150,
     longFormulaWraps: claim.scrollWidth <= claim.clientWidth && box(claim).height > 60,
-    fitsThePhone: [hostile, long].every(page => page.documentElement.scrollWidth <= 360),
+    breaks: [lineStarts(phone, "short"), lineStarts(desk, "short"), lineStarts(desk, "long"),
+      lineStarts(phone, "both")],
+    looserSignsGetMoreRoom: room("=") * 1.5 < room("∧") && room("∧") < room("∨") && room("∨") < room("⟹"),
+    fitsThePhone: [hostile, long, phone].every(page => page.documentElement.scrollWidth <= 360),
   }) + "</output>";
 };
 </script>"#;
@@ -312,6 +323,18 @@ fn chromium_lays_the_page_out() {
     scratch.excert(&["replay", "--html", HOSTILE_FILE, "-o", "hostile.html"]).exits(1);
     let long = format!("theorem t(n: Int) shows {} = 40 * n by algebra", ["n"; 40].join(" + "));
     scratch.write("long.html", &page_of(&long, 0));
+    // Each first side leaves room on its line for the start of the second.
+    let sum = |count| vec!["n"; count].join(" + ");
+    let signs = format!(
+        "theorem short(n: Int) shows {0} = {1} - n - n by algebra
+        theorem long(n: Int) shows {2} = {2} by algebra
+        theorem both(n: Int) shows n + n = 2 * n && n + n + n = n + n + n by algebra
+        theorem spaced(n: Int) shows n = 1 && n > 0 || n > 1 ==> n > 0 by algebra",
+        sum(3),
+        sum(5),
+        sum(16),
+    );
+    scratch.write("signs.html", &page_of(&signs, 0));
 
     // Containers run as root, where the sandbox cannot start. No host name resolves.
     let ran = Command::new("chromium")
@@ -332,7 +355,8 @@ fn chromium_lays_the_page_out() {
         json!({
             "intruders": 0, "policyHolds": true, "commentIsText": true, "fractionIsStacked": true,
             "sumHasLimits": true, "linksLand": true, "plotIsDrawn": true, "longFormulaWraps": true,
-            "fitsThePhone": true,
+            "fitsThePhone": true, "looserSignsGetMoreRoom": true,
+            "breaks": [["="], [], ["="], ["∧"]],
         })
     );
 }

@@ -1,12 +1,21 @@
 //! MathML Core in pieces. Browsers do not break a `<math>` element, so a long formula is a row of
 //! them, and a line may end between any two.
+//!
+//! The pieces of each operand are grouped in a box, which a browser moves to the next line whole, and
+//! breaks only if it is wider than a line. So a formula breaks first at its outermost sign.
 
 use super::escape;
 
 /// A part that is at most this many characters wide stays on one line.
 const UNBROKEN_WIDTH: usize = 22;
+/// A left side that is at most this wide gets no line of its own, if the right side can break.
+const SLIGHT_WIDTH: usize = 4;
+/// After a longer name, a line may end before the arguments.
+const LONG_NAME: usize = 10;
 /// A fraction, a script or a table cannot wrap, so a wider one is written along the line.
 pub(super) const STACKED_WIDTH: usize = 44;
+/// How deep boxes nest. Each indents its later lines, and a phone has no room for more.
+const DEEPEST_BOX: usize = 5;
 
 /// How tightly a formula holds together, loosest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,6 +39,8 @@ pub(super) enum Level {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Formula {
     pieces: Vec<String>,
+    /// For each gap between two pieces, how deep in the formula it lies.
+    gaps: Vec<usize>,
     /// Roughly, in characters.
     pub width: usize,
     pub level: Level,
@@ -40,7 +51,8 @@ pub(super) struct Formula {
 
 impl Formula {
     pub fn atom(markup: String, width: usize) -> Self {
-        Self { pieces: vec![markup], width, level: Level::Atom, tall: false, ends_in_sum: false }
+        let (pieces, gaps) = (vec![markup], Vec::new());
+        Self { pieces, gaps, width, level: Level::Atom, tall: false, ends_in_sum: false }
     }
 
     fn token(tag: &str, text: &str) -> Self {
@@ -72,10 +84,16 @@ impl Formula {
 
     /// The form is spelt out because an operator may come first or last in its piece.
     pub fn operator(sign: &str) -> Self {
-        let spacing = match sign {
-            "::" | "++" | "mod" | ":=" | ":" | "|" => " lspace=\"0.25em\" rspace=\"0.25em\"",
-            _ => "",
+        // A browser gives a relation 0.28em and `∧` less, but a looser sign should have more.
+        let room = match sign {
+            "⟹" | "⟺" => Some(0.9),
+            "∨" => Some(0.75),
+            "∧" => Some(0.6),
+            "::" | "++" | "mod" | ":=" | ":" | "|" => Some(0.25),
+            _ => None,
         };
+        let spacing =
+            room.map(|em| format!(" lspace=\"{em}em\" rspace=\"{em}em\"")).unwrap_or_default();
         let markup = format!("<mo form=\"infix\"{spacing}>{}</mo>", escape(sign));
         Self::atom(markup, if sign == "," { 1 } else { 2 })
     }
@@ -89,16 +107,26 @@ impl Formula {
         let mut pieces = next.pieces.iter();
         self.pieces.last_mut().into_iter().for_each(|last| last.extend(pieces.next().cloned()));
         self.pieces.extend(pieces.cloned());
+        self.gaps.extend(&next.gaps);
         self.grown_by(&next)
     }
 
-    /// With room for a break between the two, unless they are short.
-    pub fn then_break(mut self, mut next: Self) -> Self {
+    /// With room for a break between the two, unless they are short. It is taken before any in `next`.
+    pub fn then_break(mut self, next: Self) -> Self {
         if self.width + next.width <= UNBROKEN_WIDTH {
             return self.then(next);
         }
+        let mut next = next.nested();
         self.pieces.append(&mut next.pieces);
+        self.gaps.push(0);
+        self.gaps.append(&mut next.gaps);
         self.grown_by(&next)
+    }
+
+    /// As a part of a larger formula, which breaks elsewhere if it can.
+    pub fn nested(mut self) -> Self {
+        self.gaps.iter_mut().for_each(|depth| *depth += 1);
+        self
     }
 
     fn grown_by(self, next: &Self) -> Self {
@@ -107,13 +135,21 @@ impl Formula {
     }
 
     pub fn infix(self, sign: &str, right: Self, level: Level) -> Self {
-        self.then_break(Self::operator(sign).then(right)).at(level)
+        if matches!(level, Level::Comparison | Level::Open)
+            && self.width <= SLIGHT_WIDTH
+            && !right.gaps.is_empty()
+        {
+            return self.then(Self::operator(sign)).then(right).at(level);
+        }
+        // The signs of `a + b + c` are equally good places to break.
+        let left = if self.level == level { self } else { self.nested() };
+        left.then_break(Self::operator(sign).then(right)).at(level)
     }
 
     pub fn commas(items: impl IntoIterator<Item = Self>) -> Self {
         let mut items = items.into_iter();
         let first = items.next().unwrap_or_else(|| Self::atom(String::new(), 0));
-        items.fold(first, |all, item| all.then(Self::operator(",")).then_break(item))
+        items.fold(first.nested(), |all, item| all.then(Self::operator(",")).then_break(item))
     }
 
     pub fn fenced(self, open: char, close: char) -> Self {
@@ -128,7 +164,7 @@ impl Formula {
             let spacing = if sign == '|' { " lspace=\"0\" rspace=\"0\"" } else { "" };
             Self::atom(format!("<mo form=\"{form}\"{spacing}{size}>{sign}</mo>"), 1)
         };
-        let mut fenced = fence(open, "prefix").then(self).then(fence(close, "postfix"));
+        let mut fenced = fence(open, "prefix").then(self.nested()).then(fence(close, "postfix"));
         if whole {
             fenced.pieces = vec![fenced.row()];
         }
@@ -145,7 +181,18 @@ impl Formula {
     }
 
     pub fn applied_to(self, args: impl IntoIterator<Item = Self>) -> Self {
-        self.within(Level::Atom).then(Self::commas(args).bracketed())
+        self.within(Level::Atom).then_fenced(Self::commas(args).bracketed())
+    }
+
+    /// With its arguments. After a long name there is room for a break, as a last resort.
+    pub fn then_fenced(self, args: Self) -> Self {
+        if self.width <= LONG_NAME {
+            return self.then(args);
+        }
+        let (place, deepest) = (self.gaps.len(), args.gaps.iter().max().copied().unwrap_or(0));
+        let mut call = self.then_break(args);
+        call.gaps.get_mut(place).into_iter().for_each(|depth| *depth = deepest + 2);
+        call
     }
 
     fn row(&self) -> String {
@@ -219,7 +266,30 @@ impl Formula {
     }
 
     pub fn html(&self) -> String {
-        let math = |piece| format!("<math displaystyle=\"true\">{piece}</math>");
-        self.pieces.iter().map(math).collect::<Vec<_>>().join("<wbr>")
+        self.html_before("")
     }
+
+    /// With a mark of punctuation tied to its last piece, so that the mark starts no line.
+    pub fn html_before(&self, mark: &str) -> String {
+        let math = |piece| format!("<math displaystyle=\"true\">{piece}</math>");
+        let mut pieces: Vec<_> = self.pieces.iter().map(math).collect();
+        if let Some(last) = pieces.last_mut().filter(|_| !mark.is_empty()) {
+            *last = format!("<span class=\"end\">{last}{mark}</span>");
+        }
+        boxed(&pieces, &self.gaps, DEEPEST_BOX)
+    }
+}
+
+/// The pieces in a box. Those between two of the shallowest gaps get a box of their own.
+fn boxed(pieces: &[String], gaps: &[usize], levels_left: usize) -> String {
+    let Some(shallowest) = gaps.iter().min().filter(|_| levels_left > 0) else {
+        return pieces.join("<wbr>");
+    };
+    let mut rest = pieces;
+    let parts = gaps.split(|depth| depth == shallowest).map(|inner| {
+        let (own, later) = rest.split_at(inner.len() + 1);
+        rest = later;
+        boxed(own, inner, levels_left - 1)
+    });
+    format!("<span class=\"part\">{}</span>", parts.collect::<Vec<_>>().join("<wbr>"))
 }

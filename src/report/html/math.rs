@@ -223,7 +223,7 @@ impl<'a, 'p> Math<'a, 'p> {
                 let value = self.expr(value).within(Level::Implication);
                 let binding = self.pattern(pattern, Self::bind).infix(":=", value, Level::Open);
                 let head = Formula::words("let ").then(binding).then(Formula::words(" in "));
-                head.then_break(self.expr(body)).at(Level::Open)
+                head.nested().then_break(self.expr(body)).at(Level::Open)
             }
             ExprKind::Match(subject, arms) => self.matching(subject, arms),
             ExprKind::Is(subject, pattern) => {
@@ -258,12 +258,12 @@ impl<'a, 'p> Math<'a, 'p> {
         };
         let body = if is_denied { self.quantified(body, true) } else { self.expr(body) };
         let sign = Formula::sign(if is_denied { "∃" } else { "∀" });
-        sign.then(range).then(Formula::words(". ")).then_break(body).at(Level::Open)
+        sign.then(range).then(Formula::words(". ")).nested().then_break(body).at(Level::Open)
     }
 
     fn matching(&mut self, subject: &Expr, arms: &[(Pattern, Expr)]) -> Formula {
         let head = Formula::words("match ").then(self.expr(subject)).then(Formula::words(" with"));
-        let arms = arms.iter().fold(head, |all, (pattern, arm)| {
+        let arms = arms.iter().fold(head.nested(), |all, (pattern, arm)| {
             let (depth, pattern) = (self.depth(), self.pattern(pattern, Self::bind));
             let arm = pattern.infix("→", self.expr(arm), Level::Open);
             self.leave(depth);
@@ -287,7 +287,7 @@ impl<'a, 'p> Math<'a, 'p> {
         Formula::cases(&rows).unwrap_or_else(|| {
             branches.into_iter().rfold(last, |otherwise, (value, condition)| {
                 let then = Formula::words(" then ").then(value.within(Level::Implication));
-                let head = Formula::words("if ").then(condition).then_break(then);
+                let head = Formula::words("if ").then(condition.nested()).then_break(then);
                 head.then_break(Formula::words(" else ").then(otherwise)).at(Level::Open)
             })
         })

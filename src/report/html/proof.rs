@@ -50,7 +50,7 @@ impl<'a, 'p> ProofWriter<'a, 'p> {
         if !self.theorem.decreases.is_empty() {
             let metric = Formula::commas(self.theorem.decreases.iter().map(|e| self.math.expr(e)));
             let metric = if self.theorem.decreases.len() > 1 { metric.bracketed() } else { metric };
-            method = format!(" By induction on {}.", metric.html());
+            method = format!(" By induction on {}", metric.html_before("."));
         }
         let body = self.proof(proof) + &self.remarks(self.theorem.header.span.end);
         format!("<div class=\"proof\">\n<p><em>Proof.</em>{method}</p>\n{body}</div>\n")
@@ -136,18 +136,23 @@ impl<'a, 'p> ProofWriter<'a, 'p> {
 
     fn case(&mut self, case: &Case, is_first: bool) -> String {
         let (depth, remarks) = (self.math.depth(), self.remarks(case.span.start));
-        let guard = |guard: &Guard| match guard {
-            Guard::Holds(condition) => self.math.expr(condition).within(Level::And).html(),
-            Guard::Is(subject, pattern) => {
-                let subject = self.math.expr(subject).within(Level::List).html();
-                format!("{subject} is {}", self.math.declaring(pattern).html())
+        let guard = |(index, guard): (usize, &Guard)| {
+            let mark = if index + 1 == case.guards.len() { "<b>:</b>" } else { " and" };
+            match guard {
+                Guard::Holds(condition) => {
+                    self.math.expr(condition).within(Level::And).html_before(mark)
+                }
+                Guard::Is(subject, pattern) => {
+                    let subject = self.math.expr(subject).within(Level::List).html();
+                    format!("{subject} is {}", self.math.declaring(pattern).html_before(mark))
+                }
             }
         };
-        let guards: Vec<_> = case.guards.iter().map(guard).collect();
+        let guards = case.guards.iter().enumerate().map(guard).collect::<Vec<_>>().join(" ");
         let heading = match guards.is_empty() {
             true => "<b>Otherwise:</b>".to_owned(),
-            false if is_first => format!("<b>Case</b> {}<b>:</b>", guards.join(" and ")),
-            false => format!("<b>Otherwise, case</b> {}<b>:</b>", guards.join(" and ")),
+            false if is_first => format!("<b>Case</b> {guards}"),
+            false => format!("<b>Otherwise, case</b> {guards}"),
         };
         let arm = self.block(&case.arm);
         self.math.leave(depth);
@@ -159,7 +164,7 @@ impl<'a, 'p> ProofWriter<'a, 'p> {
             Step::Let(pattern, value) => {
                 let (remarks, value) = (self.remarks(value.span.start), self.math.expr(value));
                 let binding = self.math.declaring(pattern).infix(":=", value, Level::Open);
-                format!("{remarks}<p class=\"line\">Let {}.</p>\n", binding.html())
+                format!("{remarks}<p class=\"line\">Let {}</p>\n", binding.html_before("."))
             }
             Step::Have(have) => self.remarks(have.claim.span.start) + &self.have(have),
             Step::Calc(first, links) => self.remarks(first.span.start) + &self.calc(first, links),
@@ -221,11 +226,16 @@ fn chained(relation: &str, term: &str) -> String {
 pub(super) fn premises(math: &mut Math, params: &[LocalId], requires: &[Expr]) -> Option<String> {
     let (variables, conditions) = math.parameters(params, requires);
     let loosest = if conditions.len() > 1 { Level::And } else { Level::Open };
-    let conditions: Vec<_> = conditions.into_iter().map(|c| c.within(loosest).html()).collect();
-    match (params.is_empty(), conditions.join(" and ")) {
-        (true, conditions) => (!conditions.is_empty()).then(|| format!("If {conditions},")),
-        (false, none) if none.is_empty() => Some(format!("For all {},", variables.html())),
-        (false, conditions) => Some(format!("For all {} with {conditions},", variables.html())),
+    let count = conditions.len();
+    let written = |(index, condition): (usize, Formula)| {
+        condition.within(loosest).html_before(if index + 1 == count { "," } else { " and" })
+    };
+    let conditions = conditions.into_iter().enumerate().map(written).collect::<Vec<_>>().join(" ");
+    match (params.is_empty(), count) {
+        (true, 0) => None,
+        (true, _) => Some(format!("If {conditions}")),
+        (false, 0) => Some(format!("For all {}", variables.html_before(","))),
+        (false, _) => Some(format!("For all {} with {conditions}", variables.html())),
     }
 }
 
