@@ -6,10 +6,43 @@ use std::path::Path;
 /// When set, output that a page shows wrongly is replaced by what the program prints.
 const REWRITE: &str = "EXCERT_REWRITE_DOCS";
 
+fn pages() -> Vec<String> {
+    [vec!["README.md".to_owned()], listing("docs", ".md")].concat()
+}
+
+/// The lines of a page that are outside its fences.
+fn prose(page: &str) -> impl Iterator<Item = &str> {
+    page.split("```").step_by(2).flat_map(str::lines)
+}
+
+/// The anchor that GitHub gives a line, if it is a heading.
+fn anchor(line: &str) -> Option<String> {
+    let title = line.strip_prefix('#')?.trim_start_matches('#').trim().to_lowercase();
+    Some(title.replace(' ', "-").replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), ""))
+}
+
+#[test]
+fn every_link_leads_somewhere() {
+    for page in pages() {
+        let (path, text) = (Path::new(ROOT).join(&page), read(&page));
+        let links = prose(&text).flat_map(|line| line.split("](").skip(1));
+        let links = links.map(|rest| rest.split(')').next().unwrap());
+        for link in links.filter(|link| !link.contains("://")) {
+            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            assert!(target.exists(), "{page}: there is no file for `{link}`");
+            if !heading.is_empty() {
+                let target = std::fs::read_to_string(target).unwrap();
+                let is_there = prose(&target).filter_map(anchor).any(|found| found == heading);
+                assert!(is_there, "{page}: there is no heading for `{link}`");
+            }
+        }
+    }
+}
+
 #[test]
 fn every_example_does_what_its_page_says() {
-    let pages = [vec!["README.md".to_owned()], listing("docs", ".md")].concat();
-    for_each(&pages, |page| {
+    for_each(&pages(), |page| {
         let shown = read(page);
         let mut session = Session::new();
         let actual = session.page(&shown);

@@ -18,7 +18,7 @@ macro_rules! named {
 
         impl $kind {
             const ALL: &[(Self, &str)] =
-                &[$((Self::$variant,  stringify!($name))),*];
+                &[$((Self::$variant, stringify!($name))),*];
         }
     };
 }
