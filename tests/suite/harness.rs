@@ -200,14 +200,19 @@ const BEYOND_SAMPLES: [&str; 8] = [
     "ln_by_slope",
 ];
 
+/// Statements whose premise allows only one value.
+const OF_ONE_VALUE: [&str; 2] = ["mass_neverEnds", "cost_neverEnds"];
+
 /// Every other theorem of `text` that has parameters was tested on at least 20 samples.
 #[track_caller]
 pub fn assert_sampled(report: &Value, text: &str) {
     // Of runs and chains, much cannot be told: premises about all depths or all states, and runs that are
     // cut off. There a theorem may have fewer samples, but only because others were skipped.
     let is_about_runs = ["Run<", "isChain("].iter().any(|word| text.contains(word));
-    assert_samples(report, text, |name| {
-        if is_about_runs && theorem(report, name)["skipped"] != 0 { 0 } else { 20 }
+    assert_samples(report, text, |name| match name {
+        _ if OF_ONE_VALUE.contains(&name) => 1,
+        _ if is_about_runs && theorem(report, name)["skipped"] != 0 => 0,
+        _ => 20,
     });
 }
 

@@ -219,7 +219,9 @@ impl<'p> Trial<'_, 'p> {
     pub fn rearranged(&mut self, param: LocalId) -> Option<Value> {
         let ty = self.type_of(param);
         let other = self.other(param, |other| other == ty)?;
-        other.fingerprint()?;
+        if !matches!(other, Value::Run(_)) {
+            other.fingerprint()?;
+        }
         if !matches!(ty, Type::Data(LIST, _)) {
             return Some(other);
         }

@@ -126,7 +126,8 @@ impl Trial<'_, '_> {
                 Value::Outcomes(outcomes) => self.machine.write_out(outcomes)?,
                 _ => other,
             };
-            return Ok(is_modest(&other).then_some(other));
+            let is_constant_run = matches!(&other, Value::Run(run) if run.parts.is_empty());
+            return Ok((is_constant_run || is_modest(&other)).then_some(other));
         }
         if op == BinaryOp::NotEqual || one_in(&mut self.rng, 4) {
             return Ok(None);
