@@ -1,5 +1,6 @@
 // Checks the text after each pause in typing. A verdict is shown only beside the text that it is
-// about: an edit withdraws it at once, and drops the check that is under way.
+// about: an edit withdraws it at once. A check that is under way has until the next one to end,
+// since its worker remembers the proofs that it has found.
 
 import type { EditorView } from "@codemirror/view";
 import { byId, element } from "./dom.js";
@@ -13,6 +14,8 @@ type State = "checking" | "certified" | "failed" | "stopped";
 
 export class Checker {
   private timer: number | undefined;
+  /** Counts the checks whose words are no longer wanted. */
+  private cancelled = 0;
   private readonly status = byId("status", HTMLElement);
   private readonly findings = byId("findings", HTMLElement);
   private readonly theorems = byId("theorems", HTMLElement);
@@ -40,20 +43,23 @@ export class Checker {
 
   private stop(): void {
     this.cancel();
+    this.engine.stop();
     this.show("stopped", "Stopped. This text has no verdict.");
   }
 
   private cancel(): void {
     clearTimeout(this.timer);
-    this.engine.stop();
+    this.cancelled += 1;
   }
 
   private async check(): Promise<void> {
-    const text = this.view.state.doc.toString();
+    this.engine.stop();
+    const [text, cancelled] = [this.view.state.doc.toString(), this.cancelled];
+    const isWanted = (): boolean => cancelled === this.cancelled;
     const answer = await this.engine.ask({ ask: "check", text }, (news) => {
-      this.hear(news);
+      if (isWanted()) this.hear(news);
     });
-    if (answer === undefined) return;
+    if (answer === undefined || !isWanted()) return;
     if ("refused" in answer) {
       if (this.findings.classList.contains("stale")) this.showFindings([]);
       this.findings.prepend(element("li", "finding error", element("pre", "", answer.refused)));
