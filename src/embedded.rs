@@ -1,7 +1,7 @@
 //! The commands as one function from JSON to JSON, for a host with no files, threads or clock.
 //! `playground/src/protocol.ts` gives the shape of each question and answer.
 
-use crate::check::{Input, Options, Run, read_program, value_of};
+use crate::check::{Input, Memory, Options, Run, read_program, value_of};
 use crate::elaborate::{self, Declaration, Elaborated, shipped};
 use crate::evaluate::{Evaluated, Request};
 use crate::explain::Plain;
@@ -13,6 +13,7 @@ use crate::syntax::Span;
 use crate::{certify, infer, object, threads};
 use serde::Deserialize;
 use serde_json::{Value, json};
+use std::sync::LazyLock;
 
 /// What reports call the text.
 const FILE: &str = "playground.xcert";
@@ -102,10 +103,13 @@ fn check(text: String, tell: impl Fn(Value)) -> Value {
     let faults = findings(&elaborated, &faults);
     tell(json!({"stage": "read", "findings": faults, "programs": programs}));
 
-    let run = Run::proved(elaborated, &options);
-    tell(json!({"stage": "proved", "findings": findings(&run, &run.report().diagnostics)}));
+    static MEMORY: LazyLock<Memory> = LazyLock::new(Memory::default);
+    const ENDS: &str = "a check that nobody watches runs to its end";
+    let recheck = MEMORY.prove(elaborated, &options, &()).expect(ENDS);
+    let run = &recheck.run;
+    tell(json!({"stage": "proved", "findings": findings(run, &run.report().diagnostics)}));
 
-    let run = run.finish(&options, || true).expect("a run that is wanted is finished");
+    let run = MEMORY.finish(recheck, &options, &(), true).expect(ENDS);
     let report = run.report();
     json!({
         "ok": report.ok,

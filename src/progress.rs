@@ -14,6 +14,15 @@ pub(crate) enum Stage {
     Sampling,
 }
 
+impl Stage {
+    pub fn verb(self) -> &'static str {
+        match self {
+            Self::Proving => "proving",
+            Self::Sampling => "sampling",
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Task {
     pub stage: Stage,
@@ -60,11 +69,7 @@ impl Drop for UnderWay {
 
 pub(crate) fn proving(program: &Program, item: &Item) -> Option<UnderWay> {
     FOLLOWED.load(Ordering::Relaxed).then_some(())?;
-    let header = match item {
-        Item::Data(id) => &program.datas[id.0].header,
-        Item::Defs(group) => &program.defs[group.first()?.0].header,
-        Item::Theorems(group) => &program.statement(*group.first()?).header,
-    };
+    let header = *program.headers(item).first()?;
     let searched = program.modules.iter().filter(|module| module.is_searched());
     let total = searched.map(|module| module.items.len()).sum();
     Some(start(Stage::Proving, program, header, total))

@@ -1,4 +1,4 @@
-//! Plays an editor that changes one theorem of the quicksort certificate.
+//! Plays an editor that changes the statement of one theorem.
 
 use crate::Outcome;
 use crate::process::peak_megabytes;
@@ -13,12 +13,26 @@ use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 
-/// The statement of a theorem that its own proof and a later one cite.
-const CLAIM: &str = "shows qsRec(n) = 2 * (n + 1) * harmonic(n) - 4 * n";
-const TRUE_CLAIM: &str = "shows qsRec(n) = (2 * n + 2) * harmonic(n) - 4 * n";
-const FALSE_CLAIM: &str = "shows qsRec(n) = (2 * n + 3) * harmonic(n) - 4 * n";
-/// The typist's pause before the edit, in which the samples of the opened file end.
-const PAUSE: Duration = Duration::from_millis(500);
+/// A statement that a later theorem uses: as it is, in other words, and false.
+pub type Claims = [&'static str; 3];
+
+pub const OF_QUICKSORT: Claims = [
+    "shows qsRec(n) = 2 * (n + 1) * harmonic(n) - 4 * n",
+    "shows qsRec(n) = (2 * n + 2) * harmonic(n) - 4 * n",
+    "shows qsRec(n) = (2 * n + 3) * harmonic(n) - 4 * n",
+];
+pub const OF_MARKED: Claims = [
+    "shows expectCost(retry155(n)) = n + 4",
+    "shows expectCost(retry155(n)) = 4 + n",
+    "shows expectCost(retry155(n)) = 5 + n",
+];
+pub const OF_CITING: Claims = [
+    "shows length(l ++ m) + 155 * length(l) <= 157 * length(m)",
+    "shows 155 * length(l) + length(l ++ m) <= 157 * length(m)",
+    "shows 156 * length(l) + length(l ++ m) <= 157 * length(m)",
+];
+/// The typist's pause before the edit.
+const PAUSE: Duration = Duration::from_millis(200);
 const PATIENCE: Duration = Duration::from_secs(60);
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.');
 
@@ -28,11 +42,16 @@ struct Editor {
     uri: String,
 }
 
-/// The time from sending the change to the first diagnostics of that version.
-pub fn answer_to_edit(excert: &Path, file: &Path) -> Outcome<Figures> {
-    let text = fs::read_to_string(file)?;
-    if !text.contains(CLAIM) {
-        return Err(format!("{} does not hold `{CLAIM}`", file.display()).into());
+/// The time from sending the change to the last diagnostics of that version, which come after samples.
+pub fn answer_to_edit(
+    excert: &Path,
+    file: &Path,
+    [claim, true_claim, false_claim]: Claims,
+) -> Outcome<Figures> {
+    // A shipped file is proved whole, so this is a user's copy from the start.
+    let text = fs::read_to_string(file)? + "\n";
+    if !text.contains(claim) {
+        return Err(format!("{} does not hold `{claim}`", file.display()).into());
     }
     let mut server =
         Command::new(excert).arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
@@ -49,7 +68,11 @@ pub fn answer_to_edit(excert: &Path, file: &Path) -> Outcome<Figures> {
         uri: format!("file://{}", utf8_percent_encode(&file.to_string_lossy(), ESCAPED)),
     };
 
-    editor.request(1, "initialize", json!({"capabilities": {}}))?;
+    editor.request(
+        1,
+        "initialize",
+        json!({"capabilities": {"window": {"workDoneProgress": true}}}),
+    )?;
     editor.notify("initialized", json!({}))?;
     let document = json!({"uri": editor.uri, "languageId": "excert", "version": 1, "text": text});
     editor.notify("textDocument/didOpen", json!({"textDocument": document}))?;
@@ -57,15 +80,15 @@ pub fn answer_to_edit(excert: &Path, file: &Path) -> Outcome<Figures> {
     thread::sleep(PAUSE);
 
     let start = Instant::now();
-    let faults = editor.change(2, &text.replace(CLAIM, TRUE_CLAIM))?;
+    let faults = editor.change(2, &text.replace(claim, true_claim))?;
     let seconds = start.elapsed().as_secs_f64();
 
     if let Some(fault) = faults.first() {
         return Err(format!("a true claim got the diagnostic {fault}").into());
     }
-    // Otherwise the first answer might be an empty list that is sent before any proving.
-    if editor.change(3, &text.replace(CLAIM, FALSE_CLAIM))?.is_empty() {
-        return Err("the first answer to a false claim holds no diagnostic".into());
+    // Otherwise the answer might be an empty list that is sent without any proving.
+    if editor.change(3, &text.replace(claim, false_claim))?.is_empty() {
+        return Err("the answer to a false claim holds no diagnostic".into());
     }
     editor.request(2, "shutdown", Value::Null)?;
     editor.notify("exit", Value::Null)?;
@@ -92,13 +115,17 @@ impl Editor {
         self.diagnostics(version)
     }
 
+    /// The last that come before the server says that its work has ended.
     fn diagnostics(&self, version: i32) -> Outcome<Vec<Value>> {
+        let mut last = Value::Null;
         loop {
-            if let Message::Notification(mut news) = self.from_server.recv_timeout(PATIENCE)?
-                && news.method == "textDocument/publishDiagnostics"
-                && news.params["version"] == version
-            {
-                return Ok(serde_json::from_value(news.params["diagnostics"].take())?);
+            let Message::Notification(mut news) = self.from_server.recv_timeout(PATIENCE)? else {
+                continue;
+            };
+            if news.params["version"] == version {
+                last = news.params["diagnostics"].take();
+            } else if news.params["value"]["kind"] == "end" {
+                return Ok(serde_json::from_value(last)?);
             }
         }
     }

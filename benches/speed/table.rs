@@ -19,6 +19,12 @@ pub fn rows() -> Vec<Row> {
         row("a ten-line file", TenLines, CoqRequire),
         row("the editor's answer to an edit", Edit, SixFiles),
     ];
+    for (shape, parts) in
+        [(Shape::Citing, "theorems that cite"), (Shape::Marked, "`@auto` theorems")]
+    {
+        let whole = Generated { shape, size: 300, sampled: true };
+        rows.push(row(&format!("an edit to one of 300 {parts}"), EditAmong(shape), whole));
+    }
     for (shape, parts, size) in [
         (Shape::Citing, "theorems that cite", 300),
         (Shape::Marked, "`@auto` theorems", 300),
@@ -37,9 +43,10 @@ pub fn rows() -> Vec<Row> {
 }
 
 /// Beside a smaller input of its own shape, work shows how it grows; beside any other, its speed.
-fn ratio(beside: Work, own: Figures, other: Figures) -> String {
+fn ratio((work, beside): (Work, Work), own: Figures, other: Figures) -> String {
     let (time, memory) = (own.seconds / other.seconds, own.megabytes / other.megabytes);
     match beside {
+        _ if matches!(work, Work::EditAmong(_)) => format!("{time:.3}× the time"),
         Work::Generated { .. } => format!("{time:.1}× the time, {memory:.1}× the memory"),
         _ if time > 1.0 => format!("{time:.1}× the time"),
         _ => format!("{:.1}× the speed", time.recip()),
@@ -50,7 +57,7 @@ fn name(beside: Work) -> String {
     match beside {
         Work::CoqBaseline => "`coqc Baseline.v`".to_owned(),
         Work::CoqRequire => "`coqc` on the `Require` line".to_owned(),
-        Work::Generated { size, .. } => format!("{size} of them"),
+        Work::Generated { size, .. } => format!("`check` on {size} of them"),
         _ => "the six files".to_owned(),
     }
 }
@@ -63,7 +70,9 @@ pub fn markdown(rows: &[Row], median: impl Fn(Work) -> Option<Figures>) -> Strin
     let mut table = "| Work | Measured | Beside | Ratio |\n|---|---|---|---|\n".to_owned();
     for Row { title, work, beside } in rows {
         let (own, other) = (median(*work), median(*beside));
-        let ratio = own.zip(other).map_or(String::new(), |(own, other)| ratio(*beside, own, other));
+        let ratio = own
+            .zip(other)
+            .map_or(String::new(), |(own, other)| ratio((*work, *beside), own, other));
         let (own, other, beside) = (show(own), show(other), name(*beside));
         table += &format!("| {title} | {own} | {beside}: {other} | {ratio} |\n");
     }

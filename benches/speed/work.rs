@@ -28,7 +28,14 @@ pub enum Work {
     Everything,
     TenLines,
     Edit,
-    Generated { shape: Shape, size: usize, sampled: bool },
+    /// In a generated file of 300 theorems.
+    EditAmong(Shape),
+
+    Generated {
+        shape: Shape,
+        size: usize,
+        sampled: bool,
+    },
     Eval,
     Costs,
 }
@@ -72,7 +79,18 @@ impl Work {
             Self::SixFiles => tools.check(&SIX_FILES.map(Path::new), false),
             Self::Everything => tools.check(&["lemmas", "certificates"].map(Path::new), true),
             Self::TenLines => tools.check_text("ten_lines", TEN_LINES, true),
-            Self::Edit => editor::answer_to_edit(&tools.excert, &tools.project.join(QUICKSORT)),
+            Self::Edit => editor::answer_to_edit(
+                &tools.excert,
+                &tools.project.join(QUICKSORT),
+                editor::OF_QUICKSORT,
+            ),
+            Self::EditAmong(shape) => {
+                let path = tools.scratch.join("edited.xcert");
+                fs::write(&path, shape.text(300))?;
+                let claims =
+                    if shape == Shape::Marked { editor::OF_MARKED } else { editor::OF_CITING };
+                editor::answer_to_edit(&tools.excert, &path, claims)
+            }
             Self::Generated { shape, size, sampled } => {
                 tools.check_text(&format!("{shape:?}{size}"), &shape.text(size), sampled)
             }

@@ -11,35 +11,52 @@ pub(super) struct Mentions {
     pub theorems: Vec<TheoremId>,
 }
 
-impl Mentions {
-    pub fn add_def(&mut self, def: &Def) {
+impl Visitor for Mentions {
+    fn add_expr(&mut self, expr: &Expr) {
+        if let ExprKind::Call(def, _) = expr.kind {
+            self.defs.push(def);
+        }
+        self.add_each(expr.children());
+    }
+
+    fn add_hint(&mut self, hint: &HintKind) {
+        match hint {
+            HintKind::Def(def, _) => self.defs.push(*def),
+            HintKind::Theorem(theorem, _) => self.theorems.push(*theorem),
+            _ => {}
+        }
+    }
+}
+
+/// Is shown each outermost expression and each hint of a declaration, in the order of the text.
+pub(crate) trait Visitor {
+    fn add_expr(&mut self, expr: &Expr);
+    fn add_hint(&mut self, hint: &HintKind);
+
+    fn add_def(&mut self, def: &Def) {
         self.add_each(def.requires.iter().chain(&def.ensures).chain(&def.decreases));
         self.add_expr(&def.body);
         def.proof.iter().for_each(|proof| self.add_proof(proof));
     }
 
-    pub fn add_statement(&mut self, theorem: &Theorem) {
+    fn add_statement(&mut self, theorem: &Theorem) {
         self.add_each(theorem.requires.iter().chain([&theorem.shows]).chain(&theorem.decreases));
         self.add_each(theorem.marks.iter().flat_map(|mark| &mark.patterns));
     }
 
-    pub fn add_proof(&mut self, proof: &Proof) {
+    fn add_proof(&mut self, proof: &Proof) {
         let hints = match proof {
             Proof::By(_, hints) => hints,
             Proof::Block(block) => return self.add_block(block),
         };
         for hint in hints {
+            self.add_hint(&hint.kind);
             let arguments = match &hint.kind {
                 HintKind::Algebra | HintKind::Auto | HintKind::Todo => continue,
-                HintKind::Def(def, arguments) => {
-                    self.defs.push(*def);
-                    arguments
-                }
-                HintKind::Theorem(theorem, arguments) => {
-                    self.theorems.push(*theorem);
-                    arguments
-                }
-                HintKind::Have(_, arguments) | HintKind::Completeness(arguments) => arguments,
+                HintKind::Def(_, arguments)
+                | HintKind::Theorem(_, arguments)
+                | HintKind::Have(_, arguments)
+                | HintKind::Completeness(arguments) => arguments,
             };
             self.add_each(arguments.iter().flatten());
         }
@@ -75,12 +92,5 @@ impl Mentions {
 
     fn add_each<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) {
         exprs.into_iter().for_each(|expr| self.add_expr(expr));
-    }
-
-    fn add_expr(&mut self, expr: &Expr) {
-        if let ExprKind::Call(def, _) = expr.kind {
-            self.defs.push(def);
-        }
-        self.add_each(expr.children());
     }
 }

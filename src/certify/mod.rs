@@ -16,6 +16,7 @@ mod reach;
 mod run;
 mod runs;
 mod script;
+mod selection;
 mod step;
 mod stored;
 mod tester;
@@ -24,13 +25,17 @@ mod theory;
 mod unused;
 
 pub(crate) use explainer::{Explainer, Inquiry, Tried};
-#[cfg(test)]
-pub(crate) use outcome::Verdict;
+pub(crate) use mentions::Visitor;
+
 pub(crate) use outcome::{
-    Detail, Finding, InstanceRecord, Options, Outcome, SearchRecord, StepRecord,
+    Detail, Finding, InstanceRecord, Options, Outcome, SearchRecord, StepRecord, Verdict,
 };
-pub(crate) use run::{glance, inquire, inspect, prove, prove_and_keep, store};
+pub(crate) use reach::is_measure;
+pub(crate) use run::{
+    glance, inquire, inspect, prove, prove_and_keep, prove_selected, searched_files, store,
+};
 pub(crate) use runs::{Obstacle, Purpose, Session, Word};
 pub(crate) use script::{Goal, Hypothesis, Script, Wording};
+pub(crate) use selection::{Selection, Treatment};
 pub(crate) use tester::Samples;
 pub(crate) use theory::{Theory, module};

@@ -7,7 +7,7 @@ use super::theory::Theory;
 use crate::diagnostic::{Code, Fix, Problem};
 use crate::elaborate::tree::{Closing, Def, DefId, Hint, HintKind, Looping, Proof, Type};
 use crate::syntax::Span;
-use crate::translate::{Duty, DutyKind, MISSING, Ranges, Status, Translator, status_of};
+use crate::translate::{Duty, DutyKind, MISSING, Ranges, Status, Translator};
 use excert_kernel::{Function, Obligation, Op, Result, Term, Theorem};
 use excert_prover::{Hints, Lemma, Logic, Operator, Role, Schema, Use, budget::QUICK_STEPS};
 use std::rc::Rc;
@@ -153,7 +153,10 @@ impl<'t> Draft<'t> {
             }
             _ => script.step(goal.wording.span(), closing_hints(proof.as_ref()), &goal),
         })?;
-        self.script.status = self.script.status.max(status_of(self.script.logic, theorem)?);
+        self.script.status = self
+            .script
+            .status
+            .max(self.script.theory.ledger.status_of(self.script.logic, theorem)?);
         Ok(theorem)
     }
 

@@ -15,6 +15,8 @@ pub(crate) struct Outcome {
     pub findings: Vec<Finding>,
     /// Kept only when [`Options::trace`] asks.
     pub searches: Vec<SearchRecord>,
+    /// Under a selection, the findings are here: with the keyword of each item that was proved.
+    pub by_item: Vec<(Span, Vec<Finding>)>,
 }
 
 #[derive(Debug)]
@@ -34,7 +36,7 @@ impl std::ops::Deref for Verdict {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Finding {
     /// Its notes already give the goal or the two sides, and what was cited.
     pub problem: Problem,

@@ -4,7 +4,7 @@
 //! what the stored proofs of all these mention. Runs bring the rules that `auto` has for them.
 
 use super::jobs::Job;
-use super::mentions::Mentions;
+use super::mentions::{Mentions, Visitor};
 use super::stored::Cursor;
 use super::theory::{Theory, module};
 use crate::elaborate::tree::{Def, DefId, Item, Justification, Program, TheoremId, Type};
@@ -144,7 +144,7 @@ fn add_item(program: &Program, item: &Item, mentions: &mut Mentions) {
 }
 
 /// Whether it could be suggested for a missing `decreases`.
-fn is_measure(def: &Def) -> bool {
+pub(crate) fn is_measure(def: &Def) -> bool {
     let [parameter] = def.params[..] else { return false };
     def.locals[def.result.0].ty == Type::Int && matches!(def.locals[parameter.0].ty, Type::Data(..))
 }

@@ -6,6 +6,7 @@ use super::outcome::{Options, Outcome};
 use super::reach::Reach;
 use super::runs::{Session, session};
 use super::script::{Goal, Script};
+use super::selection::{Selection, Treatment};
 use super::stored::{self, Cursor};
 use super::theorems::{self, refusal};
 use super::{definitions, theory::Theory};
@@ -20,17 +21,45 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Proves every definition and theorem of the program. A theorem with no verdict has failed.
 pub(crate) fn prove(program: &Program, options: Options, explainer: &dyn Explainer) -> Outcome {
-    let jobs = Job::split(program);
+    prove_jobs(program, &Job::split(program), None, options, explainer)
+}
+
+/// Proves only what the selection asks for.
+pub(crate) fn prove_selected(
+    program: &Program,
+    selection: &dyn Selection,
+    explainer: &dyn Explainer,
+) -> Outcome {
+    let mut jobs = Job::split(program);
+    jobs.retain(|job| job.own.iter().any(|&file| selection.has_work(file)));
+    prove_jobs(program, &jobs, Some(selection), Options::default(), explainer)
+}
+
+/// The files that are proved from their source, in the order in which [`prove`] lists its findings.
+pub(crate) fn searched_files(program: &Program) -> Vec<FileId> {
+    let own = |job: &Job| Vec::from_iter(job.order.iter().copied().filter(|&file| job.owns(file)));
+    Job::split(program).iter().flat_map(own).collect()
+}
+
+fn prove_jobs(
+    program: &Program,
+    jobs: &[Job],
+    selection: Option<&dyn Selection>,
+    options: Options,
+    explainer: &dyn Explainer,
+) -> Outcome {
     let waiting = AtomicUsize::new(jobs.len());
     let prove_one = |job: &Job| {
         waiting.fetch_sub(1, Ordering::Relaxed);
-        let (theory, outcome) = prove_job(program, job, options, explainer);
+        let mut theory = Theory::new(program, explainer);
+        theory.selection = selection;
+        let outcome = prove_within_reach(&mut theory, job, options);
         if options.ends_process && waiting.load(Ordering::Relaxed) == 0 {
             std::mem::forget(theory);
         }
         outcome
     };
-    let outcomes = share_out(None::<fn()>, &jobs, || prove_one).1;
+    let outcomes = share_out(None::<fn()>, jobs, || prove_one).1;
     let mut whole = Outcome::default();
     for (job, mut outcome) in jobs.iter().zip(outcomes) {
         // Several jobs may import one file, and only its own has the record of its steps.
@@ -40,6 +69,7 @@ pub(crate) fn prove(program: &Program, options: Options, explainer: &dyn Explain
         whole.defs.extend(outcome.defs);
         whole.findings.extend(outcome.findings);
         whole.searches.extend(outcome.searches);
+        whole.by_item.extend(outcome.by_item);
     }
     whole
 }
@@ -85,9 +115,7 @@ pub(crate) fn glance<'p>(
 ) -> Theory<'p> {
     let (mut theory, job) = (Theory::new(program, explainer), Job::whole(program));
     theory.inquiry = Some(inquiry);
-    let archive = stored::open(&theory);
-    let reach = archive.as_ref().map(|archive| Reach::of(program, &job, archive));
-    prove_from(&mut theory, archive, &job, reach.as_ref(), Options::default());
+    prove_within_reach(&mut theory, &job, Options::default());
     theory
 }
 
@@ -122,10 +150,14 @@ pub(super) fn prove_job<'p>(
     explainer: &'p dyn Explainer,
 ) -> (Theory<'p>, Outcome) {
     let mut theory = Theory::new(program, explainer);
-    let archive = stored::open(&theory);
-    let reach = archive.as_ref().map(|archive| Reach::of(program, job, archive));
-    let outcome = prove_from(&mut theory, archive, job, reach.as_ref(), options);
+    let outcome = prove_within_reach(&mut theory, job, options);
     (theory, outcome)
+}
+
+fn prove_within_reach(theory: &mut Theory<'_>, job: &Job, options: Options) -> Outcome {
+    let archive = stored::open(theory);
+    let reach = archive.as_ref().map(|archive| Reach::of(theory.program, job, archive));
+    prove_from(theory, archive, job, reach.as_ref(), options)
 }
 
 pub(super) fn prove_from(
@@ -144,28 +176,39 @@ pub(super) fn prove_from(
                 cursor.iter_mut().for_each(|cursor| cursor.skip(item));
                 continue;
             }
-            let shown = theory.inquiry.is_none() && job.owns(file);
+            let selection = theory.selection.filter(|_| job.owns(file));
+            let recalled = match selection.map(|selection| selection.treatment(item)) {
+                Some(Treatment::Omit) => continue,
+                Some(Treatment::Recall(judgements)) => Some(judgements),
+                Some(Treatment::Prove) | None => None,
+            };
+            let (shown, earlier) =
+                (theory.inquiry.is_none() && job.owns(file), outcome.findings.len());
             let _under_way = shown.then(|| crate::progress::proving(program, item));
             theory.logic.restart_variables();
             // A file that the user named is proved from its source, though stored proofs may rest on it.
             let stored = cursor.as_ref().map(Cursor::proofs).filter(|_| !job.owns(file));
-            let header = match item {
-                Item::Data(id) => Some(&program.datas[id.0].header),
-                Item::Defs(group) => group.first().map(|id| &program.defs[id.0].header),
-                Item::Theorems(group) => group.first().map(|id| &program.statement(*id).header),
-            };
+            let header = program.headers(item).first().copied();
             theory.at = header.map(|header| header.keyword);
             let result = match item {
                 Item::Data(id) => theory.ledger.declare_data(&theory.logic, *id),
                 Item::Defs(group) => {
                     definitions::define_group(theory, group, stored, options, &mut outcome)
                 }
-                Item::Theorems(group) => {
-                    theorems::prove_group(theory, group, stored, options, &mut outcome)
-                }
+                Item::Theorems(group) => theorems::prove_group(
+                    theory,
+                    group,
+                    (stored, recalled.as_deref()),
+                    options,
+                    &mut outcome,
+                ),
             };
             let refused = result.err().zip(header);
             outcome.findings.extend(refused.and_then(|(error, header)| refusal(error, header)));
+            if let Some(header) = header.filter(|_| selection.is_some()) {
+                let findings = outcome.findings.split_off(earlier);
+                outcome.by_item.extend(recalled.is_none().then_some((header.keyword, findings)));
+            }
             cursor.iter_mut().for_each(|cursor| cursor.pass(theory, item));
         }
     }

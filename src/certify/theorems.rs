@@ -1,7 +1,7 @@
 //! Proves a theorem, or a group of them by induction together, and files it in the library.
 
 use super::marks;
-use super::mentions::Mentions;
+use super::mentions::{Mentions, Visitor};
 use super::outcome::{Finding, Options, Outcome, StepRecord, Verdict};
 use super::script::{Goal, Hypothesis, Script, Wording};
 use super::stored::Stored;
@@ -9,7 +9,7 @@ use super::theory::Theory;
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::tree::{Header, Justification, TheoremId};
 use crate::syntax::Span;
-use crate::translate::{MISSING, Statement, Status, is_log2_law};
+use crate::translate::{Judgement, MISSING, Statement, Status, is_log2_law};
 use excert_kernel::{Claim, Error, Result, Rule};
 use excert_prover::{Lemma, Logic};
 use std::collections::BTreeSet;
@@ -28,7 +28,7 @@ struct Proved {
 pub(super) fn prove_group(
     theory: &mut Theory<'_>,
     group: &[TheoremId],
-    stored: Option<&Stored>,
+    (stored, recalled): (Option<&Stored>, Option<&[&Judgement]>),
     options: Options,
     outcome: &mut Outcome,
 ) -> Result<()> {
@@ -36,9 +36,11 @@ pub(super) fn prove_group(
     for &id in group.iter().filter(|_| stored.is_none()) {
         theory.note_refinements(&program.statement(id).requires);
     }
-    let members = match stored.filter(|_| !group.iter().any(|&id| program.is_axiom(id))) {
-        Some(first) => state_together(theory, group, first)?,
-        None => prove_together(theory, group, options, &mut outcome.findings)?,
+    let members = match (stored.filter(|_| !group.iter().any(|&id| program.is_axiom(id))), recalled)
+    {
+        (Some(first), _) => state_together(theory, group, first)?,
+        (None, Some(judgements)) => recall_together(theory, judgements)?,
+        (None, None) => prove_together(theory, group, options, &mut outcome.findings)?,
     };
     for (&id, Proved { statement, lemma, mut status, records, leaned_on }) in
         group.iter().zip(members)
@@ -107,6 +109,26 @@ fn state_together(theory: &Theory<'_>, group: &[TheoremId], first: &Stored) -> R
             statement,
             lemma,
             status: translator.status,
+            records: Vec::new(),
+            leaned_on: Vec::new(),
+        })
+    });
+    members.collect()
+}
+
+/// The statements from their source, with stand-ins for proofs that an earlier kernel has judged.
+fn recall_together(theory: &mut Theory<'_>, judgements: &[&Judgement]) -> Result<Vec<Proved>> {
+    let members = judgements.iter().map(|judgement| {
+        let statement = Statement::new(theory.context(), judgement.theorem)?.0;
+        let name = Some(theory.program.statement(judgement.theorem).header.name.clone());
+        let logic = &theory.logic;
+        let theorem = theory.ledger.recall(logic, &statement, judgement)?;
+        let Claim { parameters, formula, .. } = statement.claim();
+        let lemma = Lemma::general(logic, name, (parameters, *formula), theorem)?;
+        Ok(Proved {
+            statement,
+            lemma,
+            status: judgement.status,
             records: Vec::new(),
             leaned_on: Vec::new(),
         })

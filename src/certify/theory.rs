@@ -2,6 +2,7 @@
 
 use super::explainer::{Explainer, Inquiry};
 use super::outcome::SearchRecord;
+use super::selection::Selection;
 use crate::elaborate::tree::{Def, Expr, ExprKind, Item, Looping, Program, TheoremId};
 use crate::syntax::{FileId, Span};
 use crate::translate::{self, Context, Ledger, Status, Symbols};
@@ -34,6 +35,8 @@ pub(crate) struct Theory<'p> {
     pub explainer: &'p dyn Explainer,
     /// In a run that only seeks advice, and proves nothing.
     pub inquiry: Option<&'p dyn Inquiry>,
+    /// In a run that builds on an earlier one.
+    pub selection: Option<&'p dyn Selection>,
     /// In a run that is traced.
     pub searches: RefCell<Vec<SearchRecord>>,
     /// Each file's imports, as the prover names them, in the order in which they come into scope.
@@ -63,6 +66,7 @@ impl<'p> Theory<'p> {
             refinements,
             explainer,
             inquiry: None,
+            selection: None,
             searches,
             imports,
             at: None,

@@ -17,6 +17,15 @@ const BUG: &str = "the prover and the evaluator disagree, which is a bug in exce
 
 impl Run {
     pub fn report(&self) -> Report {
+        self.merged(true)
+    }
+
+    /// The diagnostics of a run whose proofs are not all done.
+    pub fn diagnostics_so_far(&self) -> Vec<Diagnostic> {
+        self.merged(false).diagnostics
+    }
+
+    fn merged(&self, is_whole: bool) -> Report {
         let mut problems = self.problems.clone();
         let findings = self.outcome.findings.iter();
         let allowed = |code| code == Code::Axiom && self.options.allow_axioms;
@@ -31,7 +40,7 @@ impl Run {
         problems.retain(|problem| !problem.code.is_warning() || self.is_users(problem.span.file));
 
         let theorems: Vec<_> = self.roots.iter().flat_map(|&root| self.listed(root)).collect();
-        if problems.iter().all(|problem| problem.code.is_warning()) {
+        if is_whole && problems.iter().all(|problem| problem.code.is_warning()) {
             // A run never fails in silence, whatever the stages leave unsaid.
             let refused = theorems.iter().filter(|(_, theorem)| !self.accepts(theorem.status));
             problems.extend(refused.map(|(keyword, theorem)| {

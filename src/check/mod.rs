@@ -2,6 +2,7 @@
 
 mod advice;
 mod input;
+mod memory;
 mod merge;
 mod plots;
 mod run;
@@ -9,6 +10,7 @@ mod value;
 
 pub(crate) use input::certificates_under;
 pub use input::{Input, ReadError};
+pub(crate) use memory::{Memory, Recheck, Watcher};
 pub(crate) use run::Run;
 pub(crate) use value::value_of;
 

@@ -34,6 +34,12 @@ impl Run {
         Self::with_prover(elaborated, options, prover).0.advised()
     }
 
+    /// What was read, with nothing proved yet.
+    pub fn unproved(elaborated: Elaborated, options: &Options) -> Self {
+        let (outcome, tests) = Default::default();
+        Self { elaborated, outcome, tests, options: Options { samples: 0, ..options.clone() } }
+    }
+
     /// The prover's result alone, with no samples and no advice.
     pub fn proved(elaborated: Elaborated, options: &Options) -> Self {
         let prover =
@@ -69,7 +75,7 @@ impl Run {
 
     /// The theorems that are worth a wider search, each with the number of such in its file: those
     /// with a claim that is neither certified nor refuted, and those that no sample has met.
-    fn doubtful(&self) -> Vec<(TheoremId, usize)> {
+    pub(super) fn doubtful(&self) -> Vec<(TheoremId, usize)> {
         let faulted: BTreeSet<_> = self.outcome.findings.iter().map(|f| f.problem.span).collect();
         let is_doubtful = |id: &TheoremId| {
             let (Some(test), Some(verdict)) = (self.tests.get(id), self.outcome.theorems.get(id))
@@ -97,21 +103,6 @@ impl Run {
         advice::add(&mut self.elaborated, &mut self.outcome, &self.tests);
         self
     }
-
-    /// Adds samples and advice to a run that is only [`proved`](Self::proved), on this thread
-    /// alone. It gives up between theorems once it is not `wanted`.
-    pub fn finish(mut self, options: &Options, wanted: impl Fn() -> bool) -> Option<Self> {
-        if let Some(settings) = options.sampling() {
-            let mut sampler = Sampler::new(&self.elaborated.program, settings);
-            let test = |theorem| wanted().then(|| (theorem, sampler.test(theorem)));
-            self.tests = sampled(&self.elaborated).into_iter().map(test).collect::<Option<_>>()?;
-            for (theorem, among) in self.doubtful() {
-                self.tests.insert(theorem, wanted().then(|| sampler.test_widely(theorem, among))?);
-            }
-        }
-        self.options = options.clone();
-        wanted().then(|| self.advised())
-    }
 }
 
 /// Runs `prove` on this thread while others test the theorems, and then helps them.
@@ -133,6 +124,6 @@ fn sample_beside<T>(
     (proved.expect("what is given first is run"), tests.into_iter().collect())
 }
 
-fn sampled(Elaborated { program, roots, .. }: &Elaborated) -> Vec<TheoremId> {
+pub(super) fn sampled(Elaborated { program, roots, .. }: &Elaborated) -> Vec<TheoremId> {
     roots.iter().flat_map(|&root| program.theorems_of(root)).collect()
 }

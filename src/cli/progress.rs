@@ -1,7 +1,7 @@
 //! One line on a terminal that says what a long run is at work on.
 
 use super::output;
-use crate::progress::{self, Stage, Task};
+use crate::progress::{self, Task};
 use crate::report::words::printable;
 use std::io;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -50,10 +50,7 @@ fn draw_until(ended: &Receiver<()>) {
 /// Narrower than the terminal, since a line that wraps could not be erased.
 fn line(task: &Task, columns: usize) -> String {
     let Task { stage, number, total, name, file } = task;
-    let verb = match stage {
-        Stage::Proving => "proving",
-        Stage::Sampling => "sampling",
-    };
+    let verb = stage.verb();
     let head = printable(&format!("{verb} {number}/{total}: {name} in "));
     let file = printable(file).replace('\t', " ");
     let room = columns.saturating_sub(1);
@@ -82,6 +79,7 @@ fn fitting(characters: impl Iterator<Item = char>, room: usize) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::progress::Stage;
 
     #[test]
     fn the_line_fits_the_terminal_and_cannot_command_it() {

@@ -2,8 +2,8 @@
 //! how an editor saves them, or whether they exist yet.
 
 use super::{Ending, Trouble, is_standard_input, output, progress};
-use crate::certify;
-use crate::check::{Input, Options, Run, certificates_under, read_program};
+
+use crate::check::{Input, Memory, Options, certificates_under, read_program};
 use crate::diagnostic::{Code, Problem};
 use crate::elaborate::Elaborated;
 use crate::report::{self, Report, text};
@@ -25,7 +25,7 @@ const CLEAR_SCREEN: &str = "\x1b[2J\x1b[H";
 /// Ends only when nobody reads the reports any more.
 pub(super) fn watch(paths: &[PathBuf], options: &Options, json: bool) -> Result<Ending, Trouble> {
     paths.iter().try_for_each(|path| watchable(path))?;
-    let mut watched = Watched { paths, imports: BTreeSet::new() };
+    let mut watched = Watched { paths, imports: BTreeSet::new(), memory: Memory::default() };
     loop {
         if !json && output::takes_commands(&io::stdout()) {
             output::command(io::stdout(), CLEAR_SCREEN);
@@ -65,6 +65,7 @@ struct Watched<'a> {
     paths: &'a [PathBuf],
     /// Wherever the last run looked for an import.
     imports: BTreeSet<PathBuf>,
+    memory: Memory,
 }
 
 impl Watched<'_> {
@@ -73,11 +74,12 @@ impl Watched<'_> {
         loop {
             let seen = self.look();
             let elaborated = self.read();
-            if self.imports == elaborated.import_paths {
-                return (seen, Run::new(elaborated, options, certify::Options::default()).report());
+            if self.imports != elaborated.import_paths {
+                // A new import had no look before it was read, and may have changed since.
+                self.imports = elaborated.import_paths;
+            } else if let Some(run) = self.memory.check(elaborated, options, &()) {
+                return (seen, run.report());
             }
-            // A new import had no look before it was read, and may have changed since.
-            self.imports = elaborated.import_paths;
         }
     }
 

@@ -284,7 +284,7 @@ pub(crate) enum ExprKind {
     ForallIn(LocalId, Box<Expr>, Box<Expr>, Box<Expr>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum UnaryOp {
     Not,
     Negate,
@@ -303,7 +303,7 @@ pub(crate) enum UnaryOp {
 
 /// Both operands have one type, except in `Power`, whose exponent is an `Int`. `Divide` is on
 /// `Real`, and `Div` and `Mod` are on `Int`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum BinaryOp {
     Iff,
     Implies,
@@ -423,6 +423,16 @@ pub(crate) enum HintKind {
     Have(LocalId, Vec<Option<Expr>>),
     /// The kernel's fact that a set of reals with a member and a bound has a least bound.
     Completeness(Vec<Option<Expr>>),
+}
+
+impl Program {
+    pub fn headers(&self, item: &Item) -> Vec<&Header> {
+        match item {
+            Item::Data(id) => vec![&self.datas[id.0].header],
+            Item::Defs(group) => group.iter().map(|id| &self.defs[id.0].header).collect(),
+            Item::Theorems(group) => group.iter().map(|&id| &self.statement(id).header).collect(),
+        }
+    }
 }
 
 impl Module {

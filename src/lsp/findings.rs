@@ -35,6 +35,12 @@ impl Finding {
         Self { extent, diagnostic, edits: Vec::new(), goal: None }
     }
 
+    pub fn is_fault_of_text(&self) -> bool {
+        [Code::Syntax, Code::Name, Code::Type]
+            .iter()
+            .any(|code| self.diagnostic["code"] == json!(code))
+    }
+
     /// Stands in for the findings of a check that panicked, so the file does not look certified.
     pub fn of_crash(text: &Text) -> Self {
         let message = "checking stopped at a bug in excert; please report it with this file";
@@ -42,11 +48,11 @@ impl Finding {
     }
 }
 
-pub(super) fn of_run(snapshot: &Snapshot, run: &Run) -> Vec<Finding> {
+pub(super) fn of_run(snapshot: &Snapshot, run: &Run, diagnostics: &[Diagnostic]) -> Vec<Finding> {
     let root = snapshot.root(&run.program, &run.roots);
-    let report = run.report();
+
     // Every file starts out empty, and its author can see that.
-    let shown = report.diagnostics.iter().filter(|diagnostic| diagnostic.code != Code::Empty);
+    let shown = diagnostics.iter().filter(|diagnostic| diagnostic.code != Code::Empty);
     let (own, foreign): (Vec<_>, Vec<_>) =
         shown.partition(|diagnostic| diagnostic.span.file == root);
     let imports = run.program.module_at(root).written_imports.iter();

@@ -141,6 +141,7 @@ pub(super) struct Client {
     pub takes_offsets: bool,
     pub prepares_renames: bool,
     pub shows_related: bool,
+    pub shows_progress: bool,
     /// Whether it knows the kind "struct", which the first version of the protocol lacks.
     pub outlines_structs: bool,
     pub completes_structs: bool,
@@ -164,6 +165,7 @@ impl Client {
             takes_versions: capabilities["workspace"]["workspaceEdit"]["documentChanges"] == true,
             takes_offsets: signatures["parameterInformation"]["labelOffsetSupport"] == true,
             prepares_renames: document["rename"]["prepareSupport"] == true,
+            shows_progress: capabilities["window"]["workDoneProgress"] == true,
             shows_related: document["publishDiagnostics"]["relatedInformation"] == true,
             outlines_structs: has_kind(&document["documentSymbol"]["symbolKind"], 23),
             completes_structs: has_kind(&document["completion"]["completionItemKind"], 22),

@@ -62,6 +62,8 @@ pub(super) struct Server {
     /// The server's own requests, which go out before the answer that is being made.
     requests: Vec<Value>,
     requests_made: u64,
+    /// Of the progress that the editor is showing.
+    token: Option<String>,
 }
 
 impl Server {
@@ -72,6 +74,7 @@ impl Server {
             requests_made: 0,
             folders: Vec::new(),
             searches: Searches::new(events),
+            token: None,
             workspace: Workspace::new(workers),
         }
     }
@@ -84,7 +87,27 @@ impl Server {
         if self.is_shut_down() {
             return Vec::new();
         }
-        Vec::from_iter(self.workspace.progress(progress))
+        if let (Progress::Task(task), Some(token)) = (&progress, &self.token) {
+            return vec![progress_note(token, json!({"kind": "report", "message": task}))];
+        }
+        let published = self.workspace.progress(progress);
+        published.into_iter().chain(self.show_progress()).collect()
+    }
+
+    /// Progress is shown from an edit until every document has its last diagnostics.
+    fn show_progress(&mut self) -> Vec<Value> {
+        let is_busy = self.workspace.is_busy() && self.workspace.client.shows_progress;
+        if let Some(token) = self.token.take_if(|_| !is_busy) {
+            return vec![progress_note(&token, json!({"kind": "end"}))];
+        }
+        if !is_busy || self.token.is_some() {
+            return Vec::new();
+        }
+        let token = format!("checking-{}", self.requests_made);
+        let create = self.new_request("window/workDoneProgress/create", json!({"token": token}));
+        let begin = progress_note(&token, json!({"kind": "begin", "title": "excert is checking"}));
+        self.token = Some(token);
+        vec![create, begin]
     }
 
     pub fn request(&mut self, Request { id, method, params }: Request) -> Vec<Value> {
@@ -294,7 +317,8 @@ impl Server {
             let params = json!({"type": 1, "message": format!("`{method}` failed: {cause}")});
             Some(json!({"method": "window/logMessage", "params": params}))
         };
-        Vec::from_iter(guarded(|| self.heed(&method, params)).unwrap_or_else(log))
+        let reply = guarded(|| self.heed(&method, params)).unwrap_or_else(log);
+        self.show_progress().into_iter().chain(reply).collect()
     }
 
     fn heed(&mut self, method: &str, params: Value) -> Result<Option<Value>, Refusal> {
@@ -309,7 +333,9 @@ impl Server {
                 return Ok(self.searches.cancel(&id).then(cancelled));
             }
             "textDocument/didOpen" => workspace.open(Opened::deserialize(params)?.text_document),
-            "textDocument/didChange" => workspace.change(serde_json::from_value(params)?),
+            "textDocument/didChange" => {
+                return Ok(workspace.change(serde_json::from_value(params)?));
+            }
             "textDocument/didSave" | "workspace/didChangeWatchedFiles" => workspace.reread_disk(),
             "textDocument/didClose" => {
                 return Ok(workspace.close(&OfDocument::deserialize(params)?.text_document.uri));
@@ -318,6 +344,10 @@ impl Server {
         }
         Ok(None)
     }
+}
+
+fn progress_note(token: &str, value: Value) -> Value {
+    json!({"method": "$/progress", "params": {"token": token, "value": value}})
 }
 
 fn watchers() -> Value {

@@ -4,14 +4,20 @@ use super::files::{Snapshot, identity};
 use super::findings::{self, Finding};
 use super::index::Index;
 use super::{DEEP_THREADS, Event};
-use crate::check::{Options, Run};
+use crate::check::{Memory, Options, Recheck, Run, Watcher};
+use crate::progress::Stage;
+use crate::report::Severity;
+use crate::report::words::printable;
 use crate::threads::start_deep;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Sender};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+const BETWEEN_WORDS: Duration = Duration::from_millis(100);
 
 /// One state of a document and of all that it imports.
 #[derive(Clone)]
@@ -38,20 +44,26 @@ impl Revision {
 pub(super) struct Job {
     pub revision: Revision,
     pub snapshot: Snapshot,
+    /// Whether the editor shows a fault of the text, which should go as soon as it is mended.
+    pub clears_faults: bool,
 }
 
 /// A job that is proved and waits for its samples and advice.
-pub(super) struct Proved(Job, Run);
+pub(super) struct Proved(Job, Recheck);
 
 pub(super) enum Progress {
     /// Something was learnt about the document with this URI.
     News(String, Revision, News),
+    /// What a worker is at work on, in words.
+    Task(String),
     ProverIsFree,
     SamplerIsFree,
 }
 
 pub(super) enum News {
     Findings(Vec<Finding>),
+    /// Those that are known while some proofs are still to come.
+    SoFar(Vec<Finding>),
     Index(Box<Index>),
     /// Wherever its imports, direct or not, were looked for.
     Reads(Vec<PathBuf>),
@@ -76,7 +88,7 @@ impl<T: Send + 'static> Worker<T> {
     }
 
     fn idle() -> Self {
-        Self { jobs: mpsc::channel().0, is_busy: true }
+        Self { jobs: mpsc::channel().0, is_busy: false }
     }
 
     pub fn give(&mut self, job: T) {
@@ -91,7 +103,7 @@ impl Workers {
     }
 
     pub fn start(options: Options, events: &Sender<Event>) -> io::Result<Self> {
-        let prover = Desk { options, events: events.clone() };
+        let prover = Desk { options, memory: Arc::default(), events: events.clone() };
         let sampler = prover.clone();
         Ok(Self {
             prover: Worker::start(move |job| {
@@ -110,6 +122,7 @@ impl Workers {
 #[derive(Clone)]
 struct Desk {
     options: Options,
+    memory: Arc<Memory>,
     events: Sender<Event>,
 }
 
@@ -129,35 +142,90 @@ impl Desk {
     }
 
     fn publish(&self, job: &Job, run: &Run) {
-        self.tell(job, News::Findings(findings::of_run(&job.snapshot, run)));
+        self.tell(
+            job,
+            News::Findings(findings::of_run(&job.snapshot, run, &run.report().diagnostics)),
+        );
+    }
+
+    fn watching<'d>(&'d self, job: &'d Job) -> Watching<'d> {
+        Watching { desk: self, job, last_word: Mutex::new(None), rounds: AtomicUsize::new(0) }
     }
 
     fn prove(&self, job: Job) {
-        let Job { revision, snapshot } = &job;
-        let run = self.guarded(&job, || {
-            let read = snapshot.elaborate();
+        let (Job { revision, snapshot, .. }, Self { memory, options, .. }) = (&job, self);
+        let recheck = self.guarded(&job, || {
+            let (read, watching) = (snapshot.elaborate(), self.watching(&job));
             self.tell(&job, News::Reads(read.import_paths.iter().map(|it| identity(it)).collect()));
-            let index = Index::new(snapshot, revision.number, &read.program, &read.roots);
-            self.tell(&job, News::Index(index.into()));
-            let run = revision.is_current().then(|| Run::proved(read, &self.options))?;
-            if self.options.samples == 0 {
-                self.publish(&job, &run.finish(&self.options, || revision.is_current())?);
+            let recheck = memory.prove(read, options, &watching)?;
+            // The index can wait for the answer, since a request that comes first makes its own.
+            let publish = |run: &Run| {
+                self.publish(&job, run);
+                self.tell(
+                    &job,
+                    News::Index(
+                        Index::new(snapshot, revision.number, &run.program, &run.roots).into(),
+                    ),
+                );
+            };
+            if options.samples == 0 {
+                publish(&memory.finish(recheck, options, &watching, true)?);
                 return None;
             }
-            self.publish(&job, &run);
-            Some(run)
+            publish(&recheck.run);
+            Some(recheck)
         });
-        if let Some(run) = run.flatten() {
+        if let Some(recheck) = recheck.flatten() {
             let (uri, revision) = (snapshot.own.uri.clone(), revision.clone());
-            self.send(Progress::News(uri, revision, News::Proved(Proved(job, run).into())));
+            self.send(Progress::News(uri, revision, News::Proved(Proved(job, recheck).into())));
         }
     }
 
-    fn sample(&self, Proved(job, run): Proved) {
+    fn sample(&self, Proved(job, recheck): Proved) {
         self.guarded(&job, || {
-            if let Some(run) = run.finish(&self.options, || job.revision.is_current()) {
+            if let Some(run) =
+                self.memory.finish(recheck, &self.options, &self.watching(&job), true)
+            {
                 self.publish(&job, &run);
             }
         });
+    }
+}
+
+/// Tells the loop how one job goes.
+struct Watching<'d> {
+    desk: &'d Desk,
+    job: &'d Job,
+    /// When it last said what it is at work on.
+    last_word: Mutex<Option<Instant>>,
+    rounds: AtomicUsize,
+}
+
+impl Watcher for Watching<'_> {
+    fn is_wanted(&self) -> bool {
+        self.job.revision.is_current()
+    }
+
+    fn starts(&self, stage: Stage, name: &str, number: usize, total: usize) {
+        let Ok(mut last) = self.last_word.lock() else { return };
+        if last.is_none_or(|last| last.elapsed() >= BETWEEN_WORDS) {
+            *last = Some(Instant::now());
+            let task = format!("{} {number}/{total}: {}", stage.verb(), printable(name));
+            self.desk.send(Progress::Task(task));
+        }
+    }
+
+    /// Faults of the text go out before any proof, and the edit's own errors before what rests on them.
+    fn so_far(&self, run: &Run) {
+        let is_first = self.rounds.fetch_add(1, Ordering::Relaxed) == 0;
+        let has_faults = run.errors().next().is_some();
+        if is_first && !has_faults && !self.job.clears_faults {
+            return;
+        }
+        let diagnostics = run.diagnostics_so_far();
+        if is_first || diagnostics.iter().any(|it| it.severity == Severity::Error) {
+            let findings = findings::of_run(&self.job.snapshot, run, &diagnostics);
+            self.desk.tell(self.job, News::SoFar(findings));
+        }
     }
 }

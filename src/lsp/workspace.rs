@@ -1,11 +1,12 @@
 //! The open documents, what is known of each, and which to check next.
 
 use super::files::{Buffer, Snapshot, identity, path_of};
-use super::findings::Finding;
+use super::findings::{self, Finding};
 use super::index::Index;
 use super::protocol::{Changed, Client, Item};
 use super::text::{self, Difference, Extent, Text};
 use super::workers::{Job, News, Progress, Proved, Revision, Workers};
+use crate::check::{Options, Run};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -30,6 +31,10 @@ pub(super) struct Document {
     index: Option<Index>,
     /// `None` while it is not known which files it reads.
     reads: Option<Vec<PathBuf>>,
+    /// Whether the editor was last told of a fault of syntax, names or types.
+    shows_faults: bool,
+    /// Whether its findings were sent before all proofs were done.
+    is_ahead: bool,
     awaits_prover: bool,
     awaits_sampler: Option<Box<Proved>>,
 }
@@ -39,6 +44,7 @@ impl Document {
         self.revision.retire();
         self.revision = Revision::new(number);
         self.findings.clear();
+        self.is_ahead = false;
         self.goals.iter_mut().for_each(|goal| goal.is_current = false);
         (self.reads, self.awaits_prover, self.awaits_sampler) = (None, true, None);
     }
@@ -54,7 +60,14 @@ impl Document {
         self.index = Some(index);
     }
 
-    fn publish(&mut self, findings: Vec<Finding>) -> Value {
+    /// Gives the message for the editor, unless that was sent ahead already.
+    fn publish(&mut self, findings: Vec<Finding>, is_ahead: bool) -> Option<Value> {
+        let is_sent = self.is_ahead
+            && findings
+                .iter()
+                .map(|it| &it.diagnostic)
+                .eq(self.findings.iter().map(|it| &it.diagnostic));
+        self.is_ahead = is_ahead;
         let goal = |finding: &Finding| {
             let description = finding.goal.clone()?;
             Some(Goal { extent: finding.extent, description, is_current: true })
@@ -62,11 +75,12 @@ impl Document {
         let mut goals: Vec<_> = findings.iter().filter_map(goal).collect();
         self.goals.retain(|old| !goals.iter().any(|new| new.extent.meets(old.extent)));
         goals.append(&mut self.goals);
+        self.shows_faults = findings.iter().any(Finding::is_fault_of_text);
         (self.findings, self.goals) = (findings, goals);
         let diagnostics: Vec<_> = self.findings.iter().map(|it| &it.diagnostic).collect();
-        publication(
-            json!({"uri": self.buffer.uri, "version": self.version, "diagnostics": diagnostics}),
-        )
+        let params =
+            json!({"uri": self.buffer.uri, "version": self.version, "diagnostics": diagnostics});
+        (!is_sent).then(|| publication(params))
     }
 }
 
@@ -97,6 +111,8 @@ impl Workspace {
             revision: Revision::new(0),
             index: None,
             reads: None,
+            shows_faults: false,
+            is_ahead: false,
             awaits_prover: true,
             awaits_sampler: None,
         };
@@ -108,8 +124,12 @@ impl Workspace {
         self.indexed(&uri);
     }
 
-    pub fn change(&mut self, Changed { text_document: target, content_changes }: Changed) {
-        let Some(document) = self.documents.get_mut(&target.uri) else { return };
+    /// Returns any faults of the new text, if the prover is too busy to find them at once.
+    pub fn change(
+        &mut self,
+        Changed { text_document: target, content_changes }: Changed,
+    ) -> Option<Value> {
+        let document = self.documents.get_mut(&target.uri)?;
         for change in &content_changes {
             text::apply(&mut document.raw, change, self.client.encoding);
         }
@@ -119,7 +139,18 @@ impl Workspace {
         document.goals = document.goals.drain(..).filter_map(moved).collect();
         document.buffer.text = text.into();
         document.version = target.version.unwrap_or(document.version);
+        let is_held_up = self.workers.prover.is_busy;
         self.touch(&target.uri);
+        let snapshot = self.snapshot(self.documents.get(&target.uri).filter(|_| is_held_up)?);
+        let run = Run::unproved(snapshot.elaborate(), &Options::default());
+        run.errors().next()?;
+        let findings = findings::of_run(&snapshot, &run, &run.diagnostics_so_far());
+        self.documents.get_mut(&target.uri)?.publish(findings, true)
+    }
+
+    /// Whether some document's last word is still to come.
+    pub fn is_busy(&self) -> bool {
+        self.workers.prover.is_busy || self.workers.sampler.is_busy
     }
 
     /// Returns the message that clears its diagnostics.
@@ -156,8 +187,13 @@ impl Workspace {
         let waiting = self.documents.values().filter(|document| document.awaits_prover);
         let latest = waiting.max_by_key(|document| document.revision.number);
         if let Some(document) = latest.filter(|_| !self.workers.prover.is_busy) {
-            let job =
-                Job { revision: document.revision.clone(), snapshot: self.snapshot(document) };
+            // Where no progress is shown, an empty list could be taken for the verdict.
+            let clears_faults = document.shows_faults && self.client.shows_progress;
+            let job = Job {
+                revision: document.revision.clone(),
+                snapshot: self.snapshot(document),
+                clears_faults,
+            };
             let uri = job.snapshot.own.uri.clone();
             self.documents.entry(uri).and_modify(|document| document.awaits_prover = false);
             self.workers.prover.give(job);
@@ -184,6 +220,7 @@ impl Workspace {
     /// Takes in a worker's progress, and returns any diagnostics to publish.
     pub fn progress(&mut self, progress: Progress) -> Option<Value> {
         match progress {
+            Progress::Task(_) => {}
             Progress::ProverIsFree => self.workers.prover.is_busy = false,
             Progress::SamplerIsFree => self.workers.sampler.is_busy = false,
             Progress::News(uri, revision, news) => {
@@ -191,7 +228,8 @@ impl Workspace {
                 match news {
                     News::Index(index) => document.learn(*index),
                     _ if !revision.is_current() => {}
-                    News::Findings(findings) => return Some(document.publish(findings)),
+                    News::Findings(findings) => return document.publish(findings, false),
+                    News::SoFar(findings) => return document.publish(findings, true),
                     News::Reads(paths) => document.reads = Some(paths),
                     News::Proved(proved) => document.awaits_sampler = Some(proved),
                 }

@@ -1,7 +1,7 @@
 //! What the kernel has accepted so far of one program, and how far each part can be trusted.
 
 use super::declaration::{Group, Statement};
-use super::status::{Status, status_of};
+use super::status::{Status, recall_axiom, status_of_axiom};
 use super::symbols::Symbols;
 use crate::elaborate::tree::{DataId, DefId, Program, TheoremId};
 use excert_kernel::{Error, Kernel, Result, Rule, Term, Theorem};
@@ -14,6 +14,8 @@ pub(crate) struct Ledger<'p> {
     def_statuses: FxHashMap<DefId, Status>,
     /// The axioms that the program states, by their statement.
     axioms: FxHashMap<Term, Vec<TheoremId>>,
+    /// The false axioms that stand in for proofs of an earlier run, each with that proof's standing.
+    recalled: FxHashMap<Term, Standing>,
     /// Each group of definitions with the inference that made it, in the kernel's order.
     pub(super) groups: Vec<(Vec<DefId>, Theorem)>,
     /// Each theorem and axiom with the inference that concludes its statement.
@@ -21,10 +23,10 @@ pub(crate) struct Ledger<'p> {
 }
 
 /// A [`Standing`] that can be read, and neither made nor changed outside this module.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Judgement(Standing);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Standing {
     pub theorem: TheoremId,
     pub status: Status,
@@ -40,6 +42,16 @@ impl Deref for Judgement {
     }
 }
 
+impl Judgement {
+    /// The same judgement in a later reading of the text, where theorems have other numbers.
+    pub fn renumbered(&self, number: impl Fn(TheoremId) -> Option<TheoremId>) -> Option<Self> {
+        let mut axioms =
+            self.axioms.iter().map(|&axiom| number(axiom)).collect::<Option<Vec<_>>>()?;
+        axioms.sort_unstable();
+        Some(Self(Standing { theorem: number(self.theorem)?, status: self.status, axioms }))
+    }
+}
+
 #[cfg(test)]
 impl Judgement {
     pub fn forged(theorem: TheoremId, status: Status) -> Self {
@@ -49,8 +61,8 @@ impl Judgement {
 
 impl<'p> Ledger<'p> {
     pub fn new(program: &'p Program) -> Self {
-        let (symbols, def_statuses, axioms, groups, proofs) = Default::default();
-        Self { program, symbols, def_statuses, axioms, groups, proofs }
+        let (symbols, def_statuses, axioms, recalled, groups, proofs) = Default::default();
+        Self { program, symbols, def_statuses, axioms, recalled, groups, proofs }
     }
 
     pub fn symbols(&self) -> &Symbols {
@@ -85,13 +97,35 @@ impl<'p> Ledger<'p> {
     ) -> Result<Theorem> {
         let first = kernel.next_constant()?;
         let specifications = kernel.infer(Rule::Define(group.functions.clone(), proofs))?;
-        let status = status.max(group.status).max(status_of(kernel, specifications)?);
+        let status = status.max(group.status).max(self.status_of(kernel, specifications)?);
         for (&id, constant) in group.ids.iter().zip(first..) {
             self.symbols.declare_constant(id, constant);
             self.def_statuses.insert(id, status);
         }
         self.groups.push((group.ids.clone(), specifications));
         Ok(specifications)
+    }
+
+    /// Stands in for a proof that an earlier kernel has judged. What rests on it gets that standing.
+    pub fn recall(
+        &mut self,
+        kernel: &Kernel,
+        statement: &Statement,
+        earlier: &Judgement,
+    ) -> Result<Theorem> {
+        // As for a gap, no source text can state this axiom, and only this ledger gives it a good status.
+        let falsehood = recall_axiom(kernel, self.recalled.len())?;
+        self.recalled.insert(falsehood, earlier.0.clone());
+        let falsehood = kernel.infer(Rule::Axiom(falsehood))?;
+        kernel.infer(Rule::Propagate(vec![falsehood], statement.formula(kernel)?))
+    }
+
+    /// The best status that the axioms under a theorem allow.
+    pub fn status_of(&self, kernel: &Kernel, theorem: Theorem) -> Result<Status> {
+        kernel.axioms(theorem)?.iter().try_fold(Status::Certified, |worst, axiom| {
+            let recalled = self.recalled.get(axiom).map(|standing| Ok(standing.status));
+            Ok(worst.max(recalled.unwrap_or_else(|| status_of_axiom(kernel, *axiom))?))
+        })
     }
 
     /// The standing of a statement that has this proof. It is no better than `status`.
@@ -117,8 +151,13 @@ impl<'p> Ledger<'p> {
             |&axiom: &TheoremId| home(axiom) == home(theorem) || imports.contains(&home(axiom));
         let named = |axiom: &Term| self.axioms.get(axiom)?.iter().copied().find(in_scope);
         let mut axioms: Vec<_> = kernel.axioms(proof)?.iter().filter_map(named).collect();
+        let recalled = kernel.axioms(proof)?;
+        axioms.extend(
+            recalled.iter().filter_map(|axiom| self.recalled.get(axiom)).flat_map(|it| &it.axioms),
+        );
         axioms.sort_unstable();
-        let status = status.max(statement.status).max(status_of(kernel, proof)?);
+        axioms.dedup();
+        let status = status.max(statement.status).max(self.status_of(kernel, proof)?);
         Ok(Judgement(Standing { theorem, status, axioms }))
     }
 }

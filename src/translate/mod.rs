@@ -24,5 +24,5 @@ pub(crate) use ledger::{Judgement, Ledger};
 pub(crate) use names::Names;
 pub(crate) use patterns::Gaps;
 pub use status::Status;
-pub(crate) use status::{gap, is_log2_law, status_of};
+pub(crate) use status::{gap, is_log2_law};
 pub(crate) use symbols::{MISSING, Symbols};

@@ -1,6 +1,6 @@
 //! How far a theorem can be trusted, read off the axioms that the kernel recorded under it.
 
-use excert_kernel::{Kernel, Op, Result, Rule, Term, Theorem};
+use excert_kernel::{Kernel, Op, Rational, Result, Rule, Term, Theorem, Type};
 use serde::Serialize;
 
 /// How far a theorem is proved.
@@ -36,14 +36,19 @@ pub(crate) fn is_log2_law(kernel: &Kernel, axiom: Term) -> Result<bool> {
     Ok(laws.contains(&Ok(kernel.normal_form(axiom)?)))
 }
 
-/// The best status that the axioms under a theorem allow.
-pub(crate) fn status_of(kernel: &Kernel, theorem: Theorem) -> Result<Status> {
-    kernel.axioms(theorem)?.iter().try_fold(Status::Certified, |worst, &axiom| {
-        Ok(worst.max(match axiom {
-            _ if axiom == gap_axiom(kernel, Status::Failed)? => Status::Failed,
-            _ if axiom == gap_axiom(kernel, Status::Open)? => Status::Open,
-            _ if is_log2_law(kernel, axiom)? => Status::Certified,
-            _ => Status::Assumed,
-        }))
+/// One more false axiom that no source text can state, for each number.
+pub(super) fn recall_axiom(kernel: &Kernel, number: usize) -> Result<Term> {
+    let number = kernel.number(Rational::from(number as i64), Type::INT)?;
+    let label = kernel.build(Op::Equal, &[number, number])?;
+    kernel.build(Op::And, &[gap_axiom(kernel, Status::Failed)?, label])
+}
+
+/// The best status of what rests on an axiom.
+pub(super) fn status_of_axiom(kernel: &Kernel, axiom: Term) -> Result<Status> {
+    Ok(match axiom {
+        _ if axiom == gap_axiom(kernel, Status::Failed)? => Status::Failed,
+        _ if axiom == gap_axiom(kernel, Status::Open)? => Status::Open,
+        _ if is_log2_law(kernel, axiom)? => Status::Certified,
+        _ => Status::Assumed,
     })
 }

@@ -135,3 +135,37 @@ fn slow_samples_hold_up_neither_requests_nor_the_prover_nor_the_exit() {
     editor.notify("exit", Value::Null);
     assert_eq!(editor.exit_status(), 0);
 }
+
+#[test]
+fn a_fault_of_the_text_comes_before_the_proofs_and_keeps_what_is_known() {
+    let mut editor = Editor::start();
+    editor.open("a.xcert", "theorem wrong(n: Nat) shows n > 0 by algebra\ndef f: Int := x\n");
+    assert_eq!(editor.codes("a.xcert"), ["name"]);
+    assert_eq!(editor.codes("a.xcert"), ["step", "name"]);
+    editor.replace("a.xcert", "def", "\ntheorem later shows true by todo\ndef");
+    let mut codes = editor.codes("a.xcert");
+    // A prover that has not yet said that it is free leaves the first word to the loop.
+    if codes == ["name"] {
+        codes = editor.codes("a.xcert");
+    }
+    assert_eq!(codes, ["step", "name"]);
+    assert_eq!(editor.codes("a.xcert"), ["step", "open", "name"]);
+}
+
+#[test]
+fn progress_lasts_from_an_edit_until_the_last_diagnostics() {
+    let mut editor = Editor::with(&[], json!({"window": {"workDoneProgress": true}}));
+    editor.open("a.xcert", "theorem t(n: Nat) shows n > 0 by algebra");
+    let created = editor.take(|_| true);
+    assert_eq!(created["method"], "window/workDoneProgress/create");
+    let mut heard = Vec::new();
+    while heard.last().is_none_or(|last| last != "end") {
+        let params = editor.take(|_| true)["params"].take();
+        let word = params["value"]["message"].as_str().or(params["value"]["kind"].as_str());
+        assert!(word.is_none() || params["token"] == created["params"]["token"]);
+        heard.push(word.unwrap_or("diagnostics").to_owned());
+    }
+    let expected =
+        ["begin", "proving 1/1: t", "diagnostics", "sampling 1/1: t", "diagnostics", "end"];
+    assert_eq!(heard, expected);
+}
