@@ -1,6 +1,6 @@
 //! Data types. Their values are finite trees, so each has a size.
 
-use crate::{Error, Head, Kernel, List, Result, Type, next_index, require};
+use crate::{Error, Head, Kernel, List, Result, Type, key::key_of, next_index, require};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -8,6 +8,7 @@ pub(crate) struct Data {
     /// For each parameter, whether it occurs inside a function type.
     pub(crate) exposed: Vec<bool>,
     constructors: Vec<Vec<Type>>,
+    pub(crate) key: u64,
 }
 
 type Inhabited = FxHashMap<(u32, Vec<bool>), bool>;
@@ -25,7 +26,9 @@ impl Kernel {
         let exposed = |variable: u32| fields().any(|field| self.exposes(field, variable));
         require(!exposed(itself), "a data type recurs inside a function type")?;
         next_index(constructors.len())?;
-        let data = Data { exposed: (0..itself).map(exposed).collect(), constructors };
+        let shape = key_of((parameters, constructors.len()));
+        let key = fields().fold(shape, |key, field| key_of((key, self.type_key(field))));
+        let data = Data { exposed: (0..itself).map(exposed).collect(), constructors, key };
         let (given, mut known) = (vec![true; parameters.into()], Inhabited::default());
         let inhabited = self.nested(|| self.has_value(&data, &given, &mut known))?;
         require(inhabited, "a data type has no value")?;

@@ -95,8 +95,9 @@ pub struct Kernel {
     types: RefCell<types::Types>,
     terms: RefCell<term::Terms>,
     datas: RefCell<Vec<Rc<data::Data>>>,
-    /// The parameter types of each defined constant, and last its result type.
-    signatures: RefCell<Vec<List<Type>>>,
+    /// The parameter types of each defined constant, and last its result type; and a hash of its
+    /// definition, so that the order of terms does not depend on what else has been defined.
+    signatures: RefCell<Vec<(List<Type>, u64)>>,
     normal_forms: term::Memo<Term>,
     polynomials: term::Memo<Rc<Polynomial>>,
     meanings: term::Memo<Term>,

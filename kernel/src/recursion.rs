@@ -1,7 +1,7 @@
 //! Induction and recursion, both by a tuple of integers that falls.
 
 use crate::Op::{And, AtMost, Equal, Implies, Less, Or};
-use crate::{Kernel, Op, Result, Term, Type, next_index, require};
+use crate::{Kernel, Op, Result, Term, Type, key::key_of, next_index, require};
 use rustc_hash::FxHashSet;
 
 /// A statement to prove by induction, for all values of its parameters.
@@ -155,11 +155,12 @@ impl Kernel {
     pub(crate) fn define(&self, group: &[Function]) -> Result<Term> {
         self.check_type_variables(group)?;
         let (mut calls, mut constants) = (Vec::new(), Vec::new());
-        for Function { itself, parameters, .. } in group {
+        for Function { itself, parameters, body, .. } in group {
             let result = self.type_of(self.apply(*itself, parameters)?);
             let signature = parameters.iter().map(|&x| self.type_of(x)).chain([result]).collect();
             let constant = self.next_constant()?;
-            self.signatures.borrow_mut().push(signature);
+            let key = key_of((self.sort_key(*itself), self.sort_key(*body)));
+            self.signatures.borrow_mut().push((signature, key));
             let call = self.make(Op::Defined(constant), parameters, result)?;
             constants.push((*itself, self.lambda(parameters, call)?));
             calls.push(call);

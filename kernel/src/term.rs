@@ -185,9 +185,13 @@ impl Kernel {
         }
         let mut terms = self.terms.borrow_mut();
         let mut key = match op {
-            Op::Number(index) => key_of((terms.numbers.get(index as usize), ty)),
-            _ => key_of((op, ty)),
+            Op::Number(index) => key_of(terms.numbers.get(index as usize)),
+            Op::Defined(constant) => {
+                self.signatures.borrow().get(constant as usize).map_or(0, |it| it.1)
+            }
+            _ => key_of(op),
         };
+        key = key_of((key, self.type_key(ty)));
         let mut newest = Term::TRUE;
         for &argument in arguments {
             key = key_of((key, terms.node(argument).key));

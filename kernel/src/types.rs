@@ -1,6 +1,6 @@
 //! Simple types with variables. Equal types have equal handles.
 
-use crate::{Kernel, List, Result, next_index, require, within};
+use crate::{Kernel, List, Result, key::key_of, next_index, require, within};
 use rustc_hash::FxHashMap;
 
 /// A type of one kernel. The default is `BOOL`.
@@ -46,6 +46,8 @@ struct Node {
     /// Bounded, so that plain recursion over a type is safe.
     size: usize,
     generic: bool,
+    /// A hash of its structure, which does not depend on what other types were made.
+    key: u64,
 }
 
 pub(crate) struct Types {
@@ -56,7 +58,10 @@ pub(crate) struct Types {
 impl Types {
     pub(crate) fn new() -> Self {
         let basic = [Head::Bool, Head::Int, Head::Real].map(|head| (head, List::default()));
-        let nodes = basic.clone().map(|parts| Node { parts, size: 1, generic: false }).to_vec();
+        let nodes = basic
+            .clone()
+            .map(|parts| Node { key: key_of(parts.0), parts, size: 1, generic: false })
+            .to_vec();
         Self { nodes, table: basic.into_iter().zip([Type::BOOL, Type::INT, Type::REAL]).collect() }
     }
 
@@ -85,10 +90,16 @@ impl Kernel {
         within(size <= 4_000, "4,000 parts in a type")?;
         let generic =
             matches!(head, Head::Variable(_)) || arguments.iter().any(|&ty| types.node(ty).generic);
+        let own = if let Head::Data(data) = head { self.data(data)?.key } else { key_of(head) };
+        let key = arguments.iter().fold(own, |key, &ty| key_of((key, types.node(ty).key)));
         let ty = Type(next_index(types.nodes.len())?);
-        types.nodes.push(Node { parts: parts.clone(), size, generic });
+        types.nodes.push(Node { parts: parts.clone(), size, generic, key });
         types.table.insert(parts, ty);
         Ok(ty)
+    }
+
+    pub(crate) fn type_key(&self, ty: Type) -> u64 {
+        self.types.borrow().node(ty).key
     }
 
     pub(crate) fn check_type(&self, ty: Type) -> Result<()> {

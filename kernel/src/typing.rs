@@ -19,7 +19,7 @@ impl Kernel {
             (Op::Construct(constructor), _) => self.field_types(ty, constructor)? == types,
             (Op::Defined(constant), _) => {
                 let signature = self.signatures.borrow().get(constant as usize).cloned();
-                signature.is_some_and(|signature| {
+                signature.is_some_and(|(signature, _)| {
                     let mut pairs = signature.iter().zip(types.iter().chain([&ty]));
                     let mut instance = Vec::new();
                     signature.len() == types.len() + 1

@@ -100,5 +100,6 @@ fn the_keyword_is_laid_out_with_one_space() {
 #[test]
 fn a_loop_is_no_recurrence_to_solve() {
     let ran = piped(TOSS, &["solve", "-", "toss"]).exits(1);
-    assert!(ran.stdout.is_empty() && ran.stderr.contains("`toss` is a `loop def`"), "{ran:?}");
+    assert!(ran.stdout.is_empty() && ran.stderr.contains("`toss` is a program"), "{ran:?}");
+    assert!(ran.stderr.contains("`excert cost` finds"), "{ran:?}");
 }
