@@ -184,14 +184,12 @@ impl Kernel {
             return Ok(Term::truth(value));
         }
         let mut terms = self.terms.borrow_mut();
+                let (of_type, signatures) = (self.type_key(ty), self.signatures.borrow());
         let mut key = match op {
-            Op::Number(index) => key_of(terms.numbers.get(index as usize)),
-            Op::Defined(constant) => {
-                self.signatures.borrow().get(constant as usize).map_or(0, |it| it.1)
-            }
-            _ => key_of(op),
+            Op::Number(index) => key_of((terms.numbers.get(index as usize), of_type)),
+            Op::Defined(at) => key_of((signatures.get(at as usize).map(|it| it.1), of_type)),
+            _ => key_of((op, of_type)),
         };
-        key = key_of((key, self.type_key(ty)));
         let mut newest = Term::TRUE;
         for &argument in arguments {
             key = key_of((key, terms.node(argument).key));
