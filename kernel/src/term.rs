@@ -184,7 +184,7 @@ impl Kernel {
             return Ok(Term::truth(value));
         }
         let mut terms = self.terms.borrow_mut();
-                let (of_type, signatures) = (self.type_key(ty), self.signatures.borrow());
+        let (of_type, signatures) = (self.type_key(ty), self.signatures.borrow());
         let mut key = match op {
             Op::Number(index) => key_of((terms.numbers.get(index as usize), of_type)),
             Op::Defined(at) => key_of((signatures.get(at as usize).map(|it| it.1), of_type)),

@@ -58,7 +58,7 @@ pub(crate) struct Types {
 impl Types {
     pub(crate) fn new() -> Self {
         let basic = [Head::Bool, Head::Int, Head::Real].map(|head| (head, List::default()));
-                let node = |(parts, key)| Node { parts, size: 1, generic: false, key };
+        let node = |(parts, key)| Node { parts, size: 1, generic: false, key };
         let nodes = basic.clone().into_iter().zip(0..).map(node).collect();
         Self { nodes, table: basic.into_iter().zip([Type::BOOL, Type::INT, Type::REAL]).collect() }
     }

@@ -1,7 +1,7 @@
 //! What the prover found, as plain data.
 
 use crate::diagnostic::Problem;
-use crate::elaborate::tree::{DefId, TheoremId};
+use crate::elaborate::tree::{DefId, Item, TheoremId};
 use crate::syntax::Span;
 use crate::translate::Judgement;
 use excert_prover::trace::{Counters, Tally};
@@ -15,8 +15,8 @@ pub(crate) struct Outcome {
     pub findings: Vec<Finding>,
     /// Kept only when [`Options::trace`] asks.
     pub searches: Vec<SearchRecord>,
-    /// Under a selection, the findings are here: with the keyword of each item that was proved.
-    pub by_item: Vec<(Span, Vec<Finding>)>,
+    /// Under a selection, the findings are here, with each item that was proved.
+    pub by_item: Vec<(Item, Vec<Finding>)>,
 }
 
 #[derive(Debug)]

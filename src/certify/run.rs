@@ -205,9 +205,9 @@ pub(super) fn prove_from(
             };
             let refused = result.err().zip(header);
             outcome.findings.extend(refused.and_then(|(error, header)| refusal(error, header)));
-            if let Some(header) = header.filter(|_| selection.is_some()) {
+            if selection.is_some() {
                 let findings = outcome.findings.split_off(earlier);
-                outcome.by_item.extend(recalled.is_none().then_some((header.keyword, findings)));
+                outcome.by_item.extend(recalled.is_none().then(|| (item.clone(), findings)));
             }
             cursor.iter_mut().for_each(|cursor| cursor.pass(theory, item));
         }

@@ -5,7 +5,7 @@
 
 use crate::certify::Visitor;
 use crate::elaborate::tree::{
-    DataId, Expr, ExprKind, Header, HintKind, Local, Pattern, Program, Type,
+    DataId, DefId, Expr, ExprKind, Header, HintKind, Item, Local, Pattern, Program, TheoremId, Type,
 };
 use crate::syntax::Span;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -31,11 +31,29 @@ impl Hasher for Bytes {
     }
 }
 
+/// One declaration of an item. A `loop def` is two, which share a header.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Member {
+    Data(DataId),
+    Def(DefId),
+    Theorem(TheoremId),
+}
+
+impl Member {
+    pub fn all_of(item: &Item) -> Vec<Self> {
+        match item {
+            Item::Data(id) => vec![Self::Data(*id)],
+            Item::Defs(group) => group.iter().copied().map(Self::Def).collect(),
+            Item::Theorems(group) => group.iter().copied().map(Self::Theorem).collect(),
+        }
+    }
+}
+
 pub(super) struct Digest<'p> {
     program: &'p Program,
     bytes: Bytes,
-    /// The keyword of each declaration that was mentioned, once.
-    pub mentions: Vec<Span>,
+    /// Each declaration that was mentioned, once.
+    pub mentions: Vec<Member>,
 }
 
 impl<'p> Digest<'p> {
@@ -56,17 +74,17 @@ impl<'p> Digest<'p> {
         self.add((&self.program.source(span.file).name, self.program.text(span)));
     }
 
-    fn mention(&mut self, header: &Header) {
-        let known = self.mentions.iter().position(|&keyword| keyword == header.keyword);
+    fn mention(&mut self, member: Member, header: &Header) {
+        let known = self.mentions.iter().position(|&it| it == member);
         self.add(known);
         if known.is_none() {
             self.add((&self.program.source(header.keyword.file).name, &header.name));
-            self.mentions.push(header.keyword);
+            self.mentions.push(member);
         }
     }
 
     fn add_data(&mut self, data: DataId) {
-        self.mention(&self.program.datas[data.0].header);
+        self.mention(Member::Data(data), &self.program.datas[data.0].header);
     }
 
     pub fn add_type(&mut self, ty: &Type) {
@@ -118,7 +136,9 @@ impl Visitor for Digest<'_> {
             ExprKind::Local(local) | ExprKind::Forall(local, _) | ExprKind::ForallIn(local, ..) => {
                 self.add(local.0)
             }
-            ExprKind::Call(def, _) => self.mention(&self.program.defs[def.0].header),
+            ExprKind::Call(def, _) => {
+                self.mention(Member::Def(*def), &self.program.defs[def.0].header)
+            }
             ExprKind::Construct(_, made, _) => self.add(made),
             ExprKind::Lambda(locals, _) => locals.iter().for_each(|local| self.add(local.0)),
             ExprKind::Unary(op, _) => self.add(op),
@@ -135,8 +155,12 @@ impl Visitor for Digest<'_> {
     fn add_hint(&mut self, hint: &HintKind) {
         self.add(discriminant(hint));
         match hint {
-            HintKind::Def(def, _) => self.mention(&self.program.defs[def.0].header),
-            HintKind::Theorem(id, _) => self.mention(&self.program.statement(*id).header),
+            HintKind::Def(def, _) => {
+                self.mention(Member::Def(*def), &self.program.defs[def.0].header)
+            }
+            HintKind::Theorem(id, _) => {
+                self.mention(Member::Theorem(*id), &self.program.statement(*id).header)
+            }
             _ => {}
         }
     }

@@ -3,7 +3,7 @@
 //! A proof depends on what it names, and on the laws that `auto` could come to use: those about a
 //! definition that it can reach, and those that can match without any of the user's definitions.
 
-use super::digest::Digest;
+use super::digest::{Digest, Member};
 use crate::certify::{Visitor, is_measure, searched_files};
 use crate::elaborate::tree::{
     BinaryOp, DataId, Expr, ExprKind, Header, Item, Justification, Program, Theorem, Type, UnaryOp,
@@ -32,8 +32,7 @@ pub(super) struct Part {
 pub(super) struct Graph<'p> {
     program: &'p Program,
     pub nodes: Vec<Node<'p>>,
-    /// By the keyword of each member.
-    pub places: FxHashMap<Span, usize>,
+    places: FxHashMap<Member, usize>,
     /// The laws about each definition, and those that may apply anywhere.
     laws_about: FxHashMap<usize, Vec<usize>>,
     other_laws: Vec<usize>,
@@ -51,10 +50,16 @@ impl<'p> Graph<'p> {
         graph
     }
 
+    pub fn place(&self, item: &Item) -> Option<usize> {
+        self.places.get(Member::all_of(item).first()?).copied()
+    }
+
     fn part(&self, digest: &Digest<'_>) -> Part {
         // A shipped file never changes, so its name stands for all that it holds.
-        let own = digest.mentions.iter().filter(|it| !self.program.module_at(it.file).shipped);
-        let needs = own.filter_map(|keyword| self.places.get(keyword).copied()).collect();
+        let is_own =
+            |&it: &usize| !self.program.module_at(self.nodes[it].header.keyword.file).shipped;
+        let places = digest.mentions.iter().filter_map(|it| self.places.get(it).copied());
+        let needs = places.filter(is_own).collect();
         Part { hash: digest.hash(), needs }
     }
 
@@ -103,7 +108,7 @@ impl<'p> Graph<'p> {
             whole.needs.extend(laws.into_iter().chain(self.measures_for(item)));
         }
         let face = face.unwrap_or_else(|| whole.clone());
-        self.places.extend(headers.iter().map(|header| (header.keyword, place)));
+        self.places.extend(Member::all_of(item).into_iter().map(|member| (member, place)));
         self.nodes.push(Node { item, header, face, whole });
         self.file(place);
     }

@@ -16,9 +16,11 @@ mod tests;
 
 use super::run::sampled;
 use super::{Options, Run};
+use crate::certify;
 use crate::elaborate::Elaborated;
 use crate::elaborate::tree::TheoremId;
 use crate::evaluate::{Sampler, TheoremTest};
+use crate::explain::Plain;
 use crate::progress::Stage;
 use crate::threads::share_out;
 use layout::{Layout, Move};
@@ -114,17 +116,23 @@ impl Memory {
         locked(&self.standings).tick();
         let mut run = Run::unproved(elaborated, options);
         let mut rounds = Rounds::new(self, &run.elaborated.program);
-        loop {
+        for round in 0.. {
             let is_done = rounds.plan();
             run.outcome = rounds.outcome();
             if is_done {
-                let (keys, layout) = rounds.into_keys();
-                return Some(Recheck { run, keys, layout });
+                break;
+            }
+            if round == 2 {
+                // Two rounds prove everything, so some result has a place that cannot be moved.
+                run.outcome = certify::prove(&run.elaborated.program, Default::default(), &Plain);
+                break;
             }
             watcher.so_far(&run);
             rounds.prove(watcher);
             watcher.is_wanted().then_some(())?;
         }
+        let (keys, layout) = rounds.into_keys();
+        Some(Recheck { run, keys, layout })
     }
 
     /// Adds samples and advice. Unless `is_alone`, other threads help.

@@ -176,8 +176,8 @@ impl<'p> Rounds<'p> {
         };
         let Outcome { theorems, by_item, .. } = prove_selected(self.program, &work, &Plain);
         let mut proved = vec![false; self.states.len()];
-        for (keyword, findings) in by_item {
-            let place = self.graph.places[&keyword];
+        for (item, findings) in by_item {
+            let Some(place) = self.graph.place(&item) else { continue };
             let verdicts =
                 members(self.graph.nodes[place].item).iter().filter_map(|id| theorems.get(id));
             let verdicts =
@@ -224,9 +224,8 @@ impl Selection for Work<'_> {
     }
 
     fn treatment(&self, item: &Item) -> Treatment<'_> {
-        let Rounds { program, graph, states, .. } = self.rounds;
-        let Some(&header) = program.headers(item).first() else { return Treatment::Omit };
-        let place = graph.places[&header.keyword];
+        let Rounds { graph, states, .. } = self.rounds;
+        let Some(place) = graph.place(item) else { return Treatment::Omit };
         match &states[place].found {
             _ if !self.needed[place] || !self.watcher.is_wanted() => Treatment::Omit,
             Some(found) if self.rounds.is_recalled(place) => {
@@ -235,7 +234,12 @@ impl Selection for Work<'_> {
             Some(_) => Treatment::Prove,
             None => {
                 let number = self.started.fetch_add(1, Ordering::Relaxed) + 1;
-                self.watcher.starts(Stage::Proving, &header.name, number, self.total);
+                self.watcher.starts(
+                    Stage::Proving,
+                    &graph.nodes[place].header.name,
+                    number,
+                    self.total,
+                );
                 Treatment::Prove
             }
         }

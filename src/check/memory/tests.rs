@@ -1,7 +1,7 @@
 //! A check that remembers gives the report of one that does not, and proves little.
 
 use super::*;
-use crate::certify;
+
 use crate::check::{Input, read_program};
 use crate::report::json;
 use crate::threads::on_deep_stack;
@@ -115,6 +115,24 @@ fn an_edit_proves_only_what_it_can_affect() {
             assert_eq!(recheck(&memory, &text, 0), proved, "after `{new}`");
             assert_eq!(recheck(&memory, FILE, 0), [""; 0], "after undoing `{new}`");
         }
+    });
+}
+
+/// A `loop def` is two definitions with one name and one place.
+#[test]
+fn loops_are_remembered() {
+    const LOOPS: &str = "import loops
+loop def toss(): Run<Int> := tick(1, coin(1/2, dunit(0), toss()))
+loop def fall(n: Nat): Run<Int> := if n = 0 then dunit(0) else tick(1, fall(n - 1))
+theorem tosses shows expectCost(toss()) = 2 by auto
+theorem falls(n: Nat) shows expectCost(fall(n)) <= n by auto";
+    on_deep_stack(|| {
+        let memory = Memory::default();
+        assert_eq!(recheck(&memory, LOOPS, 0).len(), 6);
+        assert_eq!(recheck(&memory, &LOOPS.replace("<= n", "<= n + 1"), 0), ["falls"]);
+        let changed = LOOPS.replace("n - 1", "n - 2");
+        assert_eq!(recheck(&memory, &changed, 0), ["fall", "fall", "falls"]);
+        assert_eq!(recheck(&memory, &format!("\n{changed}"), 0), [""; 0]);
     });
 }
 
