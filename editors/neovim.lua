@@ -1,6 +1,15 @@
 local config = { name = "excert", cmd = { "excert", "lsp" } }
 local client
 
+-- Neovim shows no progress by itself, and a text with no errors yet may still be unproved.
+config.handlers = {
+  ["$/progress"] = function(fault, note, ...)
+    vim.lsp.handlers["$/progress"](fault, note, ...)
+    local text = note.value.title or note.value.message or ""
+    vim.api.nvim_echo({ { vim.fn.strcharpart(text, 0, vim.v.echospace) } }, false, {})
+  end,
+}
+
 -- Before version 0.9, Neovim does not ask for semantic tokens by itself.
 local namespace = vim.api.nvim_create_namespace("excert")
 local groups = {

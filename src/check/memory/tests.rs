@@ -122,9 +122,9 @@ fn an_edit_proves_only_what_it_can_affect() {
 #[test]
 fn loops_are_remembered() {
     const LOOPS: &str = "import loops
-loop def toss(): Run<Int> := tick(1, coin(1/2, dunit(0), toss()))
+loop def toss: Run<Int> := tick(1, coin(1/2, dunit(0), toss))
 loop def fall(n: Nat): Run<Int> := if n = 0 then dunit(0) else tick(1, fall(n - 1))
-theorem tosses shows expectCost(toss()) = 2 by auto
+theorem tosses shows expectCost(toss) = 2 by auto
 theorem falls(n: Nat) shows expectCost(fall(n)) <= n by auto";
     on_deep_stack(|| {
         let memory = Memory::default();

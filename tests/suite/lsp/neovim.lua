@@ -39,6 +39,10 @@ local function is_coloured(piece, group)
   return vim.tbl_get(marks, 1, 4, "hl_group") == group
 end
 
+--- All that was shown on the command line.
+local echoed = {}
+vim.api.nvim_echo = function(chunks) table.insert(echoed, chunks[1][1]) end
+
 local function session()
   await("colours", function() return is_coloured("theorem", "Keyword") end)
   assert(is_coloured("1, 𝔼", "Number") and is_coloured("finSum", "Function"))
@@ -52,6 +56,9 @@ local function session()
   vim.ui.select = function(choices, _, choose) choose(choices[1]) end
   vim.lsp.buf.code_action()
   await("the fix", function() return #vim.diagnostic.get(0) == 0 end)
+
+  await("the end of the progress", function() return echoed[#echoed] == "" end)
+  assert(vim.tbl_contains(echoed, "excert is checking"), vim.inspect(echoed))
 
   local format = vim.lsp.buf.format or vim.lsp.buf.formatting_sync
   format({ timeout_ms = PATIENCE_MS }, PATIENCE_MS)
