@@ -63,7 +63,7 @@ mod elaborate;
 pub mod embedded;
 mod evaluate;
 mod explain;
-#[cfg(fuzzing)]
+#[cfg(any(fuzzing, clippy))]
 #[doc(hidden)]
 pub mod fuzzing;
 mod infer;

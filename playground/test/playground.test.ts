@@ -192,7 +192,7 @@ await describe("the playground", { concurrency: 2 }, () => {
     assert.match(await frame.locator(":target").innerText(), /frog_cost/);
     assert((await frame.locator("math").count()) > 5);
     assert((await frame.locator("svg").count()) > 0);
-    await page.getByRole("button", { name: "Close" }).click();
+    await page.getByRole("button", { name: "Close", exact: true }).click();
     await page.waitForSelector("dialog", { state: "detached" });
   });
 

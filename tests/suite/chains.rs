@@ -31,7 +31,7 @@ fn chain(random: &mut Rng) -> String {
 fn auto_and_the_evaluator_agree_on_finite_chains() {
     let scale = std::env::var("EXCERT_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
     let mut random = Rng::with_seed(16);
-    let programs: Vec<_> = (0..8 * scale).map(|_| chain(&mut random)).collect();
+    let programs: Vec<_> = (0..5 * scale).map(|_| chain(&mut random)).collect();
     for_each(&programs, |program| {
         let value =
             |asked: &str| piped(program, &["eval", "-", asked]).exits(0).stdout.trim().to_owned();

@@ -6,8 +6,6 @@ mod open_case;
 mod problem;
 mod splitting;
 mod success;
-#[cfg(test)]
-mod tests;
 
 pub use open_case::{Limit, OpenCase};
 pub use problem::{Failure, Outcome, Problem};

@@ -1,14 +1,20 @@
-use super::{Failure, Limit, Outcome, Problem};
-use crate::budget::SEARCH_STEPS;
-use crate::hints::{Hints, Known};
-use crate::library::{Library, Module, Scope};
-use crate::logic::Logic;
-use crate::testing::seeds;
-use crate::trace::{Counters, Event};
+//! The whole search, against evaluation at every point of a small range.
+
 use excert_kernel::{Op, Term, Type};
+use excert_prover::budget::SEARCH_STEPS;
+use excert_prover::trace::{Counters, Event};
+use excert_prover::{
+    Failure, Hints, Known, Library, Limit, Logic, Module, Outcome, Problem, Scope,
+};
 use fastrand::Rng;
 
 const RANGE: std::ops::RangeInclusive<i64> = -2..=2;
+
+/// One generator for each round: `usual` of them, times `EXCERT_TEST_SCALE` if that is set.
+fn seeds(usual: u64) -> impl Iterator<Item = Rng> {
+    let scale = std::env::var("EXCERT_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
+    (0..usual * scale).map(Rng::with_seed)
+}
 
 fn number(logic: &Logic, rng: &mut Rng, unknowns: &[Term], depth: usize) -> Term {
     let part = |rng: &mut Rng| number(logic, rng, unknowns, depth - 1);
