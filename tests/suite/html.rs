@@ -386,3 +386,10 @@ fn the_real_functions_and_exists_are_typeset() {
     }
     assert!(page.contains("the number of ways to choose") && !formulas.contains('¬'));
 }
+
+#[test]
+fn the_legend_names_the_cost_of_a_run_as_it_is_written() {
+    let text = "import loops\nloop def stop: Run<Int> := dunit(0)
+                theorem free shows expectCost(stop) = 0 by auto";
+    assert!(between(&page_of(text, 0), "<dl>", "</dl>")[0].contains(">expectCost</a>"));
+}

@@ -47,6 +47,13 @@ impl<'p> Links<'p> {
         escape(&self.program.shown_name(self.root, header.keyword.file, &header.name))
     }
 
+    /// Under the name that a user writes, which for a run is that of the same thing on distributions.
+    pub fn link_as_written(&mut self, id: DefId) -> String {
+        let header = self.program.written_as(self.root, id);
+        let name = escape(&self.program.shown_name(self.root, header.keyword.file, &header.name));
+        format!("<a href=\"#{}\">{name}</a>", self.anchor(Declaration::Def(id)))
+    }
+
     pub fn link(&mut self, target: Declaration) -> String {
         format!("<a href=\"#{}\">{}</a>", self.anchor(target), self.name(target))
     }

@@ -192,7 +192,7 @@ impl Page<'_> {
         for (notation, def) in self.links.notation.clone() {
             let (example, meaning) = notation.legend();
             let source =
-                def.map(|id| format!(" (<code>{}</code>)", self.links.link(Declaration::Def(id))));
+                def.map(|id| format!(" (<code>{}</code>)", self.links.link_as_written(id)));
             let (example, source) = (example.html(), source.unwrap_or_default());
             rows += &format!("<dt>{example}</dt><dd>{}{source}</dd>\n", escape(meaning));
         }
