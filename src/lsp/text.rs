@@ -43,7 +43,8 @@ impl Text {
     pub fn new(raw: &str, encoding: Encoding) -> Self {
         let unmarked = raw.strip_prefix(BYTE_ORDER_MARK);
         let plain = unmarked.unwrap_or(raw).replace("\r\n", "\n").replace('\r', "\n");
-        let plain: String = plain.chars().map(surrogates::seen).collect();
+        let plain =
+            if plain.is_ascii() { plain } else { plain.chars().map(surrogates::seen).collect() };
         let breaks = plain.match_indices('\n').map(|(at, _)| at + 1);
         Self {
             line_starts: std::iter::once(0).chain(breaks).collect(),

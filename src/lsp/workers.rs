@@ -64,7 +64,10 @@ pub(super) enum News {
     Findings(Vec<Finding>),
     /// Those that are known while some proofs are still to come.
     SoFar(Vec<Finding>),
+    /// Of a text with faults.
     Index(Box<Index>),
+    /// A text with no fault, whose index can wait until something needs it.
+    Faultless(Snapshot),
     /// Wherever its imports, direct or not, were looked for.
     Reads(Vec<PathBuf>),
     Proved(Box<Proved>),
@@ -157,16 +160,18 @@ impl Desk {
         let recheck = self.guarded(&job, || {
             let (read, watching) = (snapshot.elaborate(), self.watching(&job));
             self.tell(&job, News::Reads(read.import_paths.iter().map(|it| identity(it)).collect()));
+            let has_faults = read.errors().next().is_some();
+            if !has_faults {
+                self.tell(&job, News::Faultless(snapshot.with(snapshot.own.clone())));
+            }
             let recheck = memory.prove(read, options, &watching)?;
             // The index can wait for the answer, since a request that comes first makes its own.
             let publish = |run: &Run| {
                 self.publish(&job, run);
-                self.tell(
-                    &job,
-                    News::Index(
-                        Index::new(snapshot, revision.number, &run.program, &run.roots).into(),
-                    ),
-                );
+                if has_faults {
+                    let index = Index::new(snapshot, revision.number, &run.program, &run.roots);
+                    self.tell(&job, News::Index(index.into()));
+                }
             };
             if options.samples == 0 {
                 publish(&memory.finish(recheck, options, &watching, true)?);

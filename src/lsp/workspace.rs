@@ -29,6 +29,8 @@ pub(super) struct Document {
     revision: Revision,
     /// Of this revision or an earlier one.
     index: Option<Index>,
+    /// The latest revision that had no fault. It is indexed only if a fault comes to hide something.
+    faultless: Option<(u64, Snapshot)>,
     /// `None` while it is not known which files it reads.
     reads: Option<Vec<PathBuf>>,
     /// Whether the editor was last told of a fault of syntax, names or types.
@@ -50,7 +52,14 @@ impl Document {
     }
 
     /// Keeps the later index, with what only the earlier one knows.
-    fn learn(&mut self, mut index: Index) {
+    fn learn(&mut self, mut index: Index, has_faults: bool) {
+        if let Some((revision, snapshot)) = self.faultless.take_if(|it| it.0 <= index.revision)
+            && has_faults
+            && self.index.as_ref().is_none_or(|known| known.revision < revision)
+        {
+            let read = snapshot.elaborate();
+            self.index = Some(Index::new(&snapshot, revision, &read.program, &read.roots));
+        }
         if let Some(mut other) = self.index.take() {
             if other.revision >= index.revision {
                 std::mem::swap(&mut index, &mut other);
@@ -110,6 +119,7 @@ impl Workspace {
             version,
             revision: Revision::new(0),
             index: None,
+            faultless: None,
             reads: None,
             shows_faults: false,
             is_ahead: false,
@@ -226,7 +236,10 @@ impl Workspace {
             Progress::News(uri, revision, news) => {
                 let document = self.documents.get_mut(&uri)?;
                 match news {
-                    News::Index(index) => document.learn(*index),
+                    News::Index(index) => document.learn(*index, true),
+                    News::Faultless(snapshot) => {
+                        document.faultless = Some((revision.number, snapshot))
+                    }
                     _ if !revision.is_current() => {}
                     News::Findings(findings) => return document.publish(findings, false),
                     News::SoFar(findings) => return document.publish(findings, true),
@@ -251,7 +264,7 @@ impl Workspace {
             let snapshot = self.snapshot(document);
             let read = snapshot.elaborate();
             let index = Index::new(&snapshot, revision, &read.program, &read.roots);
-            self.documents.get_mut(uri)?.learn(index);
+            self.documents.get_mut(uri)?.learn(index, read.errors().next().is_some());
         }
         let document = self.documents.get(uri)?;
         Some((document, document.index.as_ref()?))

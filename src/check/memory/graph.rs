@@ -3,7 +3,7 @@
 //! A proof depends on what it names, and on the laws that `auto` could come to use: those about a
 //! definition that it can reach, and those that can match without any of the user's definitions.
 
-use super::digest::{Digest, Member};
+use super::digest::{Digest, Member, hash_of};
 use crate::certify::{Visitor, is_measure, searched_files};
 use crate::elaborate::tree::{
     BinaryOp, DataId, Expr, ExprKind, Header, Item, Justification, Program, Theorem, Type, UnaryOp,
@@ -26,6 +26,8 @@ pub(super) struct Part {
     pub hash: u64,
     /// Earlier nodes.
     pub needs: Vec<usize>,
+    /// A hash of it and of all that it names, directly or not. Samples depend on nothing else.
+    pub meaning: u64,
 }
 
 /// Each node comes after those that it needs.
@@ -59,8 +61,9 @@ impl<'p> Graph<'p> {
         let is_own =
             |&it: &usize| !self.program.module_at(self.nodes[it].header.keyword.file).shipped;
         let places = digest.mentions.iter().filter_map(|it| self.places.get(it).copied());
-        let needs = places.filter(is_own).collect();
-        Part { hash: digest.hash(), needs }
+        let (hash, needs) = (digest.hash(), Vec::from_iter(places.filter(is_own)));
+        let meanings = Vec::from_iter(needs.iter().map(|&it| self.nodes[it].face.meaning));
+        Part { hash, needs, meaning: hash_of((hash, meanings)) }
     }
 
     fn add(&mut self, item: &'p Item) {

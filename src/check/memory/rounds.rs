@@ -124,10 +124,12 @@ impl<'p> Rounds<'p> {
         outcome
     }
 
+    /// The keys of the theorems' samples.
     pub fn into_keys(self) -> (FxHashMap<TheoremId, u64>, Arc<Layout>) {
         let mut keys = FxHashMap::default();
-        for (node, state) in self.graph.nodes.iter().zip(&self.states) {
-            keys.extend(members(node.item).iter().map(|&id| (id, state.key)));
+        for node in &self.graph.nodes {
+            let key = |(at, &id)| (id, hash_of((node.whole.meaning, at)));
+            keys.extend(members(node.item).iter().enumerate().map(key));
         }
         (keys, self.layout)
     }

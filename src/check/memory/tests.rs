@@ -203,5 +203,25 @@ fn samples_are_remembered_too() {
         let text = FILE.replace("n + n <= 18", "n + n <= 19");
         assert!(memory.check(read(&text), &options(10), &log).unwrap().report().ok);
         assert_eq!(*locked(&log.names), [["digit"], ["digit"]]);
+
+        // A law is of use to proofs, and means nothing to their samples.
+        let (log, text) = (Log::default(), FILE.replace("= leaves(t) dec", "= leaves(t) + 0 dec"));
+        assert!(memory.check(read(&text), &options(10), &log).unwrap().report().ok);
+        let [proved, sampled] = &*locked(&log.names);
+        assert_eq!(*proved, ["mirror_leaves", "twice", "both"]);
+        assert_eq!(*sampled, ["mirror_leaves"]);
+    });
+}
+
+#[test]
+fn theorems_that_are_proved_together_keep_their_own_samples() {
+    let text = "mutual
+        theorem right(n: Nat) shows n >= 0 decreases n by algebra
+        theorem wrong(n: Nat) shows n >= 1 decreases n by algebra
+        end";
+    on_deep_stack(|| {
+        let memory = Memory::default();
+        assert_eq!(recheck(&memory, text, 10), ["right"]);
+        assert_eq!(recheck(&memory, text, 10), [""; 0]);
     });
 }

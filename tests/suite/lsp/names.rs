@@ -184,6 +184,16 @@ fn a_broken_declaration_keeps_what_was_known_of_it() {
 }
 
 #[test]
+fn what_was_known_comes_from_the_last_text_with_no_fault_though_nothing_was_asked_of_it() {
+    let mut editor = Editor::start();
+    editor.open(FILE, "def f: Int := 1\n");
+    editor.rewrite(FILE, "def f: Int := let half := 1/2 in 1\n");
+    assert_eq!(editor.codes(FILE), [""; 0]);
+    editor.replace(FILE, "in 1", "in (half");
+    assert_eq!(editor.hover(FILE, "($half"), "half: Real");
+}
+
+#[test]
 fn a_declaration_that_never_parsed_has_locals_too() {
     let mut editor = Editor::start();
     let text = "import sums\ntheorem t(f: (Int, Int) -> Real, a, b: List<Int>, n: Nat)\n\
