@@ -26,6 +26,11 @@ pub const OF_MARKED: Claims = [
     "shows expectCost(retry155(n)) = 4 + n",
     "shows expectCost(retry155(n)) = 5 + n",
 ];
+pub const OF_INDUCTIONS: Claims = [
+    "shows expectCost(climb155(n)) = n * (n + 311) / 4",
+    "shows expectCost(climb155(n)) = (n^2 + 311 * n) / 4",
+    "shows expectCost(climb155(n)) = (n^2 + 312 * n) / 4",
+];
 pub const OF_CITING: Claims = [
     "shows length(l ++ m) + 155 * length(l) <= 157 * length(m)",
     "shows 155 * length(l) + length(l ++ m) <= 157 * length(m)",

@@ -20,6 +20,8 @@ pub enum Shape {
     Citing,
     /// Each theorem is about a program of its own, and is marked `@auto`.
     Marked,
+    /// Each theorem is the cost of a recursive program of its own, by induction.
+    Inductions,
     /// Each link of one `calc` needs arithmetic, and every other one a hypothesis.
     Calc,
     /// Each definition calls the one before it, and a theorem is about the last.
@@ -31,6 +33,9 @@ impl Shape {
         let (head, part, tail): (&str, fn(usize) -> String, String) = match self {
             Self::Citing => (CITING, citing, String::new()),
             Self::Marked => (&format!("import monad\n{}", marked(1)), marked, String::new()),
+            Self::Inductions => {
+                (&format!("import monad\n{}", induction(1)), induction, String::new())
+            }
             Self::Calc => (&calc_head(size), link, "qed\n".to_owned()),
             Self::Definitions => (DEFINITIONS, definition, about_stage(size)),
         };
@@ -78,6 +83,21 @@ def retry{k}(n: Nat): ProperDist<Int> := {body}
 
 theorem retry{k}_cost(n: Nat) @auto
   shows expectCost(retry{k}(n)) = n + {depth}
+by auto
+"
+    )
+}
+
+fn induction(k: usize) -> String {
+    let odd = 2 * k + 1;
+    format!(
+        "
+def climb{k}(n: Nat): ProperDist<Int>
+:= if n = 0 then dunit(0) else coin(1/2, tick({k}, climb{k}(n - 1)), tick(n, climb{k}(n - 1)))
+
+theorem climb{k}_cost(n: Nat)
+  shows expectCost(climb{k}(n)) = n * (n + {odd}) / 4
+  decreases n
 by auto
 "
     )

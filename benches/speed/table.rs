@@ -19,9 +19,11 @@ pub fn rows() -> Vec<Row> {
         row("a ten-line file", TenLines, CoqRequire),
         row("the editor's answer to an edit", Edit, SixFiles),
     ];
-    for (shape, parts) in
-        [(Shape::Citing, "theorems that cite"), (Shape::Marked, "`@auto` theorems")]
-    {
+    for (shape, parts) in [
+        (Shape::Inductions, "inductions"),
+        (Shape::Citing, "theorems that cite"),
+        (Shape::Marked, "`@auto` theorems"),
+    ] {
         let whole = Generated { shape, size: 300, sampled: true };
         rows.push(row(&format!("an edit to one of 300 {parts}"), EditAmong(shape), whole));
     }

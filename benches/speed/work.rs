@@ -30,7 +30,6 @@ pub enum Work {
     Edit,
     /// In a generated file of 300 theorems.
     EditAmong(Shape),
-
     Generated {
         shape: Shape,
         size: usize,
@@ -87,8 +86,11 @@ impl Work {
             Self::EditAmong(shape) => {
                 let path = tools.scratch.join("edited.xcert");
                 fs::write(&path, shape.text(300))?;
-                let claims =
-                    if shape == Shape::Marked { editor::OF_MARKED } else { editor::OF_CITING };
+                let claims = match shape {
+                    Shape::Inductions => editor::OF_INDUCTIONS,
+                    Shape::Marked => editor::OF_MARKED,
+                    _ => editor::OF_CITING,
+                };
                 editor::answer_to_edit(&tools.excert, &path, claims)
             }
             Self::Generated { shape, size, sampled } => {

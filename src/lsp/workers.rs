@@ -114,7 +114,8 @@ impl Workers {
                 prover.send(Progress::ProverIsFree);
             })?,
             sampler: Worker::start(move |proved| {
-                sampler.sample(proved);
+                // Freeing a large run takes a while, which the editor need not wait for.
+                let _run = sampler.sample(proved);
                 sampler.send(Progress::SamplerIsFree);
             })?,
         })
@@ -186,14 +187,12 @@ impl Desk {
         }
     }
 
-    fn sample(&self, Proved(job, recheck): Proved) {
+    fn sample(&self, Proved(job, recheck): Proved) -> Option<Run> {
         self.guarded(&job, || {
-            if let Some(run) =
-                self.memory.finish(recheck, &self.options, &self.watching(&job), true)
-            {
-                self.publish(&job, &run);
-            }
-        });
+            let run = self.memory.finish(recheck, &self.options, &self.watching(&job), true)?;
+            self.publish(&job, &run);
+            Some(run)
+        })?
     }
 }
 

@@ -26,6 +26,14 @@ impl Hasher for Bytes {
         self.0.extend_from_slice(bytes);
     }
 
+    /// Most numbers here are small, and take one byte.
+    fn write_usize(&mut self, number: usize) {
+        match u8::try_from(number) {
+            Ok(small) if small < u8::MAX => self.0.push(small),
+            _ => self.0.extend([u8::MAX].into_iter().chain(number.to_le_bytes())),
+        }
+    }
+
     fn finish(&self) -> u64 {
         hash_of(&self.0)
     }

@@ -26,7 +26,8 @@ pub(super) struct Part {
     pub hash: u64,
     /// Earlier nodes.
     pub needs: Vec<usize>,
-    /// A hash of it and of all that it names, directly or not. Samples depend on nothing else.
+    /// A hash of it and of the definitions and types that it names, directly or not. Samples depend on
+    /// nothing else.
     pub meaning: u64,
 }
 
@@ -62,7 +63,9 @@ impl<'p> Graph<'p> {
             |&it: &usize| !self.program.module_at(self.nodes[it].header.keyword.file).shipped;
         let places = digest.mentions.iter().filter_map(|it| self.places.get(it).copied());
         let (hash, needs) = (digest.hash(), Vec::from_iter(places.filter(is_own)));
-        let meanings = Vec::from_iter(needs.iter().map(|&it| self.nodes[it].face.meaning));
+        let named = needs.iter().map(|&it| &self.nodes[it]);
+        let is_run = |node: &&Node<'_>| !matches!(node.item, Item::Theorems(_));
+        let meanings = Vec::from_iter(named.filter(is_run).map(|node| node.face.meaning));
         Part { hash, needs, meaning: hash_of((hash, meanings)) }
     }
 
