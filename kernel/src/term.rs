@@ -105,7 +105,7 @@ pub(crate) struct Node {
     /// Whether a type variable occurs in it.
     pub(crate) generic: bool,
     pub(crate) depth: u16,
-    /// Its key in its table: a hash of its structure, moved on past other terms' keys there.
+    /// A hash of its structure, which orders it.
     key: u64,
 }
 
@@ -184,31 +184,33 @@ impl Kernel {
             return Ok(Term::truth(value));
         }
         let mut terms = self.terms.borrow_mut();
-        let (of_type, signatures) = (self.type_key(ty), self.signatures.borrow());
-        let mut key = match op {
-            Op::Number(index) => key_of((terms.numbers.get(index as usize), of_type)),
-            Op::Defined(at) => key_of((signatures.get(at as usize).map(|it| it.1), of_type)),
-            _ => key_of((op, of_type)),
-        };
-        let mut newest = Term::TRUE;
-        for &argument in arguments {
-            key = key_of((key, terms.node(argument).key));
-            newest = newest.max(argument);
-        }
-        let age = newest.0 as usize / AGE;
+        let age = arguments.iter().max().map_or(0, |newest| newest.0 as usize / AGE);
         while terms.tables.len() <= age {
             terms.tables.push(FxHashMap::with_capacity_and_hasher(AGE, FxBuildHasher));
         }
-        while let Some(&known) = terms.tables[age].get(&key) {
+        // Its place goes by handles, since any number of constants may be alike in structure.
+        let own = match op {
+            Op::Number(index) => key_of((terms.numbers.get(index as usize), ty)),
+            _ => key_of((op, ty)),
+        };
+        let mut place = key_of((own, arguments));
+        while let Some(&known) = terms.tables[age].get(&place) {
             let node = terms.node(known);
             if node.op == op && node.ty == ty && node.arguments.is(arguments) {
                 return Ok(known);
             }
-            key = key.wrapping_add(1);
+            place = place.wrapping_add(1);
         }
+        let (of_type, signatures) = (self.type_key(ty), self.signatures.borrow());
+        let key = match op {
+            Op::Number(_) => own,
+            Op::Defined(at) => key_of((signatures.get(at as usize).map(|it| it.1), of_type)),
+            _ => key_of((op, of_type)),
+        };
         let mut node = Node::new(op, arguments, ty, key);
         node.generic = self.is_generic(ty);
         for argument in arguments.iter().map(|&argument| terms.node(argument)) {
+            node.key = key_of((node.key, argument.key));
             node.loose = node.loose.max(argument.loose.saturating_sub((op == Op::Lambda).into()));
             node.variables |= argument.variables;
             node.generic |= argument.generic;
@@ -217,7 +219,7 @@ impl Kernel {
         within(node.depth <= 4_000 && node.loose <= 4_000, "4,000 levels of nesting in a term")?;
         let term = Term(next_index(terms.nodes.len())?);
         terms.nodes.push(node);
-        terms.tables[age].insert(key, term);
+        terms.tables[age].insert(place, term);
         Ok(term)
     }
 

@@ -70,7 +70,7 @@ fn a_hash_taken_for_identity() {
     let t = Theory::new();
     let tiny = format!("1/{}r", 1_u64.wrapping_sub(0xf135_7aea_2e62_a9c5));
     let (a, b) = (t.term("0r"), t.term(&tiny));
-    assert_eq!(t.sort_key(b), t.sort_key(a) + 1, "the hashes no longer collide");
+    assert_eq!(t.sort_key(b), t.sort_key(a), "the hashes no longer collide");
     assert_eq!((t.term("0r"), t.term(&tiny)), (a, b));
     refused(t.compute(&format!("(= 0r {tiny})")), DIFFERENT);
     let [first, twin] = [1, 65].map(|index| t.variable(index, Type::INT).unwrap());

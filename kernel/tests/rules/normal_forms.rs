@@ -175,3 +175,32 @@ fn the_keys_that_order_terms_are_fixed() {
         ]
     );
 }
+
+/// A theorem that is proved alone must be searched for as it is in its whole file.
+#[test]
+fn keys_do_not_depend_on_what_else_was_declared() {
+    let keys = |others: usize| {
+        let t = Theory::new();
+        for _ in 0..others {
+            t.data(0, &["Real [List Real]"]).unwrap();
+            t.define_granted(&[t.function("(+ n 1)")]).unwrap();
+        }
+        let data = t.data(0, &["", "Int"]).unwrap();
+        t.define_granted(&[t.function("(+ n 2)")]).unwrap();
+        let terms = [format!("(new1 Data{data} i)"), format!("(def{others} Int i)"), "nil".into()];
+        terms.map(|text| t.sort_key(t.term(&text)))
+    };
+    assert_eq!(keys(0), keys(3));
+}
+
+#[test]
+fn constants_with_one_key_stay_apart_and_their_sum_has_one_normal_form() {
+    let t = Theory::new();
+    for body in ["(+ n 1)", "(+ n 1)", "(+ n 2)"] {
+        t.define_granted(&[t.function(body)]).unwrap();
+    }
+    let key = |constant| t.sort_key(t.term(&format!("(def{constant} Int i)")));
+    assert!(key(0) == key(1) && key(1) != key(2));
+    assert!(t.compute("(= (def0 Int i) (def1 Int i))").is_err());
+    t.compute("(= (+ (def0 Int i) (def1 Int i)) (+ (def1 Int i) (def0 Int i)))").unwrap();
+}
