@@ -191,6 +191,8 @@ fn keys_do_not_depend_on_what_else_was_declared() {
         terms.map(|text| t.sort_key(t.term(&text)))
     };
     assert_eq!(keys(0), keys(3));
+    let t = Theory::new();
+    assert_ne!(t.sort_key(t.term("i")), t.sort_key(t.term("i:Real")));
 }
 
 #[test]
