@@ -113,6 +113,9 @@ impl<'p> Ledger<'p> {
         statement: &Statement,
         earlier: &Judgement,
     ) -> Result<Theorem> {
+        if earlier.theorem != statement.id {
+            return Err(Error::Refused("what is recalled is about another statement"));
+        }
         // As for a gap, no source text can state this axiom, and only this ledger gives it a good status.
         let falsehood = recall_axiom(kernel, self.recalled.len())?;
         self.recalled.insert(falsehood, earlier.0.clone());
@@ -194,6 +197,28 @@ mod tests {
             assert!(status(kernel.infer(Rule::Assume(formula))).is_err());
             assert_eq!(status(kernel.infer(Rule::Axiom(formula))), Ok(Status::Assumed));
             assert_eq!(status(gap(kernel, formula, Status::Open)), Ok(Status::Open));
+        });
+    }
+
+    #[test]
+    fn a_recalled_proof_keeps_its_standing_and_serves_no_other_statement() {
+        on_deep_stack(|| {
+            let text = "theorem t shows 1 = 1 by todo theorem other shows 1 = 2 by todo";
+            let read =
+                elaborate(vec![Input { name: "a.xcert".into(), path: None, bytes: text.into() }]);
+            let (kernel, mut ledger) = (&Kernel::new(), Ledger::new(&read.program));
+            let stated = |id| {
+                let context = Context { kernel, ledger: &ledger, variables: &Cell::new(0) };
+                Statement::new(context, id).unwrap().0
+            };
+            let statements = Vec::from_iter(read.program.theorems_of(read.roots[0]).map(stated));
+            let (own, other) = (&statements[0], &statements[1]);
+            let hole = gap(kernel, own.formula(kernel).unwrap(), Status::Open).unwrap();
+            let earlier = ledger.judge(kernel, own, hole, Status::Certified).unwrap();
+
+            let recalled = ledger.recall(kernel, own, &earlier).unwrap();
+            assert_eq!(ledger.status_of(kernel, recalled), Ok(Status::Open));
+            assert!(ledger.recall(kernel, other, &earlier).is_err());
         });
     }
 }
